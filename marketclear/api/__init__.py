@@ -1,0 +1,1 @@
+"""The Python interface: solve, price, tabulate and check, for each market."""

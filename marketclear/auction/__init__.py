@@ -1,0 +1,1 @@
+"""Pool auctions with start-up costs."""

@@ -1,0 +1,1 @@
+"""Interior-point loops over the Newton systems of linalg."""

@@ -1,0 +1,1 @@
+"""Newton systems: the bordered block-diagonal solve and the factorisations behind it."""

@@ -1,0 +1,1 @@
+"""Frozen records of cases and results. No input, no output, no solver."""

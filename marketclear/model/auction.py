@@ -1,0 +1,45 @@
+"""A pool auction. Bids are held as columns, so that millions of them stay cheap."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+from marketclear.model.arrays import Flags, Floats
+from marketclear.model.case import Case
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Bids:
+    """Offers to sell, one entry a bid in every field."""
+
+    name: Sequence[str]
+    p_max: Floats
+    p_min: Floats  # applies when running
+    must_run: Flags
+    startup_cost: Floats  # $ for each period in which the bid runs
+    linear_cost: Floats  # $/MWh
+    quadratic_cost: Floats  # $/MW^2 h
+    priority: Floats  # the lowest wins a tie
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class DemandBids:
+    """Bids to buy, on top of the fixed demand."""
+
+    name: Sequence[str]
+    p_max: Floats
+    price: Floats  # $/MWh
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AuctionCase(Case):
+    kind: ClassVar[str] = "auction"
+
+    demand: Floats  # MW by period; each period is a separate auction
+    bids: Bids
+    demand_bids: DemandBids | None = None
+    tie_break: Literal["priority", "pro-rata"] = "priority"
+
+    @property
+    def periods(self) -> int:
+        return len(self.demand)

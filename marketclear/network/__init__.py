@@ -1,0 +1,1 @@
+"""Energy and reserve on a DC network."""

@@ -1,0 +1,1 @@
+"""A file per pricing rule, and the one settlement that they share."""

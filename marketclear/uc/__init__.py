@@ -1,0 +1,1 @@
+"""Unit commitment by Lagrangian relaxation."""

@@ -1,0 +1,1 @@
+"""Checks a result against its case. Shares only the model with the solvers."""
