@@ -1,0 +1,8 @@
+"""How far apart two numbers may be and still count as one: wider than rounding, finer than any bid."""
+
+RELATIVE = 1e-11
+
+
+def dust(scale: float) -> float:
+    """The tolerance on a price, a quantity or a cost of this size."""
+    return RELATIVE * max(abs(scale), 10.0)

@@ -1,0 +1,8 @@
+"""`marginal`: the duals of the dispatch with the commitment fixed, and make-whole payments."""
+
+from marketclear.model.pool import Pool
+from marketclear.pricing.settlement import Terms, with_make_whole
+
+
+def terms(pool: Pool) -> Terms:
+    return with_make_whole(pool.schedule, pool.marginal_prices())
