@@ -1,0 +1,51 @@
+"""`clear auction`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from marketclear.cli.clearing import clear_market, pool_tables
+from marketclear.cli.options import (
+    Number,
+    case_argument,
+    examples,
+    pricing_options,
+    threads_option,
+    time_limit_option,
+)
+from marketclear.cli.output import Output, output_options
+from marketclear.pricing.names import ALIASES, AUCTION_RULES
+
+all_solutions_option = click.option(
+    "--all-solutions", is_flag=True, help="List every optimal commitment of an auction, with its profits."
+)
+
+
+@click.command(
+    "auction",
+    short_help="Clear a pool auction, one period at a time.",
+    epilog=examples("clear auction cases/auction-startup.yaml --demand 52 --compare"),
+)
+@case_argument
+@click.option(
+    "--demand",
+    type=Number(min=0),
+    multiple=True,
+    metavar="MW",
+    help="Clear this demand instead of the case's. Repeat it for several periods.",
+)
+@all_solutions_option
+@pricing_options([*AUCTION_RULES, *ALIASES])
+@time_limit_option
+@threads_option
+@output_options
+def command(case: Path, demand: tuple[float, ...], output: Output, **options: Any) -> None:
+    """Clear and price a pool auction with start-up costs. Each period is a separate auction.
+
+    CASE is a YAML file of kind `auction`.
+    """
+    tables = [*pool_tables(options["compare"]), "periods"]
+    if options["all_solutions"]:
+        tables.append("solutions")
+    clear_market(case, "auction", {**options, "demand": list(demand) or None}, output, tables)

@@ -1,0 +1,48 @@
+"""The steps that every command which solves a case takes."""
+
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from marketclear.cli.output import Output
+from marketclear.cli.progress import ProgressDisplay
+from marketclear.model.progress import Progress, ProgressCallback
+
+if TYPE_CHECKING:
+    from marketclear.model.result import Result
+
+
+def solve_and_deliver(
+    path: Path,
+    kind: str | None,
+    solve: Callable[[Any, ProgressCallback], "Result"],
+    output: Output,
+    tables: Collection[str],
+) -> None:
+    """Check the output options against the `tables` to come, read the case, solve it, and deliver."""
+    with ProgressDisplay(quiet=output.quiet, verbose=output.verbose) as progress:
+        output.check(tables)
+        progress(Progress("reading the case"))
+        from marketclear.readers.load import load_case
+
+        case = load_case(path, kind)
+        progress(Progress("loading the solver"))
+        result = solve(case, progress)
+        progress(Progress("writing the result"))
+    output.deliver(case, result)
+    progress.finish()
+
+
+def clear_market(path: Path, kind: str, options: dict[str, Any], output: Output, tables: list[str]) -> None:
+    """Run `marketclear.clear_<kind>`, whose keywords are the command's options."""
+    import marketclear
+
+    def solve(case: Any, progress: ProgressCallback) -> "Result":
+        return getattr(marketclear, f"clear_{kind}")(case, **options, progress=progress)
+
+    solve_and_deliver(path, kind, solve, output, tables)
+
+
+def pool_tables(compare: bool) -> list[str]:
+    """The tables that an auction and a unit commitment both have."""
+    return ["summary", "prices", "schedule", "profits", *(["comparison", "rule_prices"] if compare else [])]

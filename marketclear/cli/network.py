@@ -1,0 +1,54 @@
+"""`clear network`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from marketclear.cli.clearing import clear_market
+from marketclear.cli.options import case_argument, examples, threads_option, together
+from marketclear.cli.output import Output, output_options
+
+# `clear batch` takes these too. Each is a keyword of `clear_network`.
+network_options = together(
+    click.option(
+        "--solver",
+        type=click.Choice(["ipm", "highs"]),
+        default="ipm",
+        show_default=True,
+        help="Solve a network by our interior-point method, or by HiGHS for a second opinion.",
+    ),
+    click.option(
+        "--newton",
+        type=click.Choice(["auto", "periods", "full"]),
+        default="auto",
+        show_default=True,
+        help="The Newton system: line limits added as needed, a block per period, or unstructured.",
+    ),
+    click.option(
+        "--dc-model",
+        type=click.Choice(["matpower", "series"]),
+        default="matpower",
+        show_default=True,
+        help="A line's susceptance: 1/(x * tap) as in MATPOWER, or x/(r^2 + x^2) as in pglib-opf.",
+    ),
+)
+
+
+@click.command(
+    "network",
+    short_help="Clear energy and reserve on a DC network, with nodal prices.",
+    epilog=examples("clear network cases/ieee14-congested.yaml --format csv --table prices"),
+)
+@case_argument
+# Nodal prices are the dual prices, so a script may pass this one rule to every market.
+@click.option("--pricing", type=click.Choice(["dual"]), hidden=True, expose_value=False)
+@network_options
+@threads_option
+@output_options
+def command(case: Path, output: Output, **options: Any) -> None:
+    """Clear a day-ahead market for energy and reserve on a DC network, with a price at every bus.
+
+    CASE is a YAML file of kind `network`, or a MATPOWER .m file.
+    """
+    clear_market(case, "network", options, output, ["summary", "prices", "schedule", "profits", "flows"])

@@ -1,0 +1,100 @@
+"""Tells the user how far a run has come: a live line on a terminal, a log with --verbose."""
+
+import sys
+import threading
+import time
+from typing import TYPE_CHECKING, Self
+
+from marketclear.cli.streams import is_terminal, tell
+from marketclear.model.progress import COMPILING, Progress
+from marketclear.report.layout import printable
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+    from rich.live import Live
+
+_SECONDS_BEFORE_SHOWING = 0.5  # quicker runs neither flicker nor pay for importing rich
+_BAR_WIDTH = 30
+
+
+class ProgressDisplay:
+    """A progress callback, and a context that shows its calls. With a `total` of steps it draws a bar."""
+
+    def __init__(self, *, quiet: bool, verbose: bool, total: int | None = None) -> None:
+        self._quiet = quiet
+        self._verbose = verbose and not quiet
+        self._on_terminal = is_terminal(sys.stderr) and not quiet
+        self._total = total
+        self._latest = Progress("starting")
+        self._started = time.perf_counter()
+        self._said_compiling = False
+        self._live: Live | None = None
+        self._timer = threading.Timer(_SECONDS_BEFORE_SHOWING, self._show)
+
+    def __enter__(self) -> Self:
+        if self._on_terminal and not self._verbose:
+            self._timer.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._timer.cancel()
+        if self._timer.is_alive():
+            self._timer.join()
+        if self._live is not None:
+            self._live.stop()
+
+    def __call__(self, progress: Progress) -> None:
+        self._latest = progress
+        if progress.stage == COMPILING and not self._quiet and not self._said_compiling:
+            self._said_compiling = True
+            tell("compiling the solver for this machine; later runs start at once")
+        self.log(self._describe(progress))
+
+    def log(self, text: str) -> None:
+        """Print a line under --verbose."""
+        if self._verbose:
+            tell(f"{self._seconds():8.2f} s  {text}")
+
+    def finish(self) -> None:
+        """Say how long the run took, where someone is watching."""
+        if self._on_terminal or self._verbose:
+            tell(f"finished in {self._seconds():.2f} s")
+
+    def _seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    def _describe(self, progress: Progress) -> str:
+        parts = [progress.stage]
+        if self._total is not None:
+            parts.append(f"{progress.step} of {self._total}")
+        elif progress.step:
+            parts.append(f"step {progress.step}")
+        if progress.gap is not None:
+            parts.append(f"gap {100 * progress.gap:.3g}%")
+        return ", ".join(parts)
+
+    def _show(self) -> None:
+        from rich.console import Console
+        from rich.live import Live
+
+        self._live = Live(
+            console=Console(stderr=True),
+            get_renderable=self._line,
+            refresh_per_second=8,
+            transient=True,
+            redirect_stdout=False,
+        )
+        self._live.start(refresh=True)
+
+    def _line(self) -> "RenderableType":
+        from rich.spinner import Spinner
+        from rich.text import Text
+
+        spinner = Spinner("dots" if sys.stderr.encoding == "utf-8" else "line")
+        line = Text.assemble((spinner.frames[int(8 * self._seconds()) % len(spinner.frames)] + " ", "cyan"))
+        if self._total:
+            done = _BAR_WIDTH * self._latest.step // self._total
+            line.append("=" * done, "cyan").append("-" * (_BAR_WIDTH - done) + " ", "dim")
+        return line.append(printable(self._describe(self._latest))).append(
+            f"  {self._seconds():.0f} s", "dim"
+        )

@@ -1,0 +1,78 @@
+"""`clear uc`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from marketclear.cli.clearing import clear_market, pool_tables
+from marketclear.cli.options import (
+    Number,
+    case_argument,
+    examples,
+    pricing_options,
+    threads_option,
+    time_limit_option,
+    together,
+)
+from marketclear.cli.output import Output, output_options
+from marketclear.pricing.names import ALIASES, UC_RULES
+
+# `clear batch` takes these too. Each is a keyword of `clear_uc`.
+uc_options = together(
+    click.option(
+        "--method",
+        type=click.Choice(["ipcp", "ipcp-single", "bundle", "subgradient"]),
+        default="ipcp",
+        show_default=True,
+        help="How to solve the dual: interior-point cutting planes with a cut per unit, or as in the thesis.",
+    ),
+    click.option(
+        "--recovery",
+        type=click.Choice(["search", "thesis"]),
+        default="search",
+        show_default=True,
+        help="How to get a feasible schedule from the dual.",
+    ),
+    click.option(
+        "--gap",
+        type=Number(min=0),
+        default=1e-3,
+        show_default=True,
+        help="Stop once the cost is proven within this fraction of the optimum.",
+    ),
+    click.option(
+        "--dual-gap",
+        type=Number(min=0, min_open=True),
+        default=1e-7,
+        show_default=True,
+        help="Solve the dual to within this fraction.",
+    ),
+    click.option(
+        "--prove", is_flag=True, help="Go on with the whole mixed-integer problem until --gap is proven."
+    ),
+    click.option("--prices-only", is_flag=True, help="Stop after the dual: prices, but no schedule."),
+)
+
+
+@click.command(
+    "uc",
+    short_help="Commit units over a horizon, and price energy and reserve.",
+    epilog=examples("clear uc cases/uc26.yaml --pricing nonuniform --out results"),
+)
+@case_argument
+@pricing_options([*UC_RULES, *ALIASES])
+@uc_options
+@time_limit_option
+@threads_option
+@output_options
+def command(case: Path, output: Output, **options: Any) -> None:
+    """Clear a unit commitment market, and price its energy and reserve.
+
+    CASE is a YAML file of kind `uc`, or a pglib-uc JSON file. Ctrl-C during the search for a schedule
+    delivers the best one so far.
+    """
+    tables = (
+        ["summary", "prices"] if options["prices_only"] else [*pool_tables(options["compare"]), "convergence"]
+    )
+    clear_market(case, "uc", options, output, tables)

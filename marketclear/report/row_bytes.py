@@ -1,0 +1,108 @@
+"""Turns columns into rows of text without a Python call per cell.
+
+Each column becomes a matrix of bytes, a row per cell, padded with a byte that UTF-8 never uses.
+Setting the matrices side by side and deleting the padding leaves the rows.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from marketclear.model.arrays import Floats, Integers
+from marketclear.model.cells import decimals_of
+from marketclear.model.result import Table
+
+Block = NDArray[np.uint8]
+Spelling = Callable[[Any, int], str]  # one cell, from its value and its decimals
+
+_PAD = 0xFF
+_ROWS_AT_ONCE = 32768
+_FOUR_DIGITS = (
+    (np.arange(10_000)[:, None] // [1000, 100, 10, 1] % 10 + ord("0"))
+    .astype(np.uint8)
+    .view(np.uint32)
+    .ravel()
+)
+
+
+def spell_number(value: Any, decimals: int) -> str:
+    """A flag or a count as an integer, any other number with fixed decimals and never as -0."""
+    if isinstance(value, int | np.integer | np.bool_):
+        return str(int(value))
+    return f"{float(value):z.{decimals}f}"
+
+
+def row_count(table: Table) -> int:
+    return len(next(iter(table.values()), ()))
+
+
+def rows_as_bytes(table: Table, joints: Sequence[str], spell: Spelling) -> Iterator[bytes]:
+    """The rows in pieces. `joints` stand before, between and after the cells of each row."""
+    for start in range(0, row_count(table), _ROWS_AT_ONCE):
+        cells = [
+            _column_block(column[start : start + _ROWS_AT_ONCE], decimals_of(name), spell)
+            for name, column in table.items()
+        ]
+        glue = [np.repeat(_text_block([joint]), len(cells[0]), axis=0) for joint in joints]
+        blocks = [block for pair in zip(glue, cells, strict=False) for block in pair]
+        yield np.hstack([*blocks, glue[-1]]).tobytes().translate(None, bytes([_PAD]))
+
+
+def _column_block(column: NDArray[Any], decimals: int, spell: Spelling) -> Block:
+    if column.dtype.kind == "f":
+        return _float_block(column.astype(np.float64, copy=False), decimals, spell)
+    if column.dtype.kind in "biu":
+        integers = column.astype(np.int64, copy=False)
+        return _digit_block(np.abs(integers), integers < 0, decimals=0)
+    values = column.tolist()
+    distinct = list(dict.fromkeys(values))
+    if not all(isinstance(value, str) for value in distinct):  # 1 and 1.0 would share a key
+        return _text_block([spell(value, decimals) for value in values])
+    position = {text: index for index, text in enumerate(distinct)}
+    picks = np.fromiter(map(position.__getitem__, values), np.intp, len(values))
+    return _text_block([spell(text, decimals) for text in distinct]).take(picks, axis=0)
+
+
+def _float_block(values: Floats, decimals: int, spell: Spelling) -> Block:
+    """Huge and non-finite values, and those too near a rounding tie to call, are left to `spell`."""
+    plain = np.abs(values) < 10.0 ** (18 - decimals)
+    fraction, whole = np.modf(np.where(plain, np.abs(values), 0.0))
+    scaled = fraction * 10.0**decimals
+    rounded = np.rint(scaled)
+    plain &= np.abs(scaled - rounded) < 0.499
+    units = whole.astype(np.int64) * 10**decimals + rounded.astype(np.int64)
+    block = _digit_block(units, (values < 0) & (units > 0), decimals)
+    if plain.all():
+        return block
+    distinct, picks = np.unique(values[~plain], return_inverse=True)
+    spelled = _text_block([spell(value, decimals) for value in distinct.tolist()], block.shape[1])
+    block = np.pad(block, [(0, 0), (0, spelled.shape[1] - block.shape[1])], constant_values=_PAD)
+    block[~plain] = spelled[picks]
+    return block
+
+
+def _digit_block(units: Integers, negative: NDArray[np.bool_], decimals: int) -> Block:
+    """Write non-negative counts of 10^-decimals."""
+    width = max(len(str(units.max())), decimals + 1)
+    groups = np.empty((len(units), -(-width // 4)), np.uint32)
+    rest = units
+    for group in reversed(range(groups.shape[1])):
+        higher = rest // 10_000
+        groups[:, group] = _FOUR_DIGITS.take(rest - higher * 10_000)
+        rest = higher
+    digits = groups.view(np.uint8)[:, -width:]
+    whole_digits = width - decimals
+    for place in range(whole_digits - 1):
+        np.putmask(digits[:, place], units < 10 ** (width - 1 - place), _PAD)
+    sign = np.where(negative, np.uint8(ord("-")), np.uint8(_PAD))[:, None]
+    point = np.full_like(sign, ord(".") if decimals else _PAD)
+    return np.hstack([sign, digits[:, :whole_digits], point, digits[:, whole_digits:]])
+
+
+def _text_block(texts: Sequence[str], least_width: int = 0) -> Block:
+    encoded = [text.encode("utf-8", "backslashreplace") for text in texts]
+    width = max(least_width, *map(len, encoded))
+    padded = b"".join([text.ljust(width, bytes([_PAD])) for text in encoded])
+    return np.frombuffer(padded, np.uint8).reshape(len(texts), width)
