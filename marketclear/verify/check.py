@@ -1,0 +1,45 @@
+"""Checks a result against its case. It shares the records of `model` with the solvers, and nothing else."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from marketclear.model.case import Case
+from marketclear.model.errors import SolverError
+from marketclear.model.result import Result
+from marketclear.verify.auction import check_auction
+from marketclear.verify.breach import Breach, MalformedResultError
+from marketclear.verify.network import check_network
+from marketclear.verify.sheet import Sheet, open_summary
+from marketclear.verify.uc import check_uc
+
+_MOST_SHOWN = 10
+_CHECKS: dict[str, Callable[[Any, Result, Sheet], None]] = {
+    "auction": check_auction,
+    "uc": check_uc,
+    "network": check_network,
+}
+
+
+def find_breaches(case: Case, result: Result) -> list[Breach]:
+    """Every contradiction that was found, those of the schedule before those of the books."""
+    breaches: list[Breach] = []
+    summary = open_summary(result, breaches)
+    try:
+        summary.choice("kind", [case.kind])
+        with np.errstate(all="ignore"):  # absent limits are infinite, and tampered cells may overflow
+            _CHECKS[case.kind](case, result, summary)
+    except MalformedResultError as error:
+        breaches.extend(error.breaches)
+    return breaches
+
+
+def require_valid(case: Case, result: Result) -> None:
+    """Raises SolverError unless the result passes."""
+    if breaches := find_breaches(case, result):
+        lines = [f"  {breach}" for breach in breaches[:_MOST_SHOWN]]
+        if len(breaches) > _MOST_SHOWN:
+            lines.append(f"  and {len(breaches) - _MOST_SHOWN} more")
+        heading = "the solver's answer failed the independent check. This is a fault in marketclear:"
+        raise SolverError("\n".join([heading, *lines]))

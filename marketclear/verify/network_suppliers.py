@@ -1,0 +1,91 @@
+"""The suppliers of a network: their limits, their cost, and whether the prices suit their schedule."""
+
+import numpy as np
+
+from marketclear.model.arrays import Floats
+from marketclear.model.network import NetworkCase
+from marketclear.verify.audit import Audit
+from marketclear.verify.costs import curve_cost, polynomial_cost
+from marketclear.verify.figure import Figure
+from marketclear.verify.network_grid import UNCLAIMED_GAIN
+
+
+def step_within(*rooms: Figure) -> Floats:
+    """The MW, at most one, that surely fit into all of these rooms. NaN is no limit."""
+    step = np.array(1.0)
+    for room in rooms:
+        step = np.fmin(step, room.value - room.error)
+    return np.maximum(step, 0.0)
+
+
+def forbid_gain(audit: Audit, gain: Figure, move: str, step: Floats, price: Figure) -> None:
+    """At optimal prices nobody gains by a move that is open to them."""
+    problem = f"at a price of {{}} it would gain {{}} $/h by {move} {{}} MW"
+    audit.forbid(gain.value - gain.error > UNCLAIMED_GAIN, problem, price.value, gain.value, step)
+
+
+class SupplierSchedule:
+    """The [supplier, period] rows of a schedule."""
+
+    def __init__(self, case: NetworkCase, audit: Audit, power: Figure, reserve: Figure) -> None:
+        self.case, self.suppliers, self.audit = case, case.suppliers, audit
+        self.power, self.reserve = power, reserve
+        self.hourly_cost = self._hourly_cost(power)
+        self.energy = power.sum(axis=1) * case.period_hours
+        self.rise = power - power.lagged(self.suppliers.initial_power)
+        self.ramp_up = self.suppliers.ramp_up[:, None] * case.period_hours
+        self.ramp_down = self.suppliers.ramp_down[:, None] * case.period_hours
+
+    def cost(self) -> Figure:
+        """$ by supplier."""
+        hourly = self.hourly_cost + self.reserve * self.suppliers.reserve_cost
+        return hourly.sum(axis=1) * self.case.period_hours
+
+    def check_limits(self) -> None:
+        audit, suppliers = self.audit, self.suppliers
+        audit.at_least("power", self.power, suppliers.p_min, "p_min")
+        audit.at_most("power plus reserve", self.power + self.reserve, suppliers.p_max, "p_max")
+        audit.at_least("reserve", self.reserve, 0.0, "its floor")
+        audit.at_most("reserve", self.reserve, suppliers.reserve_max, "reserve_max")
+        ramped = ~np.isnan(self.rise.value)
+        audit.at_most("the rise in power", self.rise, self.ramp_up, "a period's ramp_up", ramped)
+        audit.at_most("the fall in power", -self.rise, self.ramp_down, "a period's ramp_down", ramped)
+        audit.by_name().at_most("energy", self.energy, suppliers.energy_limit, "energy_limit")
+        audit.by_period().equal(
+            "total reserve", self.reserve.sum(axis=0), self.case.reserve, "the requirement"
+        )
+
+    def check_best_answer(self, price: Figure, reserve_price: Figure) -> None:
+        """Tries each move within one period that ramps and energy limits leave open."""
+        suppliers, reserve = self.suppliers, self.reserve
+        ramp_up_room, ramp_down_room = self.ramp_up - self.rise, self.rise + self.ramp_down
+        energy_room = (suppliers.energy_limit - self.energy)[:, None] * (1 / self.case.period_hours)
+        may_rise = (ramp_up_room, _next_period(ramp_down_room), energy_room)
+        may_fall = (ramp_down_room, _next_period(ramp_up_room), self.power - suppliers.p_min)
+        headroom = suppliers.p_max - self.power - reserve
+        # Without a requirement no reserve can be sold, whatever its price.
+        reserve_room = np.where(self.case.reserve > 0, suppliers.reserve_max, 0.0) - reserve
+        reserve_margin = reserve_price - suppliers.reserve_cost
+        for move, power_sign, reserve_sign, rooms in (
+            ("raising its power by", 1, 0, (*may_rise, headroom)),
+            ("lowering its power by", -1, 0, may_fall),
+            ("raising its reserve by", 0, 1, (headroom, reserve_room)),
+            ("lowering its reserve by", 0, -1, (reserve,)),
+            ("moving from reserve to power", 1, -1, (*may_rise, reserve)),
+            ("moving from power to reserve", -1, 1, (*may_fall, reserve_room)),
+        ):
+            if (step := step_within(*rooms)).any():
+                gain = reserve_margin * (reserve_sign * step) + price * (power_sign * step)
+                if power_sign:
+                    gain -= self._hourly_cost(self.power + power_sign * step) - self.hourly_cost
+                forbid_gain(self.audit, gain, move, step, price if power_sign else reserve_price)
+
+    def _hourly_cost(self, power: Figure) -> Figure:
+        suppliers = self.suppliers
+        polynomial = polynomial_cost(power, suppliers.linear_cost, suppliers.quadratic_cost[:, None])
+        return polynomial + suppliers.no_load_cost[:, None] + curve_cost(power, suppliers.cost_curve)
+
+
+def _next_period(room: Figure) -> Figure:
+    """Nothing follows the last period, so nothing limits it."""
+    return room[:, ::-1].lagged(np.full(len(room.value), np.inf))[:, ::-1]

@@ -1,0 +1,87 @@
+"""What was sold in an auction or a unit commitment, and what each pricing rule owes for it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from marketclear.model.arrays import Flags
+from marketclear.verify.figure import Figure
+
+DUAL_PRICED = ("dual", "nonuniform")  # energy_price is the dual price
+UNCOMPENSATED = ("dual", "second-price")  # one price and no side payment: losses show
+MADE_WHOLE = ("average", "price-min", "marginal", "relaxed", "aic", "min-uplift")  # one price, losses paid
+OWN_PRICED = ("nonuniform", "pay-as-bid")  # each supplier has a price of its own
+RULES = (*UNCOMPENSATED, *MADE_WHOLE, *OWN_PRICED)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Sales:
+    """Matrices are [supplier, period]."""
+
+    hours: float
+    on: Flags
+    power: Figure
+    cost: Figure  # $
+    served: Figure  # MW by period
+    reserve: Figure | None = None  # None in an auction, whose periods are also settled one by one
+    requirement: Figure | None = None  # MW of reserve by period
+
+    @cached_property
+    def energy(self) -> Figure:
+        return self.power * self.hours
+
+    def by_settlement(self, amount: Figure) -> Figure:
+        """Adds up the last axis over the periods that are settled together."""
+        return amount if self.reserve is None else amount.sum(axis=-1)[..., None]
+
+
+@dataclass(frozen=True, eq=False)
+class Pricing:
+    """The uniform prices of one rule, by period, applied to the sales."""
+
+    sales: Sales
+    rule: str
+    energy_price: Figure
+    reserve_price: Figure | None
+    consumer_price: Figure
+
+    def revenue_at(self, price: Figure) -> Figure:
+        revenue = price * self.sales.energy
+        if self.sales.reserve is not None and self.reserve_price is not None:
+            revenue += self.reserve_price * self.sales.hours * self.sales.reserve
+        return revenue
+
+    @cached_property
+    def uniform_revenue(self) -> Figure:
+        return self.revenue_at(self.energy_price)
+
+    @cached_property
+    def uniform_profit(self) -> Figure:
+        """By supplier and settlement."""
+        return self.sales.by_settlement(self.uniform_revenue - self.sales.cost)
+
+    @cached_property
+    def losses(self) -> Figure:
+        """The cost that the rule's prices do not recover, by supplier and settlement."""
+        return (-self.uniform_profit).positive_part() * (self.rule != "pay-as-bid")
+
+    def load_payment(self) -> Figure:
+        sales = self.sales
+        payment = self.consumer_price * sales.served
+        if self.reserve_price is not None and sales.requirement is not None:
+            payment += self.reserve_price * sales.requirement
+        # Where nothing is consumed, no consumer price can carry the side payments.
+        unconsumed = sales.by_settlement(sales.served).is_zero()
+        uncarried = (
+            np.abs(sales.by_settlement(sales.cost).value[:, unconsumed]).sum() if unconsumed.any() else 0
+        )
+        return (payment.sum() * sales.hours).widened(0.0 if self.rule in UNCOMPENSATED else uncarried)
+
+    def nonuniform_profit(self) -> Figure:
+        """By supplier: losers break even, and winners bear up to half of the losses, pro rata."""
+        gains = self.uniform_profit.positive_part()
+        won, lost = gains.sum(axis=0), self.losses.sum(axis=0)
+        total = np.maximum(won.value, np.finfo(float).tiny)
+        kept = np.maximum(won.value - lost.value / 2, 0.0) / total
+        return (gains * Figure(kept, np.minimum(2 * (won.error + lost.error) / total, 1.0))).sum(axis=1)

@@ -1,0 +1,97 @@
+"""The rules of thermal units, and what a schedule costs them."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from operator import attrgetter
+
+import numpy as np
+
+from marketclear.model.arrays import Flags, Floats
+from marketclear.model.uc import Unit
+from marketclear.verify.audit import Audit
+from marketclear.verify.costs import curve_cost, polynomial_cost
+from marketclear.verify.figure import Figure
+
+_HOUR_DUST = 1e-9  # three periods of 20 minutes make an hour
+
+
+class UnitSchedule:
+    """The [unit, period] rows of a schedule that belong to thermal units."""
+
+    def __init__(self, units: Sequence[Unit], hours: float, on: Flags, power: Figure) -> None:
+        self.units, self.hours, self.on, self.power = units, hours, on, power
+        self.was_on = np.column_stack([self.field("initial_hours") > 0, on[:, :-1]])
+        self.starts = on & ~self.was_on
+        self.stops = self.was_on & ~on  # marks the first period off
+
+    def field(self, name: str) -> Floats:
+        """A field of every unit, as a column."""
+        return np.fromiter(map(attrgetter(name), self.units), float, len(self.units))[:, None]
+
+    @cached_property
+    def hours_so_far(self) -> Floats:
+        """How long each unit has been on, or off, when each period begins."""
+        period = np.arange(self.on.shape[1])
+        switched = np.maximum.accumulate(np.where(self.starts | self.stops, period, -1), axis=1)
+        switched = np.column_stack([np.full(len(self.units), -1), switched[:, :-1]])
+        since = np.where(switched >= 0, switched * self.hours, -np.abs(self.field("initial_hours")))
+        return period * self.hours - since
+
+    def check_commitment(self, audit: Audit) -> None:
+        audit.forbid(~self.on & (self.field("must_run") > 0), "is off, but must run")
+        for switches, verb, key in (
+            (self.stops, "stops after {} h on", "min_up_hours"),
+            (self.starts, "starts after {} h off", "min_down_hours"),
+        ):
+            least = self.field(key)
+            early = switches & (self.hours_so_far < least - _HOUR_DUST)
+            audit.forbid(early, f"{verb}, but {key} is {{}}", self.hours_so_far, least)
+
+    def check_output(self, audit: Audit, reserve: Figure) -> None:
+        p_min, offered = self.field("p_min"), self.power + reserve
+        audit.equal("power", self.power, 0.0, "the output of a unit that is off", ~self.on)
+        audit.equal("reserve", reserve, 0.0, "the reserve of a unit that is off", ~self.on)
+        audit.at_least("power", self.power, p_min, "p_min", self.on)
+        audit.at_most("power plus reserve", offered, self.field("p_max"), "p_max", self.on)
+        audit.at_most(
+            "power plus reserve", offered, self.field("startup_limit"), "startup_limit", self.starts
+        )
+
+        initial = np.array([_initial_power(unit) for unit in self.units])
+        what, limit = "power plus reserve before the stop", self.field("shutdown_limit")
+        audit.at_most(what, offered.lagged(initial), limit, "shutdown_limit", self.stops)
+
+        above_minimum = self.power - p_min * self.on
+        rise = above_minimum - above_minimum.lagged(initial - (p_min * self.was_on[:, :1])[:, 0])
+        ramp_up, ramp_down = self.field("ramp_up") * self.hours, self.field("ramp_down") * self.hours
+        audit.at_most("the rise above p_min, with reserve,", rise + reserve, ramp_up, "a period's ramp_up")
+        audit.at_most("the fall above p_min", -rise, ramp_down, "a period's ramp_down")
+
+    def cost(self) -> Figure:
+        """$ by unit and period."""
+        curves = [unit.cost_curve for unit in self.units]
+        hourly = curve_cost(self.power, curves)
+        if not all(curves):
+            polynomial = polynomial_cost(self.power, self.field("linear_cost"), self.field("quadratic_cost"))
+            without_curve = np.array([not curve for curve in curves])[:, None]
+            hourly += (polynomial + self.field("no_load_cost")) * without_curve
+        start_cost = np.zeros(self.on.shape)
+        starters, hours_off = np.nonzero(self.starts)[0].tolist(), self.hours_so_far[self.starts].tolist()
+        start_cost[self.starts] = [
+            _start_cost(self.units[row], hours) for row, hours in zip(starters, hours_off, strict=True)
+        ]
+        return hourly * (self.on * self.hours) + start_cost
+
+
+def _initial_power(unit: Unit) -> float:
+    if unit.initial_hours <= 0:
+        return 0.0
+    return unit.p_min if unit.initial_power is None else unit.initial_power
+
+
+def _start_cost(unit: Unit, hours_off: float) -> float:
+    if unit.startup_tiers:
+        reached = [cost for hours, cost in unit.startup_tiers if hours <= hours_off + _HOUR_DUST]
+        return reached[-1] if reached else unit.startup_tiers[0][1]
+    cooled = -np.expm1(-hours_off / unit.cooling_hours) if unit.cooling_hours > 0 else 1.0
+    return unit.startup_cost + unit.cold_start_cost * cooled
