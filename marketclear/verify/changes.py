@@ -1,7 +1,7 @@
 """What moved between two results. Rows are matched by period and name, never by position."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from math import inf
 from typing import Any, NamedTuple
 
@@ -9,14 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from marketclear.model.cells import decimals_of
-from marketclear.model.result import Result, Table
+from marketclear.model.result import Table
 from marketclear.verify.sheet import as_numbers
 
 # The first of these that a table has names its rows, together with any of the counters.
 _SUBJECTS = ("unit", "line", "bus", "rule", "case")
 _COUNTERS = ("period", "solution", "round")
-
-PRESENT, ABSENT = "present", "absent"
 
 
 class Tolerance(NamedTuple):
@@ -35,16 +33,19 @@ class Change(NamedTuple):
     size: float = inf  # infinite for text, and for what only one side has
 
 
-def compare_results(old: Result, new: Result, tolerance: Tolerance) -> Iterator[Change]:
-    before, after = _tables(old), _tables(new)
-    for name in before | after:
-        if name in before and name in after:
-            yield from compare_tables(name, before[name], after[name], tolerance)
+def compare_tables(
+    old: Mapping[str, Table], new: Mapping[str, Table], tolerance: Tolerance
+) -> Iterator[Change]:
+    for name in {**old, **new}:
+        if name not in old or name not in new:
+            yield Change(name, "", "", *presence(name in old))
+        elif name == "summary":
+            yield from _compare_table(name, _one_row(old[name]), _one_row(new[name]), tolerance)
         else:
-            yield Change(name, "", "", *presence(name in before))
+            yield from _compare_table(name, old[name], new[name], tolerance)
 
 
-def compare_tables(name: str, old: Table, new: Table, tolerance: Tolerance) -> Iterator[Change]:
+def _compare_table(name: str, old: Table, new: Table, tolerance: Tolerance) -> Iterator[Change]:
     shared = [column for column in old if column in new]
     for column in old | new:
         if column not in shared:
@@ -65,12 +66,11 @@ def compare_tables(name: str, old: Table, new: Table, tolerance: Tolerance) -> I
 
 def presence(in_old: bool) -> tuple[str, str]:
     """The old and new entries of something that only one side has."""
-    return (PRESENT, ABSENT) if in_old else (ABSENT, PRESENT)
+    return ("present", "absent") if in_old else ("absent", "present")
 
 
-def _tables(result: Result) -> dict[str, Table]:
-    summary = {key: np.array([value], dtype=object) for key, value in result.summary.items()}
-    return {"summary": summary, **result.details}
+def _one_row(summary: Table) -> Table:
+    return {key: summary["value"][row : row + 1] for row, key in enumerate(summary["key"])}
 
 
 def _rows_by_key(table: Table, keys: list[str]) -> dict[tuple[Any, ...], int]:

@@ -71,7 +71,7 @@ class Grid:
         prices.forbid(unreferenced, "its island has no reference bus with angle and system_part to match")
 
     def check_shadow_prices(self) -> None:
-        """No change of angles may pay: the price differences that shadow prices leave over cancel at each bus."""
+        """No change of angles may pay: price differences, less shadow prices, cancel at each bus."""
         flows, shadow = self.flows, self.flows.figure("shadow_price")
         flows.at_least("shadow_price", shadow, 0.0, "its floor")
         least, most = self._flow_limits()

@@ -1,0 +1,114 @@
+"""Reads back the folder of CSV tables that `--out` writes."""
+
+import csv
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from marketclear.model.cells import FORMAT_KEY, RESULT_FORMAT, TABLES_KEY, unescape_text
+from marketclear.model.errors import CaseError, Fault
+from marketclear.model.result import Result, Summary, Table
+from marketclear.verify.breach import Breach
+
+# Columns and summary keys that hold names, so that a bus called 007 stays text.
+_NAMES = frozenset({"bus", "case", "from", "key", "line", "name", "rule", "to", "unit", "value"})
+_TABLE_NAME = re.compile(r"[\w-]+")
+
+
+class ResultFolder(NamedTuple):
+    result: Result
+    damage: list[Breach]  # tables that the summary lists in vain, and rows that could not be read
+
+
+def read_result_folder(folder: Path) -> ResultFolder:
+    """Raises CaseError if `folder` holds no result. Files that its summary does not list are ignored."""
+    if not (folder / "summary.csv").is_file():
+        problem = "it has no summary.csv" if folder.is_dir() else "there is no such folder"
+        _refuse(folder, problem, "Give a folder that --out wrote")
+    damage: list[Breach] = []
+    summary = _read_summary(folder / "summary.csv", damage)
+    if (version := summary.pop(FORMAT_KEY, RESULT_FORMAT)) != RESULT_FORMAT:
+        _refuse(folder / "summary.csv", f"result format {version} is unknown", "A later release may read it")
+    if TABLES_KEY in summary:
+        names = str(summary.pop(TABLES_KEY)).split()
+    else:
+        names = sorted(path.stem for path in folder.glob("*.csv") if path.stem != "summary")
+    details = {}
+    for name in filter(_TABLE_NAME.fullmatch, names):
+        if (path := folder / f"{name}.csv").is_file():
+            details[name] = read_table(path, damage)
+        else:
+            damage.append(Breach(name, "the table is missing"))
+    return ResultFolder(Result(summary, details), damage)
+
+
+def batch_cases(folder: Path) -> list[str] | None:
+    """The result folders of a batch by name, or None if `folder` is no batch."""
+    if (folder / "summary.csv").is_file() or not (folder / "batch.csv").is_file():
+        return None
+    return sorted(path.parent.name for path in folder.glob("*/summary.csv"))
+
+
+def read_table(path: Path, damage: list[Breach]) -> Table:
+    """Names stay text and empty cells become NaN. What should be a number but is none stays as written."""
+    header, *rows = _read_rows(path) or [[]]
+    for column in sorted({column for column in header if header.count(column) > 1}):
+        damage.append(Breach(path.stem, f"the column {column} appears more than once"))
+    for number, row in enumerate(rows, start=1):
+        if len(row) != len(header):
+            damage.append(
+                Breach(path.stem, f"row {number} has {len(row)} cells under {len(header)} headings")
+            )
+    whole = [row for row in rows if len(row) == len(header)]
+    return {column: _column(column, [row[place] for row in whole]) for place, column in enumerate(header)}
+
+
+def _read_summary(path: Path, damage: list[Breach]) -> Summary:
+    table = read_table(path, damage)
+    if list(table) != ["key", "value"]:
+        _refuse(path, "its header is not key,value", "Give a folder that --out wrote")
+    summary: Summary = {}
+    for key, value in zip(table["key"], table["value"], strict=True):
+        if key in summary:
+            damage.append(Breach("summary", f"{key} appears more than once"))
+        summary[key] = value if key in (*_NAMES, TABLES_KEY) else _cell(value)
+    return summary
+
+
+def _read_rows(path: Path) -> list[list[str]]:
+    try:
+        with path.open(encoding="utf-8-sig", newline="") as file:
+            return [row for row in csv.reader(file) if row]
+    except OSError as error:
+        _refuse(path, f"it cannot be read ({error.strerror})")
+    except (UnicodeDecodeError, csv.Error):
+        _refuse(path, "it is not CSV in UTF-8", "Write the result again with --out")
+
+
+def _column(name: str, cells: Sequence[str]) -> NDArray[Any]:
+    if name in _NAMES:
+        return np.array([unescape_text(cell) for cell in cells], dtype=object)
+    try:
+        return np.array(cells, dtype=np.int64)
+    except (ValueError, OverflowError):
+        pass
+    try:
+        return np.array([cell or "nan" for cell in cells], dtype=float)
+    except ValueError:
+        return np.array([_cell(unescape_text(cell)) for cell in cells], dtype=object)
+
+
+def _cell(text: str) -> str | int | float:
+    try:
+        number = float(text or "nan")
+    except ValueError:
+        return text
+    return int(number) if text.isdecimal() and number.is_integer() else number
+
+
+def _refuse(path: Path, problem: str, mend: str = "") -> NoReturn:
+    raise CaseError([Fault(problem, file=str(path), mend=mend)])
