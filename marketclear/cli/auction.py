@@ -45,7 +45,7 @@ def command(case: Path, demand: tuple[float, ...], output: Output, **options: An
 
     CASE is a YAML file of kind `auction`.
     """
-    tables = [*pool_tables(options["compare"]), "periods"]
+    tables = [*pool_tables(options["compare"]), "periods", "demand_bids"]
     if options["all_solutions"]:
         tables.append("solutions")
     clear_market(case, "auction", {**options, "demand": list(demand) or None}, output, tables)

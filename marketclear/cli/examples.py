@@ -19,7 +19,7 @@ def command(folder: Path) -> None:
     """
     require_writable_folder(folder)
     copies = []
-    for source in sorted(path for path in bundled_cases().iterdir() if path.is_file()):
+    for source in sorted(path for path in _bundled_cases().iterdir() if path.is_file()):
         target = folder / source.name
         if not target.exists():
             replace_file(target, source.read_bytes())
@@ -30,7 +30,7 @@ def command(folder: Path) -> None:
     write_stdout("".join(f"{printable(str(path))}\n" for path in copies))
 
 
-def bundled_cases() -> Path:
+def _bundled_cases() -> Path:
     """A wheel carries the cases inside the package; a checkout has them beside it."""
     package = Path(__file__).resolve().parents[1]
     return package / "cases" if (package / "cases").is_dir() else package.parent / "cases"

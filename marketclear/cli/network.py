@@ -51,4 +51,6 @@ def command(case: Path, output: Output, **options: Any) -> None:
 
     CASE is a YAML file of kind `network`, or a MATPOWER .m file.
     """
-    clear_market(case, "network", options, output, ["summary", "prices", "schedule", "profits", "flows"])
+    clear_market(
+        case, "network", options, output, ["summary", "prices", "schedule", "profits", "flows", "payments"]
+    )

@@ -1,6 +1,7 @@
 """Where a result goes: the screen or a pipe, a folder, a report."""
 
 import functools
+import os
 import sys
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, fields
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from marketclear.cli.options import chatter_options, together
-from marketclear.cli.streams import complain, has_colour, stdout_width, warn, write_stdout
+from marketclear.cli.streams import complain, has_colour, stdout_encoding, stdout_width, warn, write_stdout
 from marketclear.model.case import Case
 from marketclear.model.errors import MarketClearError, OptionError
 
@@ -41,6 +42,8 @@ class Output:
         if self.report is not None:
             require_extra("--report", "report", ["matplotlib", "jinja2"])
             require_writable_file(self.report)
+            if os.path.exists(self.report) and self.report.suffix.lower() not in (".html", ".htm"):
+                raise OptionError(f"--report: {self.report} is not an HTML file, so it is not overwritten")
 
     def deliver(self, case: Case, result: "Result") -> None:
         """Files come first, as the reader of a pipe may leave. One that fails does not stop the rest."""
@@ -75,11 +78,12 @@ class Output:
             from marketclear.report.json_format import tables_as_json
 
             return tables_as_json(result, [self.table] if self.table else result.tables)
-        from marketclear.report.console.view import overview, whole_table
+        from marketclear.report.console.view import ASCII_MARKS, overview, whole_table
         from marketclear.report.layout import render
 
         lines = whole_table(result, self.table) if self.table else overview(result, stdout_width())
-        return render(lines, has_colour(sys.stdout))
+        text = render(lines, has_colour(sys.stdout))
+        return text if stdout_encoding() == "utf-8" else text.translate(ASCII_MARKS)
 
 
 _output_options = together(

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _SECONDS_BEFORE_SHOWING = 0.5  # quicker runs neither flicker nor pay for importing rich
 _BAR_WIDTH = 30
+_COMPILING_NOTICE = "compiling the solver for this machine; later runs skip this"
 
 
 class ProgressDisplay:
@@ -27,7 +28,7 @@ class ProgressDisplay:
         self._total = total
         self._latest = Progress("starting")
         self._started = time.perf_counter()
-        self._said_compiling = False
+        self._announced: set[str] = set()
         self._live: Live | None = None
         self._timer = threading.Timer(_SECONDS_BEFORE_SHOWING, self._show)
 
@@ -45,15 +46,16 @@ class ProgressDisplay:
 
     def __call__(self, progress: Progress) -> None:
         self._latest = progress
-        if progress.stage == COMPILING and not self._quiet and not self._said_compiling:
-            self._said_compiling = True
-            tell("compiling the solver for this machine; later runs start at once")
-        self.log(self._describe(progress))
-
-    def log(self, text: str) -> None:
-        """Print a line under --verbose."""
+        if progress.stage == COMPILING:
+            self.announce(progress)
         if self._verbose:
-            tell(f"{self._seconds():8.2f} s  {text}")
+            tell(f"{self._seconds():8.2f} s  {self._describe(progress)}")
+
+    def announce(self, progress: Progress) -> None:
+        """Explain a long wait, once, also where no terminal shows the live line."""
+        if not self._quiet and progress.stage not in self._announced:
+            self._announced.add(progress.stage)
+            tell(_COMPILING_NOTICE if progress.stage == COMPILING else progress.stage)
 
     def finish(self) -> None:
         """Say how long the run took, where someone is watching."""

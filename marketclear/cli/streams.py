@@ -28,12 +28,16 @@ def stdout_width() -> int:
     return shutil.get_terminal_size().columns if is_terminal(sys.stdout) else _WIDTH_OF_A_FILE
 
 
+def stdout_encoding() -> str:
+    """The terminal's encoding. Files and pipes always get UTF-8."""
+    return sys.stdout.encoding if sys.stdout is not None and sys.stdout.isatty() else "utf-8"
+
+
 def write_stdout(content: bytes | str) -> None:
-    """Write bytes as they are, and text in the encoding of the terminal or else in UTF-8."""
     if sys.stdout is None:
         return
     if isinstance(content, str):
-        content = content.encode(sys.stdout.encoding if sys.stdout.isatty() else "utf-8", "replace")
+        content = content.encode(stdout_encoding(), "replace")
     try:
         sys.stdout.flush()
         unwritten = memoryview(content)

@@ -1,0 +1,110 @@
+"""Numbers and tables as a reader wants them: rounded, grouped in thousands, losses in red."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from marketclear.model.arrays import Floats, Integers
+from marketclear.model.result import Table
+from marketclear.report.layout import Cell, Line, Span, grid, note
+from marketclear.report.row_bytes import row_count
+
+DUST = 5e-7  # less than the written tables can show
+MOST_ROWS = 48
+_BAR_WIDTH = 16
+
+
+def amount(value: float, decimals: int = 2) -> str:
+    return "" if math.isnan(value) else f"{value:z,.{decimals}f}"
+
+
+def decimals_for(values: Floats) -> int:
+    """Cents, unless the case is scaled so that cents would hide the figures."""
+    largest = np.abs(values[np.isfinite(values)]).max(initial=0.0)
+    return 2 if largest >= 1 or largest < DUST else 4 if largest >= 0.01 else 6
+
+
+def percent(fraction: float) -> str:
+    return "" if math.isnan(fraction) else f"{100 * fraction:z.3g}%"
+
+
+def count(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def pick_rows(table: Table, rows: NDArray[Any] | slice) -> Table:
+    return {name: column[rows] for name, column in table.items()}
+
+
+def pick_columns(table: Table, names: Sequence[str]) -> Table:
+    """Those of the columns that the table has."""
+    return {name: table[name] for name in names if name in table}
+
+
+def without_zeros(table: Table, *names: str) -> Table:
+    """Drop each of these columns if it holds nothing but zeros."""
+    return {
+        name: column for name, column in table.items() if name not in names or (np.abs(column) > DUST).any()
+    }
+
+
+def bars(values: Floats) -> NDArray[np.object_]:
+    """A bar for each value, to the scale of the largest magnitude. Negative values are dotted."""
+    sizes = np.abs(np.nan_to_num(values, posinf=0.0, neginf=0.0))
+    lengths = np.rint(_BAR_WIDTH * sizes / max(sizes.max(initial=0.0), DUST)).astype(int)
+    column = np.empty(len(values), object)
+    for row, (value, length) in enumerate(zip(values, lengths, strict=True)):
+        column[row] = Span("━" * length, "cyan") if value >= 0 else Span("┄" * length, "red")
+    return column
+
+
+def show_table(table: Table) -> list[Line]:
+    """Every row. A title of several words takes two lines, which keeps the columns narrow."""
+    titles = [name.replace("_", " ").rpartition(" ") for name in table]
+    upper = [[Span(first, "bold") for first, _, _ in titles]] if any(title[0] for title in titles) else []
+    lower = [Span(last, "bold") for _, _, last in titles]
+    columns = [_cells(name, column) for name, column in table.items()]
+    left = [index for index, column in enumerate(table.values()) if column.dtype.kind in "OU"]
+    return grid((), [*upper, lower, *zip(*columns, strict=True)], left)
+
+
+def show_some(table: Table, name: str, rows: Integers, which: str) -> list[Line]:
+    """These rows, and if others are left out, `which` were chosen and how to see the rest."""
+    lines = show_table(pick_rows(table, rows))
+    if len(rows) < row_count(table):
+        lines.append(note(f"{which}, of {row_count(table):,}; for all, add --table {name}"))
+    return lines
+
+
+def show_start(table: Table, name: str) -> list[Line]:
+    return show_some(table, name, np.arange(min(row_count(table), MOST_ROWS)), f"The first {MOST_ROWS} rows")
+
+
+def show_periods(table: Table, lowest: Floats, highest: Floats) -> list[Line]:
+    """A row a period; over a long horizon, the first ones and those with the extreme prices."""
+    periods = np.arange(row_count(table))
+    first = MOST_ROWS // 2
+    if len(periods) > MOST_ROWS:
+        periods = np.union1d(periods[:first], [np.argmin(lowest), np.argmax(highest)])
+    return show_some(table, "prices", periods, f"The first {first} periods, the cheapest and the dearest")
+
+
+def _cells(name: str, column: NDArray[Any]) -> list[Cell]:
+    if column.dtype.kind != "f":
+        return [_any_cell(value) for value in column.tolist()]
+    if name in ("gap", "dual_gap"):
+        return [percent(value) for value in column.tolist()]
+    decimals = decimals_for(column)
+    texts = [amount(value, decimals) for value in column.tolist()]
+    return [Span(text, "red" if name == "profit" and text.startswith("-") else "") for text in texts]
+
+
+def _any_cell(value: Any) -> Cell:
+    if isinstance(value, Span | str):
+        return value
+    if isinstance(value, float):
+        return amount(value)
+    return "" if value is None else str(int(value))

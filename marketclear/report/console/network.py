@@ -1,0 +1,116 @@
+"""The sections of a network market."""
+
+import numpy as np
+
+from marketclear.model.result import Table
+from marketclear.report.console.figures import (
+    DUST,
+    bars,
+    count,
+    pick_columns,
+    pick_rows,
+    show_periods,
+    show_some,
+    show_table,
+    without_zeros,
+)
+from marketclear.report.console.profits import profits
+from marketclear.report.layout import Line, heading, note
+from marketclear.report.row_bytes import row_count
+
+_MOST_BUSES = 30
+_MOST_BUSES_ACROSS = 6
+_AT_EACH_END = 5
+_MOST_LINES = 10
+_MOST_CONSUMERS = 16
+
+
+def network_sizes(tables: dict[str, Table]) -> list[str]:
+    periods = _periods(tables)
+    return [
+        count(row_count(tables["prices"]) // periods, "bus", "buses"),
+        count(row_count(tables["flows"]) // periods, "line"),
+        count(periods, "period"),
+    ]
+
+
+def network_sections(tables: dict[str, Table]) -> list[Line]:
+    periods = _periods(tables)
+    prices = (
+        _prices_by_bus(tables["prices"]) if periods == 1 else _prices_by_period(tables["prices"], periods)
+    )
+    return [
+        *heading("Prices", "$/MWh"),
+        *prices,
+        *heading("Congestion", "flow in MW and shadow price in $/MWh, each line in its dearest period"),
+        *_congested_lines(tables["flows"], periods),
+        *profits(tables["profits"]),
+        *_payments(tables["payments"]),
+    ]
+
+
+def _periods(tables: dict[str, Table]) -> int:
+    return int(tables["prices"]["period"][-1])
+
+
+def _prices_by_bus(prices: Table) -> list[Line]:
+    table = pick_columns(prices, ["bus", "energy_price", "system_part", "congestion_part", "reserve_price"])
+    table = {**without_zeros(table, "reserve_price"), "": bars(prices["energy_price"])}
+    buses = np.arange(row_count(prices))
+    if len(buses) > _MOST_BUSES:
+        ranking = np.argsort(-prices["energy_price"], kind="stable")
+        buses = np.concatenate([ranking[:_AT_EACH_END], ranking[-_AT_EACH_END:]])
+    return show_some(table, "prices", buses, f"The {_AT_EACH_END} dearest and cheapest buses")
+
+
+def _prices_by_period(prices: Table, periods: int) -> list[Line]:
+    """A column for each bus of a small network; of a large one, the range of prices."""
+    price = prices["energy_price"].reshape(periods, -1)
+    buses = prices["bus"][: price.shape[1]]
+    lowest, highest = price.min(axis=1), price.max(axis=1)
+    table: Table = {"period": np.arange(1, periods + 1)}
+    if len(buses) <= _MOST_BUSES_ACROSS:
+        table |= {f"bus {name}": price[:, index] for index, name in enumerate(buses)}
+    else:
+        uneven = highest - lowest > DUST
+        table |= {
+            "lowest_price": lowest,
+            "cheapest_bus": np.where(uneven, buses[price.round(6).argmin(axis=1)], ""),
+            "median_price": np.median(price, axis=1),
+            "highest_price": highest,
+            "dearest_bus": np.where(uneven, buses[price.round(6).argmax(axis=1)], ""),
+        }
+        if not uneven.any():
+            table = {"period": table["period"], "every_bus": highest}
+    table |= without_zeros({"reserve_price": prices["reserve_price"][:: len(buses)]}, "reserve_price")
+    return show_periods({**table, "": bars(highest)}, lowest, highest)
+
+
+def _congested_lines(flows: Table, periods: int) -> list[Line]:
+    shadow_price = flows["shadow_price"].reshape(periods, row_count(flows) // periods)
+    binding = (shadow_price > DUST).sum(axis=0)
+    lines = np.flatnonzero(binding)
+    if not len(lines):
+        return [note("No line limit binds")]
+    lines = lines[np.argsort(-shadow_price[:, lines].sum(axis=0), kind="stable")]
+    dearest = shadow_price[:, lines].argmax(axis=0) * shadow_price.shape[1] + lines
+    table = pick_rows(pick_columns(flows, ["line", "from", "to", "flow", "limit", "shadow_price"]), dearest)
+    if periods > 1:
+        table |= {"in_period": flows["period"][dearest], "periods_binding": binding[lines]}
+    shown = np.arange(min(len(lines), _MOST_LINES))
+    return show_some(table, "flows", shown, f"The {_MOST_LINES} dearest binding lines")
+
+
+def _payments(payments: Table) -> list[Line]:
+    """Each payer; in a large market, the sums by type."""
+    table = without_zeros(pick_columns(payments, ["unit", "energy", "unserved", "payment"]), "unserved")
+    remarks = []
+    if row_count(table) > _MOST_CONSUMERS:
+        members = {kind: payments["type"] == kind for kind in dict.fromkeys(payments["type"].tolist())}
+        labels = [count(rows.sum(), kind) if kind == "consumer" else kind for kind, rows in members.items()]
+        sums = {
+            name: np.array([table[name][rows].sum() for rows in members.values()]) for name in list(table)[1:]
+        }
+        table = {"unit": np.array(labels), **sums}
+        remarks = [note("For each one, add --table payments")]
+    return [*heading("Load", "energy in MWh, payment in $"), *show_table(table), *remarks]

@@ -1,0 +1,52 @@
+"""The top of the view: what was cleared, how well, and who pays."""
+
+from itertools import zip_longest
+
+import numpy as np
+
+from marketclear.model.result import Summary
+from marketclear.report.console.figures import amount, decimals_for, percent
+from marketclear.report.layout import Cell, Line, Span, grid
+
+_MARKETS = {"auction": "pool auction", "uc": "unit commitment", "network": "network market"}
+_PAYMENTS = (
+    "pricing",
+    "load_payment",
+    "supplier_revenue",
+    "supplier_profit",
+    "cost_not_recovered",
+    "side_payments",
+    "lost_opportunity",
+    "congestion_rent",
+    "overpayment",
+)
+_MONEY = ("cost", "dual_bound", "lower_bound", *_PAYMENTS)
+
+
+def title(summary: Summary, sizes: list[str]) -> Line:
+    kind = str(summary.get("kind", ""))
+    about = ", ".join(filter(None, [_MARKETS.get(kind, kind), *sizes]))
+    name = str(summary.get("name", ""))
+    return [Span(name, "bold"), Span(f"  {about}", "dim")] if name else [Span(about, "bold")]
+
+
+def key_figures(summary: Summary) -> list[Line]:
+    """The solution on the left, the payments on the right."""
+    solution = [_entry(key, summary) for key in summary if key not in ("kind", "name", *_PAYMENTS)]
+    payments = [_entry(key, summary) for key in _PAYMENTS if key in summary]
+    pairs = zip_longest(solution, payments, fillvalue=("", ""))
+    return grid((), [[*left, "  ", *right] for left, right in pairs], left=(0, 3))
+
+
+def _entry(key: str, summary: Summary) -> tuple[Cell, Cell]:
+    label, value = key.replace("_", " "), summary[key]
+    if key == "status":
+        return label, Span(str(value), "bold yellow" if value == "feasible" else "bold green")
+    if not isinstance(value, float):
+        return label, str(value)
+    if key.endswith("gap"):
+        return label, percent(value)
+    text = amount(value, decimals_for(np.array([value])))
+    if key in _MONEY and text:
+        text = f"-${text[1:]}" if text.startswith("-") else f"${text}"
+    return label, Span(text, "bold" if key == "cost" else "")

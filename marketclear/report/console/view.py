@@ -1,0 +1,47 @@
+"""Puts the view together: the summary, the market's own sections, and where to find the rest."""
+
+from marketclear.model.result import Result
+from marketclear.report.console.figures import show_start, show_table
+from marketclear.report.console.network import network_sections, network_sizes
+from marketclear.report.console.pool import auction_sections, pool_sizes, uc_sections
+from marketclear.report.console.summary import key_figures, title
+from marketclear.report.layout import Line, Span, heading
+
+# For a terminal that cannot show the marks of the charts.
+ASCII_MARKS = str.maketrans("■▪·━┄", "#+.=-")
+
+
+def overview(result: Result, width: int) -> list[Line]:
+    """What matters in a result of any size, for a screen `width` characters wide."""
+    sizes, sections = _market_view(result, width)
+    return [
+        title(result.summary, sizes),
+        [],
+        *key_figures(result.summary),
+        *sections,
+        [],
+        [Span(f"Tables: {', '.join(result.tables)}", "dim")],
+        [Span("Print one with --table NAME, or write them all with --out DIR.", "dim")],
+    ]
+
+
+def whole_table(result: Result, name: str) -> list[Line]:
+    if name == "summary":
+        return [title(result.summary, []), [], *key_figures(result.summary)]
+    return show_table(result.details[name])
+
+
+def _market_view(result: Result, width: int) -> tuple[list[str], list[Line]]:
+    tables = result.details
+    is_clearing = "study" not in result.summary and "prices" in tables
+    match result.summary.get("kind") if is_clearing else None:
+        case "auction":
+            return pool_sizes(tables, "bid"), auction_sections(tables, width)
+        case "uc":
+            return pool_sizes(tables, "unit"), uc_sections(tables, width)
+        case "network":
+            return network_sizes(tables), network_sections(tables)
+    lines: list[Line] = []
+    for name, table in tables.items():
+        lines += [*heading(name.replace("_", " ").capitalize()), *show_start(table, name)]
+    return [], lines
