@@ -1,0 +1,90 @@
+"""A chart of the page: its style, its canvas, and its way into repeatable inline SVG."""
+
+import html
+import io
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import matplotlib
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# The first six can be told apart with the common kinds of colour blindness.
+COLOURS = (
+    *("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"),
+    *("#8c6d31", "#6a51a3", "#b5bd2b", "#17736f", "#9e2a4b", "#8d99a6"),
+)
+BLUE, ORANGE, GREEN, RED = COLOURS[:4]
+INK, GREY = "#1f2933", "#8d99a6"
+
+_WIDTH = 9.6  # inches
+_STYLE: dict[str, Any] = {
+    "svg.fonttype": "none",  # names stay text that can be searched and copied
+    "text.parse_math": False,
+    "font.family": "DejaVu Sans",  # comes with matplotlib, so the layout is the same everywhere
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 10),
+    "grid.color": "#e9edf1",
+    "legend.frameon": False,
+    "xtick.major.size": 0,
+    "ytick.major.size": 0,
+    "ytick.minor.size": 0,
+    "savefig.dpi": 150,
+}
+
+
+class Chart(NamedTuple):
+    title: str
+    caption: str
+    svg: str
+    table: Sequence[Sequence[str]] = ()  # shown below the chart; the first row is the header
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Shuts out the user's own matplotlib settings, so that pages repeat."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", "Glyph|Matplotlib currently does not support"
+        )  # the browser has them
+        yield
+
+
+def canvas(height: float = 3.0) -> Axes:
+    return panels(1, 1, height)[0]
+
+
+def panels(rows: int, columns: int, height: float, **sharing: Any) -> list[Axes]:
+    figure = Figure(figsize=(_WIDTH, height), layout="constrained")
+    return list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+
+
+def finish(axes: Axes, title: str, caption: str) -> Chart:
+    """The whole figure that `axes` belongs to. Titles must differ within a page."""
+    figure, buffer = axes.get_figure(), io.StringIO()
+    assert isinstance(figure, Figure)
+    with matplotlib.rc_context({"svg.hashsalt": title}):
+        figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    return Chart(title, caption, _inline(buffer.getvalue(), title))
+
+
+def _inline(document: str, title: str) -> str:
+    """Drops what only a file of its own needs, ids that other charts would repeat, and idle digits."""
+    opening = re.search(r'<svg [^>]*(viewBox="[^"]*")[^>]*>', document)
+    assert opening is not None
+    body = re.sub(r"<defs>\s*<style.*?</defs>", "", document[opening.end() :], count=1, flags=re.DOTALL)
+    body = re.sub(r'<g id="[^"]*"', "<g", body)
+    body = re.sub(r"<(path|use) [^>]*>", lambda tag: re.sub(r"(\.\d\d)\d+|\s(?=\s)", r"\1", tag[0]), body)
+    body = re.sub(r"^ +", "", body, flags=re.MULTILINE)
+    return f'<svg {opening[1]} role="img" aria-label="{html.escape(title)}">{body.rstrip()}'

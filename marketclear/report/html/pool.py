@@ -1,0 +1,105 @@
+"""The charts that auctions and unit commitment share."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from marketclear.model.result import Result, Table
+from marketclear.report.console.figures import amount, decimals_for, pick_rows
+from marketclear.report.html.chart import (
+    BLUE,
+    COLOURS,
+    GREEN,
+    INK,
+    ORANGE,
+    RED,
+    Chart,
+    canvas,
+    finish,
+    panels,
+)
+from marketclear.report.html.marks import by_period, height_for, legend, name_rows, steps
+
+_AT_EACH_END = 16
+_DASHES = ("solid", "dashed", "dotted")
+
+
+def price_charts(result: Result) -> Iterator[Chart]:
+    yield _prices(result.details["prices"], str(result.summary.get("pricing", "dual")), result)
+    if "comparison" in result.details:
+        yield _prices_by_rule(result.details["rule_prices"], result.details["comparison"])
+
+
+def _prices(prices: Table, rule: str, result: Result) -> Chart:
+    axes, energy = canvas(2.6), by_period(prices, "energy_price")[0]
+    steps(axes, energy, "energy", color=BLUE)
+    for column, name, colour, usual in (
+        ("consumer_price", "paid by consumers", ORANGE, energy),
+        ("reserve_price", "reserve", GREEN, 0.0),
+    ):
+        if column in prices and ((values := by_period(prices, column)[0]) != usual).any():
+            steps(axes, values, name, color=colour, linestyle="dashed")
+    axes.set_ylabel("$/MWh")
+    legend(axes)
+    can_compare = "schedule" in result.details and "comparison" not in result.details
+    hint = " Add --compare to see the prices of every rule." if can_compare else ""
+    return finish(axes, "Prices", f"Under the {rule} rule.{hint}")
+
+
+def _prices_by_rule(prices: Table, comparison: Table) -> Chart:
+    rules = comparison["rule"].tolist()
+    series = [by_period(pick_rows(prices, prices["rule"] == rule), "consumer_price")[0] for rule in rules]
+    if len(series[0]) == 1:
+        axes = canvas(height_for(len(rules)) + 0.4)
+        axes.barh(range(len(rules)), np.ravel(series), color=COLOURS[: len(rules)])
+        name_rows(axes, rules)
+        axes.set_xlabel("$/MWh")
+    else:
+        axes = canvas(3.4)
+        for index, (rule, values) in enumerate(zip(rules, series, strict=True)):
+            steps(
+                axes,
+                values,
+                rule,
+                color=COLOURS[index % len(COLOURS)],
+                linestyle=_DASHES[index % len(_DASHES)],
+            )
+        axes.set_ylabel("$/MWh")
+        legend(axes)
+    totals = {name.replace("_", " "): cells for name, cells in comparison.items() if cells.dtype.kind == "f"}
+    texts = [[amount(value, decimals_for(cells)) for value in cells] for cells in totals.values()]
+    chart = finish(
+        axes, "Prices by rule", "What consumers pay for energy, with their share of side payments."
+    )
+    return chart._replace(table=[["rule", *totals], *zip(rules, *texts, strict=True)])
+
+
+def profit_chart(profits: Table) -> Chart:
+    profit, lost = (np.round(profits[column], 6) for column in ("profit", "lost_opportunity"))
+    rows = np.flatnonzero((profits["energy"] > 0) | (profit != 0) | (lost > 0))
+    rows = rows[np.argsort(-profit[rows], kind="stable")]
+    caption = "Profit counts side payments. Lost opportunity is what following the prices alone would add."
+    if len(rows) > 2 * _AT_EACH_END:
+        caption += (
+            f" Shown: the {_AT_EACH_END} highest and the {_AT_EACH_END} lowest profits of {len(rows):,}."
+        )
+        rows = np.concatenate([rows[:_AT_EACH_END], rows[-_AT_EACH_END:]])
+    if not len(rows):
+        rows = np.arange(min(len(profit), _AT_EACH_END))
+    # Losses get a scale of their own, since beside the profits they would often be too small to see.
+    columns = (
+        ("profit, $", np.maximum(profit, 0), BLUE),
+        ("loss, $", np.maximum(-profit, 0), RED),
+        ("side payment, $", np.round(profits["side_payment"], 6), GREEN),
+        ("lost opportunity, $", lost, ORANGE),
+    )
+    shown = [column for column in columns if column[1][rows].any()] or [columns[0]]
+    row_of_axes = panels(1, len(shown), height_for(len(rows)), sharey=True)
+    for axes, (title, values, colour) in zip(row_of_axes, shown, strict=True):
+        drawn = np.flatnonzero(values[rows])
+        axes.barh(drawn, values[rows][drawn], color=colour)
+        axes.set_title(title, color=INK, loc="left")
+        axes.locator_params(axis="x", nbins=4)
+        axes.grid(False, axis="y")
+    name_rows(row_of_axes[0], profits["unit"][rows].tolist())
+    return finish(row_of_axes[0], "Profits", caption)
