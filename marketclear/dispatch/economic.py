@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marketclear.dispatch.tolerance import dust
+from marketclear.dispatch.tolerance import balance_dust, dust
 from marketclear.model.arrays import Floats
 from marketclear.model.summation import stable_sum
 
@@ -40,7 +40,7 @@ def economic_dispatch(
     curve = _SupplyCurve(width, first_price, last_price)
     floor = stable_sum(lower)
     wanted = demand - floor
-    low, high = curve.price_interval(wanted, dust(max(abs(demand), abs(floor))))
+    low, high = curve.price_interval(wanted, balance_dust(demand, floor))
     if not isfinite(low):
         return Dispatch(lower.astype(float), low, high)
     share = curve.shares(low, wanted)

@@ -43,3 +43,9 @@ class AuctionCase(Case):
     @property
     def periods(self) -> int:
         return len(self.demand)
+
+
+def numbered_names(prefix: str, count: int) -> tuple[str, ...]:
+    """Names padded to one length, so that their order is that of their numbers."""
+    digits = len(str(count))
+    return tuple(f"{prefix}{number:0{digits}}" for number in range(1, count + 1))

@@ -12,7 +12,7 @@ from marketclear.pricing.settlement import Terms, per_megawatt_hour, period_cost
 def terms(pool: Pool) -> Terms:
     schedule = pool.schedule
     running = producing(schedule)
-    sells = running.any(axis=1)
+    sells = running.sum(axis=1) > 0
     energy = schedule.power * schedule.period_hours
     fixed_part = per_megawatt_hour(schedule.fixed_cost.sum(axis=1), energy.sum(axis=1), sells)
     average_cost = per_megawatt_hour(schedule.variable_cost, energy, running) + fixed_part[:, None]

@@ -12,7 +12,7 @@ def terms(pool: Pool) -> Terms:
     running = producing(schedule)
     cost, energy = period_costs(schedule), schedule.power * schedule.period_hours
     paid = np.array([stable_sum(column) for column in (cost * running).T])
-    traded = running.any(axis=0)
+    traded = running.sum(axis=0) > 0
     mean_price = per_megawatt_hour(paid, schedule.demand * schedule.period_hours, traded)
     price = np.where(traded, mean_price, pool.dual_prices.energy)
     return Terms(

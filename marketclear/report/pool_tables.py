@@ -29,7 +29,7 @@ def payment_summary(rule: str, totals: Totals) -> Summary:
 
 
 def name_column(names: Sequence[str]) -> NDArray[np.object_]:
-    return np.asarray(names, dtype=object)
+    return np.fromiter(names, dtype=object, count=len(names))
 
 
 def prices_table(settlement: Settlement) -> Table:
@@ -55,8 +55,11 @@ def schedule_table(schedule: PoolSchedule, settlement: Settlement) -> Table:
 
 
 def profits_table(names: Sequence[str], settlement: Settlement) -> Table:
+    return {"unit": name_column(names), **profit_columns(settlement)}
+
+
+def profit_columns(settlement: Settlement) -> Table:
     return {
-        "unit": name_column(names),
         "energy": settlement.energy,
         "cost": settlement.cost,
         "revenue": settlement.revenue,

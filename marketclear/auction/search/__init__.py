@@ -1,0 +1,1 @@
+"""Branch-and-bound over the commitment, on the closed-form dual bound."""

@@ -1,0 +1,105 @@
+"""The search of one core: a single sweep where that is quick, else one for each region."""
+
+from math import inf
+
+import numpy as np
+
+from marketclear.auction.clock import Clock
+from marketclear.auction.dual import Dual
+from marketclear.auction.search.core import Core
+from marketclear.auction.search.incumbent import Incumbent
+from marketclear.auction.search.regions import Families, Region
+from marketclear.auction.search.sweep import Sweep
+from marketclear.model.progress import Progress
+
+_QUICK_NODES = 30_000  # before regions are tried; also what a search may spend late on a first schedule
+_SIZE_RATIOS = (inf, 2.0, 1.25)  # the ways to form families
+_TRIAL_SPLITS = 10  # to judge each of them
+_MOST_SPLITS = 2_000
+_WORTHWHILE = 0.2  # the part of the gap that regions must close
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+class Tree:
+    def __init__(self, core: Core, dual: Dual, incumbent: Incumbent, clock: Clock) -> None:
+        self._core, self._dual, self._incumbent, self._clock = core, dual, incumbent, clock
+        self._nodes = 0
+        self._waiting_bound = inf  # of the regions not yet swept
+        self._sweep: Sweep | None = None
+        self._region_bound = dual.value
+
+    @property
+    def lower_bound(self) -> float:
+        current = max(self._region_bound, -inf if self._sweep is None else self._sweep.bound)
+        return min(current, self._waiting_bound, self._incumbent.cost)
+
+    def search(self) -> bool:
+        """Improve the incumbent, and say whether the search came to its end."""
+        try:
+            self._sweep = Sweep(self._core, self._incumbent, np.zeros(len(self._core.size)), 0.0)
+            if not self._run(self._sweep, _QUICK_NODES) and not self._search_regions():
+                self._run(self._sweep, inf)
+        except _OutOfTimeError:
+            return False
+        except KeyboardInterrupt:
+            self._clock.interrupted = True
+            return False
+        return True
+
+    def _run(self, sweep: Sweep, node_limit: float) -> bool:
+        for nodes in sweep.steps():
+            self._nodes += nodes
+            if sweep.bound > self._incumbent.cutoff:
+                break
+            self._check_in()
+            if self._nodes > node_limit:
+                return False
+        return True
+
+    def _check_in(self) -> None:
+        cost = self._incumbent.cost
+        gap = (cost - self.lower_bound) / (abs(cost) or 1.0) if cost < inf else None
+        self._clock.progress(Progress("branch and bound", self._nodes, gap))
+        if self._clock.expired(cost < inf) and (cost < inf or self._nodes > _QUICK_NODES):
+            raise _OutOfTimeError
+
+    def _search_regions(self) -> bool:
+        """Search region by region, lowest bound first, unless that would hardly raise the bound."""
+        incumbent, start = self._incumbent, self.lower_bound
+        if incumbent.cost - start <= incumbent.tolerance:
+            return False
+        trials = [self._trial(ratio) for ratio in _SIZE_RATIOS]
+        families, regions = max(trials, key=lambda trial: trial[1][-1].bound)
+        if regions[-1].bound - start < _WORTHWHILE * (incumbent.cutoff - start):
+            return False
+        splits = 0
+        while regions and regions[-1].bound <= incumbent.cutoff:
+            self._waiting_bound, self._region_bound, self._sweep = regions[-1].bound, inf, None
+            if regions[-1].fractional is not None and splits < _MOST_SPLITS:
+                splits += 1
+                self._split_lowest(families, regions)
+                continue
+            region = regions.pop()
+            self._sweep, self._region_bound = (
+                Sweep(self._core, incumbent, region.penalty, region.offset),
+                region.bound,
+            )
+            self._waiting_bound = regions[-1].bound if regions else inf
+            self._run(self._sweep, inf)
+        return True
+
+    def _trial(self, ratio: float) -> tuple[Families, list[Region]]:
+        families = Families(self._core, ratio, self._dual.price)
+        regions = [families.whole(self._incumbent.cutoff)]
+        for _ in range(_TRIAL_SPLITS):
+            if regions[-1].fractional is not None:
+                self._split_lowest(families, regions)
+        return families, regions
+
+    def _split_lowest(self, families: Families, regions: list[Region]) -> None:
+        self._check_in()
+        regions[-1:] = families.split(regions[-1], self._incumbent.cutoff)
+        regions.sort(key=lambda region: -region.bound)
