@@ -1,0 +1,135 @@
+"""A file of any format to a draft, through its chain of `extends`."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from marketclear.model.errors import CaseError
+from marketclear.readers import limits
+from marketclear.readers.draft import Draft, empty_draft
+from marketclear.readers.findings import Findings, Place, describe, plain_key, suggest
+from marketclear.readers.keys import CaseSpec, ListSpec
+from marketclear.readers.override import apply_override
+from marketclear.readers.specs import SPECS
+from marketclear.readers.table import Table, empty_table, known_entries, tabulate
+from marketclear.readers.text import read_text
+
+_DIRECTIVES = ("kind", "extends", "override")
+Chain = tuple[Path, ...]  # the files that extend the one being read
+
+
+def read_file(path: Path, findings: Findings, chain: Chain = (), named_at: Place | None = None) -> Draft:
+    """Each format's parser is imported only when a file needs it."""
+    text, file, suffix = read_text(path, findings, named_at), str(path), path.suffix.lower()
+    if not text or text.isspace():
+        Place.on_line(file, 1).refuse(
+            "the file is empty", "Start from a case that `clear examples DIR` writes"
+        )
+    if suffix == ".m":
+        from marketclear.readers.matpower import read_matpower
+
+        return read_matpower(text, file, findings)
+    if suffix == ".json":
+        from marketclear.readers.json_tree import parse_json
+
+        tree, place = parse_json(text, file, findings)
+    else:
+        from marketclear.readers.yaml_tree import parse_yaml
+
+        tree, place = parse_yaml(text, file, findings)
+    return _read_tree(tree, place, findings, (*chain, path))
+
+
+def read_mapping(mapping: Mapping[str, Any], findings: Findings) -> Draft:
+    """A case given in Python. Files that it names are relative to the working directory."""
+    return _read_tree(_plain_tree(mapping, 0), Place(), findings, ())
+
+
+def _plain_tree(value: Any, depth: int) -> Any:
+    """Tuples, arrays, paths and other mappings as the lists, text and dicts that a file would give."""
+    if value is None or type(value) in (str, float, int, bool):
+        return value
+    if depth >= limits.NESTING:
+        Place().refuse(f"the case is nested beyond the limit of {limits.NESTING} levels", "Flatten it")
+    if isinstance(value, Mapping):
+        return {str(key): _plain_tree(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain_tree(item, depth + 1) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return _plain_tree(value.tolist(), depth + 1) if hasattr(value, "tolist") else value
+
+
+def _read_tree(tree: Any, place: Place, findings: Findings, chain: Chain) -> Draft:
+    if not isinstance(tree, dict):
+        mend = "A case is YAML or JSON with keys such as `kind`, a pglib-uc .json or a MATPOWER .m file"
+        place.refuse(f"expected the keys of a case, found {describe(tree)}", mend)
+    written = {plain_key(key): value for key, value in tree.items()}
+    if "thermal_generators" in written:
+        from marketclear.readers.pglib_uc import read_pglib_uc
+
+        return read_pglib_uc(tree, place, findings)
+
+    base = (
+        _read_base(written["extends"], place.key("extends"), findings, chain)
+        if "extends" in written
+        else None
+    )
+    spec = _choose_spec(written, base, place)
+    draft = base or empty_draft(spec, place)
+    draft.place = place
+    entries = known_entries(tree, (*_DIRECTIVES, *spec.settings, *spec.lists), place, findings)
+    draft.settings.edit(0, {key: entries[key] for key in spec.settings if key in entries}, place)
+    for name, listed in spec.lists.items():
+        if name in entries:
+            draft.lists[name] = _read_list(entries[name], listed, place.key(name), findings)
+    if entries.get("override") is not None:
+        apply_override(draft, entries["override"], place.key("override"), findings)
+    return draft
+
+
+def _read_base(name: Any, place: Place, findings: Findings, chain: Chain) -> Draft:
+    if not isinstance(name, str) or not name.strip() or "\0" in name:
+        place.refuse(f"expected the name of a file, found {describe(name)}", "Name one case file")
+    path = place.beside(name)
+    if os.path.realpath(path) in map(os.path.realpath, chain):
+        loop = " -> ".join(file.name for file in (*chain, path))
+        place.refuse(f"the cases extend each other in a loop: {loop}", "Let one of them stand alone")
+    if len(chain) > limits.EXTENDS_DEPTH:
+        place.refuse(f"the chain is beyond the limit of {limits.EXTENDS_DEPTH} files", "Merge some of them")
+    return read_file(path, findings, chain, place)
+
+
+def _choose_spec(written: dict[str, Any], base: Draft | None, place: Place) -> CaseSpec:
+    """The stated kind, else the inherited one, else the only one whose lists the case has."""
+    kind, place, kinds = written.get("kind"), place.key("kind"), f"Set it to one of: {', '.join(SPECS)}"
+    if kind is None:
+        fitting = [base.spec] if base else [spec for spec in SPECS.values() if written.keys() & spec.lists]
+        if len(fitting) != 1:
+            place.refuse("is missing", kinds)
+        return fitting[0]
+    spec = SPECS.get(plain_key(kind)) if isinstance(kind, str) else None
+    if spec is None:
+        place.refuse(f"{describe(kind)} is not a kind of case", suggest(describe(kind), SPECS, kinds))
+    if base and base.spec is not spec:
+        problem = f"is {spec.kind}, but the case it extends is of kind {base.spec.kind}"
+        place.refuse(problem, "Leave `kind` out, or extend another case")
+    return spec
+
+
+def _read_list(value: Any, spec: ListSpec, place: Place, findings: Findings) -> Table:
+    try:
+        if value is None or value == []:
+            return empty_table(spec.keys, place)
+        if isinstance(value, list):
+            return tabulate(value, spec, place, findings)
+        if isinstance(value, str):
+            from marketclear.readers.csv_table import read_csv_table
+
+            return read_csv_table(value, spec, place, findings)
+        mend = "Start each record with a dash, or name a CSV file"
+        place.refuse(f"expected a list of records, found {describe(value)}", mend)
+    except CaseError as error:
+        findings.include(error)
+        return empty_table(spec.keys, place, unreadable=True)

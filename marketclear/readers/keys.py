@@ -1,0 +1,80 @@
+"""What a key of a case may hold. Its pydantic schema serves both validation and the JSON Schema."""
+
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from math import inf
+
+from pydantic_core import SchemaValidator, core_schema
+
+from marketclear.readers import limits
+
+
+class Holds(Enum):
+    NAME = "a name"
+    TEXT = "text"
+    FLAG = "true or false"
+    NUMBER = "a number"
+    SERIES = "a number, or a list with one for each period"
+    PAIRS = "a list of pairs of numbers"
+
+
+@dataclass(frozen=True)
+class Key:
+    name: str
+    holds: Holds
+    meaning: str
+    required: bool = False
+    default: float | None = None
+    least: float = -limits.MAGNITUDE
+    most: float = limits.MAGNITUDE
+    choices: tuple[str, ...] = ()
+    replaces: tuple[str, ...] = ()  # inherited keys that give way when `extends` or `override` sets this one
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.holds in (Holds.NUMBER, Holds.SERIES)
+
+    def scalar_schema(self) -> core_schema.CoreSchema:
+        """The schema of the value, or of each number in it."""
+        if self.holds is Holds.FLAG:
+            return core_schema.bool_schema()
+        if self.holds in (Holds.NAME, Holds.TEXT):
+            shortest = 1 if self.holds is Holds.NAME else None
+            return core_schema.str_schema(
+                strip_whitespace=True, coerce_numbers_to_str=True, min_length=shortest
+            )
+        return core_schema.float_schema(ge=self.least, le=self.most)
+
+    @cached_property
+    def validator(self) -> SchemaValidator:
+        """Validates a whole column in one call. None stands for an absent value."""
+        return SchemaValidator(core_schema.list_schema(core_schema.nullable_schema(self.scalar_schema())))
+
+
+@dataclass(frozen=True)
+class ListSpec:
+    """A list of records, such as `units`."""
+
+    name: str
+    meaning: str
+    keys: dict[str, Key]
+    required: bool = False
+    most: int = limits.RECORDS
+    bare_names: bool = False  # whether a name alone may stand for a record
+
+
+@dataclass(frozen=True)
+class CaseSpec:
+    kind: str
+    settings: dict[str, Key]
+    lists: dict[str, ListSpec]
+
+
+def by_name(*keys: Key) -> dict[str, Key]:
+    return {key.name: key for key in keys}
+
+
+def upper_limit(name: str, meaning: str, holds: Holds = Holds.NUMBER) -> Key:
+    """A limit that is not negative, and absent by default."""
+    return Key(name, holds, meaning, default=inf, least=0, most=inf)

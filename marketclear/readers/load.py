@@ -1,0 +1,56 @@
+"""The way in for every case: a file or a mapping goes in, a validated case comes out."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from marketclear.model.case import Case
+from marketclear.model.errors import CaseError, OptionError
+from marketclear.readers.common import CaseRecords
+from marketclear.readers.document import read_file, read_mapping
+from marketclear.readers.draft import Draft
+from marketclear.readers.findings import Findings
+from marketclear.readers.horizon import read_series_files
+from marketclear.readers.specs import SPECS
+
+
+def load_case(source: str | PathLike[str] | Mapping[str, Any], kind: str | None = None) -> Case:
+    """Read a YAML, JSON, pglib-uc or MATPOWER file, or a mapping with the keys of a YAML case.
+
+    With `kind`, a case of another kind is refused. Raises CaseError, which lists every fault found.
+    """
+    if kind is not None and kind not in SPECS:
+        raise OptionError(f"kind must be one of {', '.join(SPECS)}, not {kind!r}")
+    findings = Findings()
+    try:
+        draft = _read_draft(source, findings)
+        found = draft.spec.kind
+        if kind not in (None, found):
+            problem = f"this case is of kind {found}, not {kind}"
+            draft.place.key("kind").refuse(problem, f"Run `clear {found} {draft.place.file or 'CASE'}`")
+        case: Case = import_module(f"marketclear.readers.{found}_case").build_case(
+            CaseRecords(draft, findings)
+        )
+    except CaseError as error:
+        findings.include(error)
+    findings.raise_faults()
+    return case
+
+
+def input_files(path: str | PathLike[str]) -> tuple[Path, ...]:
+    """The files that loading `path` reads, itself first. For a bad case, those tried before it failed."""
+    findings = Findings()
+    with suppress(CaseError):
+        _read_draft(path, findings)
+    return tuple(dict.fromkeys(findings.files))
+
+
+def _read_draft(source: str | PathLike[str] | Mapping[str, Any], findings: Findings) -> Draft:
+    draft = (
+        read_mapping(source, findings) if isinstance(source, Mapping) else read_file(Path(source), findings)
+    )
+    read_series_files(draft, findings)
+    return draft

@@ -1,0 +1,132 @@
+"""The JSON format of pglib-uc, put in the keys of a `uc` case. Faults name the file's own keys."""
+
+from typing import Any
+
+from marketclear.readers.draft import Draft, empty_draft
+from marketclear.readers.findings import Findings, Place, describe, plain_key
+from marketclear.readers.keys import Holds, Key, ListSpec, by_name
+from marketclear.readers.records import Records
+from marketclear.readers.specs import UC
+from marketclear.readers.table import Table, gather_columns, known_entries, require_size
+
+_TOP_KEYS = ("time_periods", "demand", "reserves", "thermal_generators", "renewable_generators")
+_RENEWABLE_KEYS = {"p_min": "power_output_minimum", "p_max": "power_output_maximum"}
+_UNIT_KEYS = {
+    **_RENEWABLE_KEYS,
+    "must_run": "must_run",
+    "ramp_up": "ramp_up_limit",
+    "ramp_down": "ramp_down_limit",
+    "startup_limit": "ramp_startup_limit",
+    "shutdown_limit": "ramp_shutdown_limit",
+    "min_up_hours": "time_up_minimum",
+    "min_down_hours": "time_down_minimum",
+    "initial_power": "power_output_t0",
+    "startup_tiers": "startup",
+    "cost_curve": "piecewise_production",
+}
+_STATE_KEYS = by_name(
+    Key("unit_on_t0", Holds.FLAG, "State in period 0"),
+    Key("time_up_t0", Holds.NUMBER, "Periods already on", least=0),
+    Key("time_down_t0", Holds.NUMBER, "Periods already off", least=0),
+)
+_PERIODS_KEY = by_name(Key("time_periods", Holds.NUMBER, "Number of periods", required=True, least=1))
+
+
+def read_pglib_uc(tree: dict[str, Any], place: Place, findings: Findings) -> Draft:
+    top = known_entries(tree, _TOP_KEYS, place, findings)
+    _check_periods(top, place, findings)
+    draft = empty_draft(UC, place)
+    draft.settings.columns = {"demand": [top.get("demand")], "reserve": [top.get("reserves")]}
+    draft.settings.locate = lambda row, key: place.key("reserves" if key == "reserve" else key)
+
+    thermal = _Generators(top["thermal_generators"], UC.lists["units"], place.key("thermal_generators"))
+    units = thermal.table(_UNIT_KEYS, tuple(_STATE_KEYS), findings)
+    units.columns["initial_hours"] = _initial_hours(units, findings)
+    units.columns["startup_tiers"] = _pairs(units, "startup_tiers", ("lag", "cost"), findings)
+    units.columns["cost_curve"] = _pairs(units, "cost_curve", ("mw", "cost"), findings)
+    draft.lists["units"] = units
+
+    name = "renewable_generators"
+    renewable = _Generators(top.get(name) or {}, UC.lists["renewables"], place.key(name))
+    draft.lists["renewables"] = renewable.table(_RENEWABLE_KEYS, (), findings)
+    return draft
+
+
+def _check_periods(top: dict[str, Any], place: Place, findings: Findings) -> None:
+    table = Table(
+        _PERIODS_KEY, 1, {"time_periods": [top.get("time_periods")]}, lambda row, key: place.key(key)
+    )
+    periods, demand = Records(table, findings).numbers("time_periods")[0], top.get("demand")
+    count = len(demand) if isinstance(demand, list) else 1
+    if demand is not None and abs(periods - count) > 0:
+        problem = f"has {count} values, but time_periods is {periods:g}"
+        findings.add(place.key("demand"), problem, "Give one value for each period")
+
+
+class _Generators:
+    """An object of generators by name."""
+
+    def __init__(self, generators: Any, spec: ListSpec, place: Place) -> None:
+        if not isinstance(generators, dict):
+            place.refuse(
+                f"expected generators by name, found {describe(generators)}", 'Write {"name": {...}}'
+            )
+        require_size(len(generators), spec, place)
+        self._names, self._records = list(generators), list(generators.values())
+        self._spec, self._place = spec, place
+
+    def _place_row(self, row: int) -> Place:
+        return self._place.key(self._names[row]) if self._names else self._place
+
+    def table(self, renamed: dict[str, str], further: tuple[str, ...], findings: Findings) -> Table:
+        """The table under our keys. The format has no defaults, so every key must be there."""
+        size, wanted = len(self._names), (*renamed.values(), *further)
+        found = gather_columns(self._records, ("name", *wanted), self._place_row, findings)
+        for key in wanted:
+            for row, value in enumerate(found.setdefault(key, [None] * size)):
+                if value is None:
+                    findings.add(self._place_row(row).key(key), "is missing", "Add it")
+        columns = {ours: found[theirs] for ours, theirs in renamed.items()}
+        columns |= {key: found[key] for key in further} | {"name": list(self._names)}
+        theirs = {**renamed, "initial_hours": "unit_on_t0"}
+        return Table(
+            self._spec.keys, size, columns, lambda row, key: self._place_row(row).key(theirs.get(key, key))
+        )
+
+
+def _initial_hours(units: Table, findings: Findings) -> list[float | None]:
+    columns = {key: units.columns.pop(key) for key in _STATE_KEYS}
+    state = Records(Table(_STATE_KEYS, units.size, columns, units.locate), findings)
+    on, up, down = state.flags("unit_on_t0"), state.numbers("time_up_t0"), state.numbers("time_down_t0")
+    for key, periods, applies in (("time_up_t0", up, on), ("time_down_t0", down, ~on)):
+        for row in state.rows(((periods > 0) & ~applies) | ((periods == 0) & applies)):
+            problem = f"is {periods[row]:g} for a unit that is {'on' if on[row] else 'off'} in period 0"
+            state.fault(row, key, problem, "Count at least 1 period in its state, and 0 in the other")
+    hours = up * on - down * ~on
+    # An unreadable state was reported above, and must not be blamed again.
+    return [
+        value if abs(value) > 0 else (1.0 if running else None)
+        for value, running in zip(hours.tolist(), on, strict=True)
+    ]
+
+
+def _pairs(units: Table, key: str, parts: tuple[str, str], findings: Findings) -> list[Any]:
+    """Lists of {first, second} as lists of pairs."""
+    first, second = parts
+    column: list[Any] = []
+    for row, points in enumerate(units.columns[key]):
+        try:
+            column.append(None if points is None else [_pair(point, first, second) for point in points])
+        except (TypeError, KeyError, AttributeError):
+            mend = f'Write [{{"{first}": number, "{second}": number}}, ...]'
+            findings.add(units.place(row, key), f"expected a list of {first} and {second}", mend)
+            column.append(None)
+    return column
+
+
+def _pair(point: dict[str, Any], first: str, second: str) -> list[Any]:
+    if len(point) != 2:
+        raise KeyError
+    if first not in point or second not in point:
+        point = {plain_key(key): value for key, value in point.items()}
+    return [point[first], point[second]]
