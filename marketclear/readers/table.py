@@ -21,6 +21,9 @@ class Table:
     edits: dict[str, dict[int, Place]] = field(default_factory=dict)  # by key and row
     unreadable: bool = False  # already reported, so nothing in it or missing from it is a further fault
 
+    def get(self, row: int, key: str) -> Any:
+        return self.columns[key][row] if key in self.columns else None
+
     def edited_at(self, row: int, key: str) -> Place | None:
         rows = self.edits.get(key, {})
         return rows.get(row) or rows.get(EVERY_ROW)

@@ -1,6 +1,7 @@
 """Bytes to text, for every format: size limit, encoding and line ends."""
 
 import codecs
+import os
 from pathlib import Path
 
 from marketclear.readers import limits
@@ -32,16 +33,16 @@ def _read_bytes(path: Path, named_at: Place | None) -> bytes:
     place = named_at or Place(str(path))
     subject = str(path) if named_at else "the file"
     try:
-        if path.stat().st_size <= limits.FILE_BYTES:
-            with path.open("rb") as stream:
-                content = stream.read(limits.FILE_BYTES + 1)  # a pipe has no size
-            if len(content) <= limits.FILE_BYTES:
-                return content
+        with path.open("rb") as stream:
+            size = os.fstat(stream.fileno()).st_size
+            content = b"" if size > limits.FILE_BYTES else stream.read(limits.FILE_BYTES + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
         mend = "Check the path" + (", which is relative to this file" if named_at else "")
         place.refuse(f"cannot read {subject}: {reason.lower()}", mend)
-    place.refuse(f"{subject} is larger than the limit of {limits.FILE_BYTES >> 20} MiB", "Split the case")
+    if max(size, len(content)) > limits.FILE_BYTES:  # a pipe shows its size only once it is read
+        place.refuse(f"{subject} is larger than the limit of {limits.FILE_BYTES >> 20} MiB", "Split the case")
+    return content
 
 
 def _decode(content: bytes, file: str, findings: Findings) -> str:
