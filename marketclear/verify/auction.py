@@ -20,9 +20,8 @@ from marketclear.verify.sheet import Sheet, column_of, open_sheet, table_of
 
 
 def check_auction(case: AuctionCase, result: Result, summary: Sheet) -> None:
-    # `--demand` replaces the demand of the case, so the periods table has the last word on it.
-    count = max(len(column_of("periods", table_of(result, "periods"), "period")), 1)
-    periods = open_sheet(result, Audit(summary.breaches, "periods", periods=count))
+    periods = _open_periods(case, result, summary)
+    count = periods.periods
     prices = open_sheet(result, Audit(summary.breaches, "prices", periods=count))
     buyers = case.demand_bids
     names = case.bids.name if buyers is None else [*case.bids.name, *buyers.name]
@@ -59,6 +58,16 @@ def check_auction(case: AuctionCase, result: Result, summary: Sheet) -> None:
     check_comparison(result, pricing, summary, lost_opportunity)
     if "solutions" in result.details or "cut_off" in periods.columns:
         check_solutions(case, table_of(result, "solutions"), pricing, periods)
+
+
+def _open_periods(case: AuctionCase, result: Result, summary: Sheet) -> Sheet:
+    """Under `--demand`, this table is the only record of the demand."""
+    if summary.choice("demand_from", ("case", "option")) == "option":
+        count = max(len(column_of("periods", table_of(result, "periods"), "period")), 1)
+        return open_sheet(result, Audit(summary.breaches, "periods", periods=count))
+    periods = open_sheet(result, Audit(summary.breaches, "periods", periods=case.periods))
+    periods.expect("demand", case.demand, "that of the case")
+    return periods
 
 
 def _check_schedule(case: AuctionCase, schedule: Sheet, periods: Sheet) -> tuple[Sales, Figure]:

@@ -9,7 +9,7 @@ from marketclear.model.result import Result, Table
 from marketclear.verify.auction_bids import check_offers, offer_cost
 from marketclear.verify.audit import Audit
 from marketclear.verify.breach import Breach, MalformedResultError
-from marketclear.verify.pool_sales import MADE_WHOLE, UNCOMPENSATED, Pricing
+from marketclear.verify.pool_sales import MADE_WHOLE, OWN_PRICED, Pricing
 from marketclear.verify.sheet import Sheet, as_numbers, column_of, open_sheet
 
 _EXACT_COUNT = 2.0**53  # larger counts are written with a few digits only
@@ -55,10 +55,12 @@ def _check_solution(case: AuctionCase, sheet: Sheet, pricing: Pricing, periods: 
             whole.equal("its cost", cost.sum(axis=0), periods.figure("cost")[index], "that of the period")
     if pricing.rule == "dual":
         sheet.equal("price", price, pricing.energy_price[index], "energy_price")
+    elif pricing.rule not in OWN_PRICED:
+        sheet.equal("price", price, price[0], "that of the first offer")
     profit = price * power * case.period_hours - cost
     if pricing.rule in MADE_WHOLE:
         profit = profit.positive_part()
-    settled_by_price = pricing.rule in UNCOMPENSATED + MADE_WHOLE or power.value > 0
+    settled_by_price = pricing.rule not in OWN_PRICED or ~on | (power.value > 0)
     sheet.expect("profit", profit, "its revenue less its cost", settled_by_price)
     for column, values in (
         ("continuum", sheet.flags("continuum")),

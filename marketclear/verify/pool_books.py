@@ -35,6 +35,8 @@ def read_pricing(sales: Sales, rule: str, prices: Sheet, row: int | slice = slic
     if sales.reserve is not None:
         reserve_price = prices.figure("reserve_price")[row]
         audit.at_least("reserve_price", reserve_price, 0.0, "its floor")
+    elif "reserve_price" in prices.columns:
+        audit.equal("reserve_price", prices.figure("reserve_price")[row], 0.0, "that of an auction")
     if rule in UNCOMPENSATED:
         audit.equal("consumer_price", consumer_price, energy_price, f"energy_price under {rule} pricing")
     return Pricing(sales, rule, energy_price, reserve_price, consumer_price)
@@ -128,7 +130,12 @@ def _check_row(audit: Audit, stated: dict[str, Figure], pricing: Pricing, summar
     expect("load_payment", pricing.load_payment(), "demand at its consumer_price, with reserve,")
     expect("supplier_profit", stated["load_payment"] - pricing.sales.cost.sum(), "load_payment less cost")
     expect("cost_not_recovered", losses, "the sum of losses at its prices")
-    if pricing.rule not in OWN_PRICED:
+    if pricing.rule in OWN_PRICED:
+        owed = pricing.nonuniform_profit().sum() if pricing.rule == "nonuniform" else Figure.of(0.0)
+        expect("supplier_profit", owed, "the profit under this rule")
+        if not (pricing.sales.on & pricing.sales.power.is_zero()).any():
+            expect("side_payments", Figure.of(0.0), "the sum for units that run without output")
+    else:
         expect("side_payments", losses * (pricing.rule in MADE_WHOLE), "what the rule pays")
         expect("load_payment", pricing.uniform_revenue.sum() + stated["side_payments"], "what suppliers get")
     if pricing.rule in DUAL_PRICED:

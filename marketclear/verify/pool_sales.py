@@ -64,7 +64,11 @@ class Pricing:
     @cached_property
     def losses(self) -> Figure:
         """The cost that the rule's prices do not recover, by supplier and settlement."""
-        return (-self.uniform_profit).positive_part() * (self.rule != "pay-as-bid")
+        if self.rule != "pay-as-bid":
+            return (-self.uniform_profit).positive_part()
+        # Only cost without output goes unpriced, and rounding may hide an output that did get a price.
+        unpriced = self.sales.cost * (self.sales.power.value == 0)
+        return self.sales.by_settlement(unpriced.widened(np.abs(unpriced.value))).positive_part()
 
     def load_payment(self) -> Figure:
         sales = self.sales
