@@ -1,0 +1,145 @@
+"""Mehrotra's predictor-corrector method for linear and diagonal convex quadratic programs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from marketclear.ipm.conditions import Conditions, largest
+from marketclear.ipm.polish import polish
+from marketclear.ipm.program import Iterate, Program, Solution, Status, Tolerances
+from marketclear.ipm.start import cold_start, warm_start
+from marketclear.ipm.steps import step_to_boundary
+from marketclear.linalg.newton import NewtonSolver
+from marketclear.linalg.sparse import SparseNewton
+from marketclear.model.arrays import Floats
+
+_REGULARISATION = 1e-10
+_DEFAULTS = Tolerances()
+
+
+class _Residuals(NamedTuple):
+    rows: Floats
+    sides: Floats
+    stationarity: Floats
+    forces: Floats
+    infeasibility: float  # the largest of the three residuals, relative
+    gap: float  # relative
+
+    @property
+    def error(self) -> float:
+        return max(self.infeasibility, self.gap)
+
+
+def solve_program(
+    program: Program,
+    newton: NewtonSolver | None = None,
+    tolerances: Tolerances = _DEFAULTS,
+    start: Iterate | None = None,
+) -> Solution:
+    """Solves with a general sparse factorisation, unless `newton` knows the matrix's structure."""
+    if (program.lower > program.upper).any() or (program.row_lower > program.row_upper).any():
+        return Solution(Status.INFEASIBLE, program.lower, np.zeros(len(program.row_lower)), 0)
+    conditions = Conditions(program, newton or SparseNewton(program.matrix))
+    point = cold_start(conditions) if start is None else warm_start(conditions, start)
+    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+        return _iterate(conditions, point, tolerances)
+
+
+def _iterate(conditions: Conditions, point: Iterate, tolerances: Tolerances) -> Solution:
+    best, least_error = point, np.inf
+    milestone, milestone_iteration = np.inf, 0
+    for iteration in range(tolerances.most_iterations):
+        residuals = _measure(conditions, point)
+        if not np.isfinite(residuals.infeasibility + residuals.gap):
+            break
+        if residuals.error < least_error:
+            best, least_error = point, residuals.error
+        if residuals.error < tolerances.polish_below and (exact := polish(conditions, point)):
+            point = point._replace(entries=exact[0], row_duals=exact[1])
+            return _solution(conditions, Status.SOLVED, point, iteration)
+        if residuals.error < tolerances.target:
+            return _solution(conditions, Status.SOLVED, point, iteration)
+        if conditions.proves_infeasible(residuals.forces):
+            return _solution(conditions, Status.INFEASIBLE, point, iteration)
+        if residuals.error < 0.9 * milestone:
+            milestone, milestone_iteration = residuals.error, iteration
+        elif iteration - milestone_iteration >= tolerances.patience:
+            break
+        point = _advance(conditions, point, residuals)
+    status = Status.NEARLY_SOLVED if least_error < tolerances.acceptable else Status.STALLED
+    return _solution(conditions, status, best, iteration)
+
+
+def _solution(conditions: Conditions, status: Status, point: Iterate, iterations: int) -> Solution:
+    program = conditions.program
+    values = np.clip(point.entries[: conditions.columns], program.lower, program.upper)
+    return Solution(status, values, point.row_duals, iterations, point)
+
+
+def _measure(conditions: Conditions, point: Iterate) -> _Residuals:
+    """The residuals of (6.23) and the stopping measures of (6.29)."""
+    forces = conditions.forces(point.row_duals)
+    rows = conditions.row_residual(point.entries)
+    sides = conditions.sides @ point.entries - conditions.side_bounds - point.slacks
+    stationarity = conditions.reduced_costs(point.entries, forces) - conditions.signed_sum @ point.multipliers
+    stationarity[conditions.fixed] = 0.0
+    primal = max(largest(rows), largest(sides / (1.0 + point.slacks / conditions.value_scale)))
+    infeasibility = max(primal / conditions.value_scale, largest(stationarity) / conditions.cost_scale)
+    values = point.entries[: conditions.columns]
+    turnover = float(np.abs(conditions.program.gradient(values)) @ np.abs(values))
+    gap = float(point.slacks @ point.multipliers) / max(
+        turnover, conditions.value_scale * conditions.cost_scale
+    )
+    return _Residuals(rows, sides, stationarity, forces, infeasibility, gap)
+
+
+def _advance(conditions: Conditions, point: Iterate, residuals: _Residuals) -> Iterate:
+    """One factorisation, a predictor aimed at the optimum, and a corrector aimed at the central path."""
+    weights = conditions.plain_sum @ (point.multipliers / point.slacks)
+    conditions.factor(weights, conditions.fixed, _REGULARISATION)
+
+    predictor = _direction(conditions, point, residuals, 0.0, None)
+    primal, dual = _step_lengths(conditions, point, predictor, 1.0)
+    gap = max(float(point.slacks @ point.multipliers), 1e-300)
+    predicted = (point.slacks + primal * predictor.slacks) @ (
+        point.multipliers + dual * predictor.multipliers
+    )
+    barrier = min(predicted / gap, 1.0) ** 3 * gap / max(len(point.slacks), 1)
+
+    # After a short predictor its second-order term says little about the step that will be taken.
+    trust = 1.0 if min(primal, dual) > 0.1 else primal * dual
+    target = barrier - trust * predictor.slacks * predictor.multipliers
+    accuracy = max(1e-2 * min(residuals.error, 1e-3), 1e-12)
+    corrector = _direction(conditions, point, residuals, target, accuracy)
+    primal, dual = _step_lengths(conditions, point, corrector, 1.0 - min(max(residuals.error, 1e-4), 1e-2))
+    return Iterate(
+        point.entries + primal * corrector.entries,
+        point.row_duals + dual * corrector.row_duals,
+        point.slacks + primal * corrector.slacks,
+        point.multipliers + dual * corrector.multipliers,
+    )
+
+
+def _direction(
+    conditions: Conditions,
+    point: Iterate,
+    residuals: _Residuals,
+    target: Floats | float,
+    accuracy: float | None,
+) -> Iterate:
+    """Newton's step towards zero residuals and slacks * multipliers = target."""
+    ratio = point.multipliers / point.slacks
+    centring = target / point.slacks - point.multipliers
+    pull = conditions.signed_sum @ (centring - ratio * residuals.sides) - residuals.stationarity
+    entries, row_duals = conditions.step(pull, residuals.rows, accuracy)
+    slacks = conditions.sides @ entries + residuals.sides
+    return Iterate(entries, row_duals, slacks, centring - ratio * slacks)
+
+
+def _step_lengths(
+    conditions: Conditions, point: Iterate, step: Iterate, safety: float
+) -> tuple[float, float]:
+    """(6.26) and (6.27). Curvature ties the dual residual to the primal step, so a QP takes one length."""
+    primal = step_to_boundary(point.slacks, step.slacks, safety)
+    dual = step_to_boundary(point.multipliers, step.multipliers, safety)
+    return (min(primal, dual),) * 2 if conditions.is_quadratic else (primal, dual)
