@@ -6,6 +6,7 @@ Every name is imported on first use, so that importing the package costs nothing
 __version__ = "0.1.0"
 
 __all__ = [
+    "AuctionCase",
     "CaseError",
     "InfeasibleError",
     "MarketClearError",
@@ -17,25 +18,35 @@ __all__ = [
     "clear_auction",
     "clear_network",
     "clear_uc",
+    "generate_auction",
     "load_case",
+    "make_bids",
+    "make_demand_bids",
     "write_result",
 ]
 
 _HOMES = {
+    "AuctionCase": "model.auction",
     "Progress": "model.progress",
     "Result": "model.result",
     "clear_auction": "api.auction",
     "clear_network": "api.network",
     "clear_uc": "api.uc",
+    "generate_auction": "auction.generator",
     "load_case": "readers.load",
+    "make_bids": "api.bids",
+    "make_demand_bids": "api.bids",
     "write_result": "report.folder",
 } | {name: "model.errors" for name in __all__ if name.endswith("Error")}
 
 TYPE_CHECKING = False  # type checkers know the name; importing typing would slow the terminal's `clear`
 if TYPE_CHECKING:
     from marketclear.api.auction import clear_auction
+    from marketclear.api.bids import make_bids, make_demand_bids
     from marketclear.api.network import clear_network
     from marketclear.api.uc import clear_uc
+    from marketclear.auction.generator import generate_auction
+    from marketclear.model.auction import AuctionCase
     from marketclear.model.errors import (
         CaseError,
         InfeasibleError,

@@ -57,7 +57,7 @@ case_argument = click.argument("case", type=click.Path(readable=False, path_type
 
 time_limit_option = click.option(
     "--time-limit",
-    type=Number(min=0),
+    type=Number(min=0, min_open=True),
     metavar="SECONDS",
     help="Stop searching after this long, and return the best schedule so far.",
 )

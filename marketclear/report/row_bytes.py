@@ -4,7 +4,9 @@ Each column becomes a matrix of bytes, a row per cell, padded with a byte that U
 Setting the matrices side by side and deleting the padding leaves the rows.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -18,7 +20,7 @@ Block = NDArray[np.uint8]
 Spelling = Callable[[Any, int], str]  # one cell, from its value and its decimals
 
 _PAD = 0xFF
-_ROWS_AT_ONCE = 32768
+_ROWS_AT_ONCE = 8192
 _FOUR_DIGITS = (
     (np.arange(10_000)[:, None] // [1000, 100, 10, 1] % 10 + ord("0"))
     .astype(np.uint8)
@@ -40,29 +42,29 @@ def row_count(table: Table) -> int:
 
 def rows_as_bytes(table: Table, joints: Sequence[str], spell: Spelling) -> Iterator[bytes]:
     """The rows in pieces. `joints` stand before, between and after the cells of each row."""
+    if not row_count(table):
+        return
+    formatters = [_formatter(column, decimals_of(name), spell) for name, column in table.items()]
     for start in range(0, row_count(table), _ROWS_AT_ONCE):
-        cells = [
-            _column_block(column[start : start + _ROWS_AT_ONCE], decimals_of(name), spell)
-            for name, column in table.items()
-        ]
+        cells = [formatter(slice(start, start + _ROWS_AT_ONCE)) for formatter in formatters]
         glue = [np.repeat(_text_block([joint]), len(cells[0]), axis=0) for joint in joints]
         blocks = [block for pair in zip(glue, cells, strict=False) for block in pair]
         yield np.hstack([*blocks, glue[-1]]).tobytes().translate(None, bytes([_PAD]))
 
 
-def _column_block(column: NDArray[Any], decimals: int, spell: Spelling) -> Block:
+def _formatter(column: NDArray[Any], decimals: int, spell: Spelling) -> Callable[[slice], Block]:
+    """A function from some rows of the column to their block. Each distinct name is spelt only once."""
     if column.dtype.kind == "f":
-        return _float_block(column.astype(np.float64, copy=False), decimals, spell)
+        return lambda rows: _float_block(column[rows].astype(np.float64, copy=False), decimals, spell)
     if column.dtype.kind in "biu":
-        integers = column.astype(np.int64, copy=False)
-        return _digit_block(np.abs(integers), integers < 0, decimals=0)
+        return lambda rows: _digit_block(np.abs(column[rows].astype(np.int64)), column[rows] < 0, decimals=0)
     values = column.tolist()
-    distinct = list(dict.fromkeys(values))
+    distinct: dict[Any, int] = defaultdict(count().__next__)
+    picks = np.fromiter(map(distinct.__getitem__, values), np.intp, len(values))
     if not all(isinstance(value, str) for value in distinct):  # 1 and 1.0 would share a key
-        return _text_block([spell(value, decimals) for value in values])
-    position = {text: index for index, text in enumerate(distinct)}
-    picks = np.fromiter(map(position.__getitem__, values), np.intp, len(values))
-    return _text_block([spell(text, decimals) for text in distinct]).take(picks, axis=0)
+        return lambda rows: _text_block([spell(value, decimals) for value in values[rows]])
+    spelt = _text_block([spell(text, decimals) for text in distinct])
+    return lambda rows: spelt.take(picks[rows], axis=0)
 
 
 def _float_block(values: Floats, decimals: int, spell: Spelling) -> Block:
@@ -77,9 +79,9 @@ def _float_block(values: Floats, decimals: int, spell: Spelling) -> Block:
     if plain.all():
         return block
     distinct, picks = np.unique(values[~plain], return_inverse=True)
-    spelled = _text_block([spell(value, decimals) for value in distinct.tolist()], block.shape[1])
-    block = np.pad(block, [(0, 0), (0, spelled.shape[1] - block.shape[1])], constant_values=_PAD)
-    block[~plain] = spelled[picks]
+    spelt = _text_block([spell(value, decimals) for value in distinct.tolist()], block.shape[1])
+    block = np.pad(block, [(0, 0), (0, spelt.shape[1] - block.shape[1])], constant_values=_PAD)
+    block[~plain] = spelt[picks]
     return block
 
 

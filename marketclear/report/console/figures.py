@@ -15,6 +15,7 @@ from marketclear.report.row_bytes import row_count
 DUST = 5e-7  # less than the written tables can show
 MOST_ROWS = 48
 _BAR_WIDTH = 16
+_SCREEN_WIDTH = 80
 
 
 def amount(value: float, decimals: int = 2) -> str:
@@ -62,13 +63,15 @@ def bars(values: Floats) -> NDArray[np.object_]:
 
 
 def show_table(table: Table) -> list[Line]:
-    """Every row. A title of several words takes two lines, which keeps the columns narrow."""
-    titles = [name.replace("_", " ").rpartition(" ") for name in table]
-    upper = [[Span(first, "bold") for first, _, _ in titles]] if any(title[0] for title in titles) else []
-    lower = [Span(last, "bold") for _, _, last in titles]
-    columns = [_cells(name, column) for name, column in table.items()]
+    """Every row. If the table would be too wide, titles of several words take two lines."""
+    titles = [name.replace("_", " ") for name in table]
+    rows = list(zip(*(_cells(name, column) for name, column in table.items()), strict=True))
     left = [index for index, column in enumerate(table.values()) if column.dtype.kind in "OU"]
-    return grid((), [*upper, lower, *zip(*columns, strict=True)], left)
+    if sum(len(span.text) for span in grid(titles, rows[:MOST_ROWS], left)[0]) <= _SCREEN_WIDTH:
+        return grid(titles, rows, left)
+    upper, _, lower = zip(*(title.rpartition(" ") for title in titles), strict=True)
+    first_line = [[Span(word, "bold") for word in upper]] if any(upper) else []
+    return grid((), [*first_line, [Span(word, "bold") for word in lower], *rows], left)
 
 
 def show_some(table: Table, name: str, rows: Integers, which: str) -> list[Line]:

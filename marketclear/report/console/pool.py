@@ -84,7 +84,7 @@ def _dual_interval(prices: Table) -> Table:
     ends = [(amount(start, decimals), amount(end, decimals)) for start, end in zip(low, high, strict=True)]
     if all(start == end for start, end in ends):
         return {}
-    return {"dual_prices": np.array([start if start == end else f"{start} to {end}" for start, end in ends])}
+    return {"dual_interval": np.array(["" if start == end else f"{start} to {end}" for start, end in ends])}
 
 
 def _accepted_offers(schedule: Table, periods: int, width: int) -> list[Line]:

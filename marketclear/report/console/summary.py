@@ -20,6 +20,7 @@ _PAYMENTS = (
     "congestion_rent",
     "overpayment",
 )
+_NOT_LISTED = ("kind", "name", "demand_from")
 _MONEY = ("cost", "dual_bound", "lower_bound", *_PAYMENTS)
 
 
@@ -32,7 +33,7 @@ def title(summary: Summary, sizes: list[str]) -> Line:
 
 def key_figures(summary: Summary) -> list[Line]:
     """The solution on the left, the payments on the right."""
-    solution = [_entry(key, summary) for key in summary if key not in ("kind", "name", *_PAYMENTS)]
+    solution = [_entry(key, summary) for key in summary if key not in (*_NOT_LISTED, *_PAYMENTS)]
     payments = [_entry(key, summary) for key in _PAYMENTS if key in summary]
     pairs = zip_longest(solution, payments, fillvalue=("", ""))
     return grid((), [[*left, "  ", *right] for left, right in pairs], left=(0, 3))

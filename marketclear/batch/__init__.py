@@ -1,0 +1,1 @@
+"""Many cases at once, on local processes or a Dask cluster."""

@@ -1,0 +1,70 @@
+"""The work on one case: read it, then clear it. A failure is an outcome, never an exception."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import marketclear
+from marketclear.batch.fingerprint import fingerprint
+from marketclear.batch.jobs import Job
+from marketclear.model.case import Case
+from marketclear.model.errors import MarketClearError
+from marketclear.model.progress import ProgressCallback, ignore_progress
+from marketclear.model.result import Result
+from marketclear.report.csv_format import tables_as_csv
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """How a case ended. With neither tables nor an error, its earlier result stands."""
+
+    kind: str = ""
+    fingerprint: str = ""
+    tables: dict[str, bytes] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    exit_code: int = 0
+    error: str = ""
+
+
+@dataclass(frozen=True)
+class Order:
+    """All that is needed to clear a case on a machine that cannot see its files."""
+
+    case: Case
+    options: dict[str, Any]
+    fingerprint: str
+
+
+def read_job(job: Job) -> Order | Outcome:
+    """The order to clear the case, or its outcome if it is unreadable or unchanged."""
+    from marketclear.readers.load import load_case
+
+    try:
+        case = load_case(job.path)
+        keywords = inspect.signature(_clearing_function(case)).parameters
+        options = {name: value for name, value in job.options.items() if name in keywords}
+        order = Order(case, options, fingerprint(case, options))
+    except Exception as error:
+        return failure(error)
+    return Outcome(kind=case.kind, warnings=case.warnings) if order.fingerprint == job.finished else order
+
+
+def fill_order(order: Order, threads: int, progress: ProgressCallback = ignore_progress) -> Outcome:
+    case = order.case
+    try:
+        result = _clearing_function(case)(case, **order.options, threads=threads, progress=progress)
+        tables = tables_as_csv(result)
+    except Exception as error:
+        return failure(error, case.kind)
+    return Outcome(kind=case.kind, fingerprint=order.fingerprint, tables=tables, warnings=result.warnings)
+
+
+def failure(error: BaseException, kind: str = "") -> Outcome:
+    if isinstance(error, MarketClearError):
+        return Outcome(kind=kind, exit_code=error.exit_code, error=str(error))
+    return Outcome(kind=kind, exit_code=1, error=f"internal error: {type(error).__name__}: {error}")
+
+
+def _clearing_function(case: Case) -> Callable[..., Result]:
+    return getattr(marketclear, f"clear_{case.kind}")
