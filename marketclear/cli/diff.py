@@ -60,7 +60,7 @@ def command(
         raise OptionError(
             f"neither folder has a table '{unknown[0]}'. They have {', '.join(comparison.found)}"
         )
-    lines = [[Span(problem)] for problem in comparison.damage]
+    lines = [[Span(problem)] for problem in dict.fromkeys(comparison.damage)]
     if changes:
         lines += _listing(changes, len(changes) if show_all else _SHOWN)
     write_stdout(render(lines or [[Span("No differences.")]], has_colour(sys.stdout)))

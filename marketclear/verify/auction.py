@@ -15,7 +15,7 @@ from marketclear.verify.auction_solutions import check_solutions
 from marketclear.verify.audit import Audit
 from marketclear.verify.figure import Figure
 from marketclear.verify.pool_books import check_books, check_bounds, check_comparison, read_pricing
-from marketclear.verify.pool_sales import DUAL_PRICED, RULES, Pricing, Sales
+from marketclear.verify.pool_sales import DUAL_PRICED, RULES, Pricing, Sales, check_power
 from marketclear.verify.sheet import Sheet, column_of, open_sheet, table_of
 
 
@@ -78,8 +78,7 @@ def _check_schedule(case: AuctionCase, schedule: Sheet, periods: Sheet) -> tuple
     served = periods.figure("demand") + power[buyers].sum(axis=0)
     if case.demand_bids is not None:
         audit, p_max = schedule.part(buyers), case.demand_bids.p_max[:, None]
-        audit.at_least("power", power[buyers], 0.0, "its floor")
-        audit.at_most("power", power[buyers], p_max * on[buyers], "p_max, or nothing when off,")
+        check_power(audit, on[buyers], power[buyers], np.zeros(1), p_max)
         schedule.expect_text("type", ["supplier"] * len(case.bids.name) + ["consumer"] * len(p_max))
         served = periods.expect("served", served, "demand plus accepted bids")
     schedule.by_period().equal("total power", power[sellers].sum(axis=0), served, "demand")

@@ -9,6 +9,7 @@ from marketclear.model.auction import AuctionCase, Bids
 from marketclear.verify.audit import Audit
 from marketclear.verify.costs import polynomial_cost
 from marketclear.verify.figure import Figure
+from marketclear.verify.pool_sales import check_power
 
 _ENDLESS_PRICE = 1e30  # stands in for the open end of an interval
 
@@ -21,8 +22,7 @@ class Answer(NamedTuple):
 def check_offers(audit: Audit, bids: Bids, on: Flags, power: Figure) -> None:
     must_run = bids.must_run[:, None]
     audit.forbid(must_run & ~on, "is off, but must run")
-    audit.at_most("power", power, bids.p_max[:, None] * on, "p_max, or nothing when off,")
-    audit.at_least("power", power, bids.p_min[:, None] * on, "p_min, or nothing when off,")
+    check_power(audit, on, power, bids.p_min[:, None], bids.p_max[:, None])
 
 
 def offer_cost(case: AuctionCase, on: Flags, power: Figure) -> Figure:

@@ -97,10 +97,10 @@ def _check_balance(case: NetworkCase, grid: Grid, power: Figure, rows: _Rows) ->
 
 def _check_consumers(consumers: Consumers, audit: Audit, served: Figure, grid: Grid) -> _Accounts:
     price, hours = grid.price[consumers.bus], grid.case.period_hours
-    fixed = consumers.demand * (1 - consumers.dispatchable_fraction[:, None])
-    least, most = np.minimum(fixed, consumers.demand), np.maximum(fixed, consumers.demand)
-    _check_option(audit, "power", served, (least, most), price, consumers.price - price)
-    value = (served - fixed) * (consumers.price * (most > least))
+    dispatchable = np.maximum(consumers.demand, 0.0) * consumers.dispatchable_fraction[:, None]
+    fixed = consumers.demand - dispatchable
+    _check_option(audit, "power", served, (fixed, consumers.demand), price, consumers.price - price)
+    value = (served - fixed) * (consumers.price * (dispatchable > 0))
     return _Accounts(*(amount.sum(axis=1) * hours for amount in (served, value, price * served)))
 
 

@@ -62,8 +62,7 @@ def check_books(pricing: Pricing, schedule: Sheet, profits: Sheet, summary: Shee
     elif rule in MADE_WHOLE:
         profits.equal("side_payment", side_payment, pricing.losses.sum(axis=1), "the loss to be made whole")
     else:
-        owed = pricing.nonuniform_profit() if rule == "nonuniform" else 0.0
-        profits.equal("profit", profit, owed, f"the profit under {rule} pricing")
+        profits.equal("profit", profit, pricing.own_priced_profit(), f"the profit under {rule} pricing")
 
     side_payments = summary.expect("side_payments", side_payment.sum(), "the sum in profits")
     paid = summary.expect("supplier_revenue", revenue.sum() + side_payments, "revenue plus side payments")
@@ -131,8 +130,7 @@ def _check_row(audit: Audit, stated: dict[str, Figure], pricing: Pricing, summar
     expect("supplier_profit", stated["load_payment"] - pricing.sales.cost.sum(), "load_payment less cost")
     expect("cost_not_recovered", losses, "the sum of losses at its prices")
     if pricing.rule in OWN_PRICED:
-        owed = pricing.nonuniform_profit().sum() if pricing.rule == "nonuniform" else Figure.of(0.0)
-        expect("supplier_profit", owed, "the profit under this rule")
+        expect("supplier_profit", pricing.own_priced_profit().sum(), "the profit under this rule")
         if not (pricing.sales.on & pricing.sales.power.is_zero()).any():
             expect("side_payments", Figure.of(0.0), "the sum for units that run without output")
     else:

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from marketclear.model.arrays import Flags
+from marketclear.model.arrays import Flags, Floats
+from marketclear.verify.audit import Audit
 from marketclear.verify.figure import Figure
 
 DUAL_PRICED = ("dual", "nonuniform")  # energy_price is the dual price
@@ -13,6 +14,12 @@ UNCOMPENSATED = ("dual", "second-price")  # one price and no side payment: losse
 MADE_WHOLE = ("average", "price-min", "marginal", "relaxed", "aic", "min-uplift")  # one price, losses paid
 OWN_PRICED = ("nonuniform", "pay-as-bid")  # each supplier has a price of its own
 RULES = (*UNCOMPENSATED, *MADE_WHOLE, *OWN_PRICED)
+
+
+def check_power(audit: Audit, on: Flags, power: Figure, p_min: Floats, p_max: Floats) -> None:
+    audit.forbid(~on & ~power.is_zero(), "is off, but its power is {}", power.value)
+    audit.at_least("power", power, p_min, "p_min", on)
+    audit.at_most("power", power, p_max, "p_max", on)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -82,8 +89,11 @@ class Pricing:
         )
         return (payment.sum() * sales.hours).widened(0.0 if self.rule in UNCOMPENSATED else uncarried)
 
-    def nonuniform_profit(self) -> Figure:
-        """By supplier: losers break even, and winners bear up to half of the losses, pro rata."""
+    def own_priced_profit(self) -> Figure:
+        """By supplier. Pay-as-bid leaves none. Nonuniform takes up to half of the losses from the winners."""
+        if self.rule == "pay-as-bid":
+            error = self.uniform_profit.error.sum(axis=1)
+            return Figure(np.zeros_like(error), error)
         gains = self.uniform_profit.positive_part()
         won, lost = gains.sum(axis=0), self.losses.sum(axis=0)
         total = np.maximum(won.value, np.finfo(float).tiny)

@@ -8,7 +8,7 @@ from marketclear.model.uc import UcCase
 from marketclear.verify.audit import Audit
 from marketclear.verify.figure import Figure, stack
 from marketclear.verify.pool_books import check_books, check_bounds, check_comparison, read_pricing
-from marketclear.verify.pool_sales import DUAL_PRICED, RULES, Pricing, Sales
+from marketclear.verify.pool_sales import DUAL_PRICED, RULES, Pricing, Sales, check_power
 from marketclear.verify.sheet import Sheet, open_sheet
 from marketclear.verify.uc_units import UnitSchedule
 
@@ -53,9 +53,8 @@ def _check_schedule(case: UcCase, schedule: Sheet) -> Sales:
     units.check_output(schedule.part(thermal), reserve[thermal])
 
     audit, (p_min, p_max, linear_cost) = schedule.part(renewable), _renewables(case)
-    audit.at_least("power", power[renewable], p_min, "p_min")
-    audit.at_most("power", power[renewable], p_max, "p_max")
-    audit.at_most("power", power[renewable], 0.0, "the output of a source that is off", ~on[renewable])
+    check_power(audit, on[renewable], power[renewable], p_min, p_max)
+    audit.at_least("power", power[renewable], p_min, "p_min", ~on[renewable])
     audit.equal("reserve", reserve[renewable], 0.0, "the reserve of a renewable")
 
     schedule.by_period().equal("total power", power.sum(axis=0), case.demand, "demand")

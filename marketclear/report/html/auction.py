@@ -9,8 +9,8 @@ from marketclear.auction.offers import Offers, offers_of
 from marketclear.model.arrays import Floats, Integers
 from marketclear.model.auction import AuctionCase
 from marketclear.model.result import Result, Table
-from marketclear.report.html.chart import BLUE, INK, ORANGE, RED, Chart, canvas, finish, panels
-from marketclear.report.html.marks import legend
+from marketclear.report.html.chart import BLUE, INK, ORANGE, RED, Chart, canvas, finish, small_multiples
+from marketclear.report.html.marks import legend, shared_legend
 from marketclear.report.html.pool import price_charts, profit_chart
 
 _MOST_PERIODS = 6
@@ -77,7 +77,7 @@ def _supply_and_demand(
     served = periods.get("served", periods["demand"])[shown]
     axes.plot(served, cleared, "o", color=INK, label=f"{result.summary['pricing']} price")
     for point in zip(served, cleared, strict=True):
-        axes.annotate(f"{point[1]:z.6g}", point, (-5, 5), textcoords="offset points", ha="right", fontsize=8)
+        axes.annotate(f"{point[1]:z.4g}", point, (-5, 5), textcoords="offset points", ha="right", fontsize=8)
     axes.set(xlabel="MW", ylabel="$/MWh", ylim=(low, high), xlim=(0, None))
     legend(axes)
     caption = "What each side would trade at a price. Start-up costs count: offers enter at average cost."
@@ -93,10 +93,8 @@ def _dual_functions(
     shown: Integers,
     which: str,
 ) -> Chart:
-    columns = min(len(shown), 3)
-    rows = -(-len(shown) // columns)
-    grid = panels(rows, columns, 0.7 + 2.2 * rows)
-    for axes, period in zip(grid, shown, strict=False):
+    grid = small_multiples(len(shown), 3, 2.3)
+    for axes, period in zip(grid, shown, strict=True):
         ends = np.array([prices["price_low"][period], prices["price_high"][period]])
         window = _window(corners, ends[np.isfinite(ends)])
         demand, optimal = periods["demand"][period], np.clip(ends, window[0], window[-1])
@@ -112,9 +110,7 @@ def _dual_functions(
             label="optimal prices",
         )
         _title(axes, periods, period)
-    for axes in grid[len(shown) :]:
-        axes.set_visible(False)
-    grid[0].figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    shared_legend(grid[0])
     caption = (
         "Its peak is the dual bound. Only where the peak reaches the cost does one price clear the market."
     )

@@ -70,6 +70,15 @@ def panels(rows: int, columns: int, height: float, **sharing: Any) -> list[Axes]
     return list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
 
 
+def small_multiples(count: int, most_across: int, row_height: float, **sharing: Any) -> list[Axes]:
+    columns = min(count, most_across)
+    rows = -(-count // columns)
+    grid = panels(rows, columns, 0.5 + row_height * rows, **sharing)
+    for spare in grid[count:]:
+        spare.set_visible(False)
+    return grid[:count]
+
+
 def finish(axes: Axes, title: str, caption: str) -> Chart:
     """The whole figure that `axes` belongs to. Titles must differ within a page."""
     figure, buffer = axes.get_figure(), io.StringIO()

@@ -34,6 +34,12 @@ def legend(axes: Axes, reverse: bool = False) -> None:
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), reverse=reverse)
 
 
+def shared_legend(axes: Axes) -> None:
+    """Below panels that all draw what `axes` does."""
+    handles, names = axes.get_legend_handles_labels()
+    axes.figure.legend(handles, names, loc="outside lower center", ncols=len(names))
+
+
 def steps(axes: Axes, values: Floats, name: str = "", **style: Any) -> None:
     """A value for each period."""
     _stairs(axes, values, name, baseline=None, **{"linewidth": 1.6, **style})

@@ -8,7 +8,18 @@ from matplotlib.colors import LinearSegmentedColormap
 from marketclear.model.arrays import Floats
 from marketclear.model.network import NetworkCase
 from marketclear.model.result import Result, Table
-from marketclear.report.html.chart import BLUE, GREEN, GREY, INK, ORANGE, RED, Chart, canvas, finish, panels
+from marketclear.report.html.chart import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    Chart,
+    canvas,
+    finish,
+    small_multiples,
+)
 from marketclear.report.html.marks import (
     MOST_NAMED,
     band,
@@ -18,6 +29,7 @@ from marketclear.report.html.marks import (
     label,
     legend,
     name_rows,
+    shared_legend,
     steps,
 )
 
@@ -121,7 +133,7 @@ def _line_loading(case: NetworkCase, flows: Table) -> Chart:
 def _load_served(case: NetworkCase, power: Floats) -> Chart:
     consumers, axes = case.consumers, canvas(2.6 if case.periods > 1 else 1.8)
     demand, served = consumers.demand.sum(axis=0), power.sum(axis=0)
-    fixed = (1 - consumers.dispatchable_fraction) @ consumers.demand
+    fixed = demand - consumers.dispatchable_fraction @ np.maximum(consumers.demand, 0.0)
     band(axes, np.zeros(case.periods), fixed, "fixed", color=BLUE, alpha=0.45)
     if consumers.dispatchable_fraction.any():
         band(axes, fixed, served, "dispatchable, served", color=BLUE)
@@ -139,10 +151,8 @@ def _contracts(case: NetworkCase, power: Floats) -> Chart:
     if len(shown) > _MOST_CONTRACTS:
         shown = shown[:_MOST_CONTRACTS]
         caption += f" Shown: the {len(shown)} of {len(power):,} that the market changes most."
-    columns = min(len(shown), 2)
-    rows = -(-len(shown) // columns)
-    grid = panels(rows, columns, 0.5 + 2.0 * rows)
-    for axes, row in zip(grid, np.sort(shown), strict=False):
+    grid = small_multiples(len(shown), 2, 2.0)
+    for axes, row in zip(grid, np.sort(shown), strict=True):
         agreed = contracts.schedule[row]
         band(axes, np.zeros(case.periods), np.minimum(power[row], agreed), "produced", color=GREY, alpha=0.35)
         band(axes, agreed, np.maximum(power[row], agreed), "increment", color=GREEN)
@@ -150,7 +160,5 @@ def _contracts(case: NetworkCase, power: Floats) -> Chart:
         steps(axes, agreed, "schedule", color=INK, linewidth=1.2)
         axes.set_title(label(contracts.name[row]), loc="left")
         axes.set_ylabel("MW")
-    for axes in grid[len(shown) :]:
-        axes.set_visible(False)
-    grid[0].figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    shared_legend(grid[0])
     return finish(grid[0], "Contracts", caption)

@@ -8,8 +8,8 @@ from marketclear.model.result import Result, Table
 from marketclear.report.console.figures import amount, decimals_for, pick_rows
 from marketclear.report.html.chart import (
     BLUE,
-    COLOURS,
     GREEN,
+    GREY,
     INK,
     ORANGE,
     RED,
@@ -17,20 +17,21 @@ from marketclear.report.html.chart import (
     canvas,
     finish,
     panels,
+    small_multiples,
 )
-from marketclear.report.html.marks import by_period, height_for, legend, name_rows, steps
+from marketclear.report.html.marks import band, by_period, height_for, legend, name_rows, steps
 
 _AT_EACH_END = 16
-_DASHES = ("solid", "dashed", "dotted")
 
 
 def price_charts(result: Result) -> Iterator[Chart]:
-    yield _prices(result.details["prices"], str(result.summary.get("pricing", "dual")), result)
+    yield _prices(result)
     if "comparison" in result.details:
         yield _prices_by_rule(result.details["rule_prices"], result.details["comparison"])
 
 
-def _prices(prices: Table, rule: str, result: Result) -> Chart:
+def _prices(result: Result) -> Chart:
+    prices, rule = result.details["prices"], result.summary.get("pricing", "dual")
     axes, energy = canvas(2.6), by_period(prices, "energy_price")[0]
     steps(axes, energy, "energy", color=BLUE)
     for column, name, colour, usual in (
@@ -49,28 +50,24 @@ def _prices(prices: Table, rule: str, result: Result) -> Chart:
 def _prices_by_rule(prices: Table, comparison: Table) -> Chart:
     rules = comparison["rule"].tolist()
     series = [by_period(pick_rows(prices, prices["rule"] == rule), "consumer_price")[0] for rule in rules]
+    caption = "What consumers pay for energy, with their share of side payments."
     if len(series[0]) == 1:
-        axes = canvas(height_for(len(rules)) + 0.4)
-        axes.barh(range(len(rules)), np.ravel(series), color=COLOURS[: len(rules)])
+        axes = canvas(height_for(len(rules)))
+        axes.barh(range(len(rules)), np.ravel(series), color=BLUE)
         name_rows(axes, rules)
         axes.set_xlabel("$/MWh")
-    else:
-        axes = canvas(3.4)
-        for index, (rule, values) in enumerate(zip(rules, series, strict=True)):
-            steps(
-                axes,
-                values,
-                rule,
-                color=COLOURS[index % len(COLOURS)],
-                linestyle=_DASHES[index % len(_DASHES)],
-            )
-        axes.set_ylabel("$/MWh")
-        legend(axes)
+    else:  # a panel each, since rules often agree and would hide each other
+        grid = small_multiples(len(rules), 5 if len(rules) > 8 else 4, 1.6, sharey=True)
+        for axes, rule, values in zip(grid, rules, series, strict=True):
+            band(axes, np.zeros(len(values)), series[0], "", color=GREY, alpha=0.3)
+            steps(axes, values, color=BLUE, linewidth=1.3)
+            axes.set_title(rule, loc="left")
+            axes.set_xlabel("")
+        grid[0].set_ylabel("$/MWh")
+        caption += f" By period, with the {rules[0]} price in grey."
     totals = {name.replace("_", " "): cells for name, cells in comparison.items() if cells.dtype.kind == "f"}
     texts = [[amount(value, decimals_for(cells)) for value in cells] for cells in totals.values()]
-    chart = finish(
-        axes, "Prices by rule", "What consumers pay for energy, with their share of side payments."
-    )
+    chart = finish(axes, "Prices by rule", caption)
     return chart._replace(table=[["rule", *totals], *zip(rules, *texts, strict=True)])
 
 
