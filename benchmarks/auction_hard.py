@@ -23,7 +23,7 @@ def hard_bids(size, random):
     scale = random.choice([0.3, 1.0, 2.5], size)
     return {
         "minimum outputs": make_bids(real, price, p_min=0.6 * real, startup_cost=jitter(800, 0.9)),
-        "blocks": make_bids(real, price, p_min=real, startup_cost=jitter(800, 0.9)),
+        "blocks": make_bids(whole, price, p_min=whole, startup_cost=jitter(800, 0.9)),
         "nearly identical": make_bids(jitter(100), jitter(20), startup_cost=jitter(500)),
         "the same, minimums": make_bids(jitter(100), jitter(20), p_min=jitter(70), startup_cost=jitter(500)),
         "the same, quadratic": make_bids(

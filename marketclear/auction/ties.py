@@ -10,7 +10,7 @@ from marketclear.dispatch.economic import Dispatch
 from marketclear.dispatch.tolerance import dust
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.auction import AuctionCase
-from marketclear.model.summation import stable_sum
+from marketclear.model.summation import running_sum, stable_sum
 
 
 class Award(NamedTuple):
@@ -94,8 +94,8 @@ def _flat_at(offers: Offers, price: float) -> Integers:
 
 
 def _in_turn(width: Floats, amount: float) -> Floats:
-    ahead = np.cumsum(width, dtype=np.longdouble) - width
-    return np.clip((amount - ahead).astype(float), 0.0, width)
+    ahead = np.concatenate([[0.0], running_sum(width[:-1])])
+    return np.clip(amount - ahead, 0.0, width)
 
 
 def _pro_rata(width: Floats, amount: float, sells: Flags) -> Floats:

@@ -14,7 +14,7 @@ import numpy as np
 
 from marketclear.dispatch.tolerance import balance_dust, dust
 from marketclear.model.arrays import Floats
-from marketclear.model.summation import stable_sum
+from marketclear.model.summation import running_sum, stable_sum
 
 
 class Dispatch(NamedTuple):
@@ -64,7 +64,7 @@ class _SupplyCurve:
         step_price, step_width = first_price[self._flat], width[self._flat]
         order = np.argsort(step_price)
         self._step_price = step_price[order]
-        self._step_total = np.cumsum(step_width[order], dtype=np.longdouble)
+        self._step_total = running_sum(step_width[order])
 
         self._slope_start, slope_end = first_price[self._sloped], last_price[self._sloped]
         self._slope_span = slope_end - self._slope_start

@@ -1,4 +1,4 @@
-"""Sums that do not depend on the order of their terms."""
+"""Sums in which rounding errors do not pile up."""
 
 import math
 
@@ -30,3 +30,10 @@ def stable_sum(values: Floats) -> float:
         leading = (block + coarse) - coarse
         parts += [leading.sum(), ((block - leading + fine) - fine).sum()]
     return math.fsum(parts)
+
+
+def running_sum(terms: Floats) -> Floats:
+    """`numpy.cumsum`, with each sum good to its last bits even after large terms have cancelled."""
+    coarse = math.ldexp(1.5, math.frexp(np.abs(terms).sum())[1] + 1)
+    leading = (terms + coarse) - coarse
+    return np.cumsum(leading) + np.cumsum(terms - leading)

@@ -59,6 +59,7 @@ def test_the_means_for_hard_inputs_lose_no_optimum(seed, monkeypatch):
     monkeypatch.setattr(incumbent, "_FEW_NODES", 1)
     monkeypatch.setattr(sweep, "_CELLS", 1 if seed % 4 < 2 else sweep._CELLS)
     monkeypatch.setattr(sweep, "_FEWEST_NODES", 4)
+    monkeypatch.setattr(tree, "_FEW_NODES", 0)
     monkeypatch.setattr(tree, "_QUICK_NODES", 0)
     monkeypatch.setattr(tree, "_WORTHWHILE", -1)
     check_optima(random_case(seed, most_bids=11))

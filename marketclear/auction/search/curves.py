@@ -10,6 +10,7 @@ import numpy as np
 
 from marketclear.auction.offers import Offers
 from marketclear.model.arrays import Floats, Integers
+from marketclear.model.summation import running_sum
 
 
 class Curve(NamedTuple):
@@ -56,14 +57,15 @@ class Grid:
         """The supply of many segments together, at each vertex."""
         span = segments.last_price - segments.first_price
         flat, start = span == 0, self.vertex_after(segments.first_price)
-        rise = np.bincount(start[flat], width[flat], len(self.price)).astype(np.longdouble)
+        rise = np.bincount(start[flat], width[flat], len(self.price)).astype(float)
         if not flat.all():
-            # Extended precision, since a steep slope is added to gentle ones and taken off again.
-            slope, change = width[~flat] / span[~flat], np.zeros_like(rise)
-            np.add.at(change, start[~flat], slope.astype(np.longdouble))
-            np.add.at(change, self.vertex_after(segments.last_price[~flat]), -slope.astype(np.longdouble))
-            rise[1:] += np.cumsum(change)[:-1] * np.diff(self.price)
-        return np.cumsum(rise).astype(float)
+            slope = width[~flat] / span[~flat]
+            changes_at = np.concatenate([start[~flat], self.vertex_after(segments.last_price[~flat])])
+            order = np.argsort(changes_at, kind="stable")
+            slopes = running_sum(np.concatenate([[0.0], np.concatenate([slope, -slope])[order]]))
+            passed = changes_at[order].searchsorted(np.arange(1, len(rise)))
+            rise[1:] += slopes[passed] * np.diff(self.price)
+        return running_sum(rise)
 
     def running_curve(self, offers: Offers) -> Curve:
         flexible = self.total_supply(segments_of(offers), offers.upper - offers.lower)

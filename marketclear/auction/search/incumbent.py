@@ -46,8 +46,9 @@ class Incumbent:
         if least == inf:
             return
         if least < self.cost - self.tolerance:
-            self.cost, self.keys = least, set()
-        self.keys.update(keys[costs <= self.cost + self.tolerance])
+            self.cost, self.keys = least, set(keys[costs <= least + self.tolerance])
+        else:
+            self.keys.update(keys[costs <= self.cost + self.tolerance])
         if len(self.keys) > self._most_kept:
             self.keys = set(sorted(self.keys)[-self._most_kept :])
             self._dropped_at = self.cost

@@ -14,7 +14,7 @@ from marketclear.auction.search.tree import Tree
 from marketclear.model.arrays import Flags
 from marketclear.model.summation import stable_sum
 
-_PREFERENCE_NODES = 20_000_000  # spent on finding the first-ranked of equal optima
+_PREFERENCE_NODES = 5_000_000  # spent on finding the first-ranked of equal optima
 _NODES_PER_KEPT = 2_000  # spent on finding the others
 
 

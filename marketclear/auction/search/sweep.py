@@ -21,10 +21,13 @@ from marketclear.auction.search.core import Core
 from marketclear.auction.search.curves import Batch, Curve, Grid, Segments, segments_of
 from marketclear.auction.search.incumbent import Incumbent
 from marketclear.auction.search.nodes import Nodes
-from marketclear.model.arrays import Floats, Integers
+from marketclear.auction.search.regions import Region
+from marketclear.auction.search.root import root_commitment
+from marketclear.model.arrays import Integers
 
 _CELLS = 6_000_000  # numbers in the children of one level
 _FEWEST_NODES = 512
+_BEAM = 128  # nodes that a heuristic sweep keeps
 
 
 class _Level(NamedTuple):
@@ -34,13 +37,23 @@ class _Level(NamedTuple):
     relaxed: Curve  # all that the nodes share, with undecided groups free
     rooted: Curve  # the same, with undecided groups as at the root
     may_yet_run: int  # the key of the undecided bids that are off at the root
+    bound: float  # the least among the nodes
+
+    def holding(self, nodes: Nodes) -> "_Level":
+        return self._replace(nodes=nodes, bound=float(nodes.bound.min()))
 
 
 class Sweep:
-    """Searches every commitment whose cost, with the penalties of a region, is below the cutoff."""
+    """Searches every commitment whose cost, with the penalties of a region, is below the cutoff.
 
-    def __init__(self, core: Core, incumbent: Incumbent, penalty: Floats, offset: float) -> None:
-        self._core, self._incumbent, self._penalty = core, incumbent, penalty
+    `by_rank` suits a search in which only ties are left: it follows the tie-break order, depth first.
+    """
+
+    def __init__(
+        self, core: Core, incumbent: Incumbent, region: Region | None = None, by_rank: bool = False
+    ) -> None:
+        penalty, offset = (region.penalty, region.offset) if region else (np.zeros(len(core.size)), 0.0)
+        self._core, self._incumbent, self._penalty, self._by_rank = core, incumbent, penalty, by_rank
         groups = core.groups
         penalised = groups._replace(fixed=groups.fixed + penalty)
         dual = solve_dual(core.background.join(penalised.times(core.size)), core.demand)
@@ -48,7 +61,9 @@ class Sweep:
         profit = penalised.running_profit(dual.price)
         profit[np.abs(profit) <= incumbent.tolerance / (1 + core.size.sum())] = 0.0
         self._reduced_cost = np.abs(profit)
-        self._root_count, self._order = _root_commitment(core, profit, dual.price)
+        self._root_count, self._order = root_commitment(core, profit, dual.price)
+        if by_rank:
+            self._order = np.argsort(self._reduced_cost, kind="stable")
 
         self._entry_price, entry_output = penalised.entry()
         self._segments = segments_of(groups)
@@ -64,19 +79,25 @@ class Sweep:
     @property
     def bound(self) -> float:
         """The least bound of the open nodes."""
-        return min((float(level.nodes.bound.min()) for level in self._stack), default=np.inf)
+        return min((level.bound for level in self._stack), default=np.inf)
 
-    def steps(self) -> Iterator[int]:
-        """Search to the end, yielding the number of nodes that each step has bounded."""
+    def steps(self, heuristic: bool = False) -> Iterator[int]:
+        """Search to the end, yielding the number of nodes that each step has bounded.
+
+        A heuristic sweep follows only the nodes of lowest bound, and proves nothing.
+        """
         while self._stack:
             level = self._stack[-1]  # stays on the stack, so that an interrupt leaves `bound` true
             counts = self._counts(level.depth)
             node_count = len(level.nodes.key)
             if not len(counts):
                 self._stack.pop()
+            elif heuristic and node_count > _BEAM:
+                self._stack[-1] = level.holding(level.nodes.take(np.argsort(level.nodes.bound)[:_BEAM]))
             elif node_count > 1 and node_count * len(counts) > self._capacity(level):
-                better, worse = np.array_split(np.argsort(level.nodes.bound, kind="stable"), 2)
-                self._stack[-1:] = [level._replace(nodes=level.nodes.take(half)) for half in (worse, better)]
+                merit = -level.nodes.key if self._by_rank else level.nodes.bound
+                better, worse = np.array_split(np.argsort(merit, kind="stable"), 2)
+                self._stack[-1:] = [level.holding(level.nodes.take(half)) for half in (worse, better)]
             else:
                 self._stack[-1:] = self._branch(level, counts)
                 yield node_count * len(counts)
@@ -86,7 +107,7 @@ class Sweep:
         zero, keys = np.zeros(1), np.array([key], dtype=object)
         nodes = Nodes(zero, zero, zero + offset, np.zeros((1, 0)), keys, zero + self._root_bound)
         self._incumbent.offer(self._batch(()).least_costs(rooted, nodes.width, zero + core.demand), keys)
-        return _Level(0, nodes, (), relaxed, rooted, core.key_of_counts(core.size) - key)
+        return _Level(0, nodes, (), relaxed, rooted, core.key_of_counts(core.size) - key, self._root_bound)
 
     def _counts(self, depth: int) -> Integers:
         """The counts to try for this level's group; none once no group can leave its root count."""
@@ -99,7 +120,11 @@ class Sweep:
     def _capacity(self, level: _Level) -> int:
         """Shrinks with the depth of the stack, so that all waiting halves together stay small."""
         cells_per_node = 12 + 4 * len(level.segments) + len(self._core.undecided) // 64
-        return max(_CELLS // cells_per_node // len(self._stack), _FEWEST_NODES)
+        return (
+            _FEWEST_NODES
+            if self._by_rank
+            else max(_CELLS // cells_per_node // len(self._stack), _FEWEST_NODES)
+        )
 
     def _branch(self, level: _Level, counts: Integers) -> list[_Level]:
         core, incumbent, group = self._core, self._incumbent, self._order[level.depth]
@@ -122,7 +147,7 @@ class Sweep:
                 batch.least_costs(level.rooted, new.width, core.demand - new.floor) + new.cost, new.key
             )
         nodes = incumbent.prune(nodes, level.may_yet_run, core.tolerance / 16)
-        return [self._fold(level._replace(nodes=nodes))] if len(nodes.key) else []
+        return [self._fold(level.holding(nodes))] if len(nodes.key) else []
 
     def _decide(self, level: _Level, group: int) -> _Level:
         """The next level's shared curves, from which this group is taken out."""
@@ -184,21 +209,3 @@ class Sweep:
 
     def _batch(self, segments: tuple[tuple[float, float], ...]) -> Batch:
         return Batch(self._grid, Segments(*np.reshape(segments, (-1, 2)).T), self._core.tolerance)
-
-
-def _root_commitment(core: Core, profit: Floats, price: float) -> tuple[Integers, Integers]:
-    """The count of each group at the root, and the order in which the groups are decided.
-
-    Indifferent groups run in rank order until demand is met, and are decided outwards from there.
-    """
-    count = core.size * (profit > 0)
-    output = core.groups.output_at(price)
-    missing = core.demand - core.tolerance - core.background.output_at(price).sum() - count @ output
-    tied = np.flatnonzero((profit == 0) & (output > 0))
-    offered = core.size[tied] * output[tied]
-    count[tied] = np.clip(
-        np.ceil((missing - np.cumsum(offered) + offered) / output[tied]), 0, core.size[tied]
-    )
-    distance = np.zeros(len(count))
-    distance[tied] = np.abs(np.arange(len(tied)) - np.count_nonzero(count[tied]) + 0.75)
-    return count, np.lexsort((distance, np.abs(profit)))

@@ -1,8 +1,7 @@
 """The search of one core: a single sweep where that is quick, else one for each region."""
 
+from collections.abc import Callable
 from math import inf
-
-import numpy as np
 
 from marketclear.auction.clock import Clock
 from marketclear.auction.dual import Dual
@@ -12,6 +11,7 @@ from marketclear.auction.search.regions import Families, Region
 from marketclear.auction.search.sweep import Sweep
 from marketclear.model.progress import Progress
 
+_FEW_NODES = 100  # a sweep that ends within these is not worth starting again in another order
 _QUICK_NODES = 30_000  # before regions are tried; also what a search may spend late on a first schedule
 _SIZE_RATIOS = (inf, 2.0, 1.25)  # the ways to form families
 _TRIAL_SPLITS = 10  # to judge each of them
@@ -39,9 +39,7 @@ class Tree:
     def search(self) -> bool:
         """Improve the incumbent, and say whether the search came to its end."""
         try:
-            self._sweep = Sweep(self._core, self._incumbent, np.zeros(len(self._core.size)), 0.0)
-            if not self._run(self._sweep, _QUICK_NODES) and not self._search_regions():
-                self._run(self._sweep, inf)
+            self._search()
         except _OutOfTimeError:
             return False
         except KeyboardInterrupt:
@@ -49,13 +47,27 @@ class Tree:
             return False
         return True
 
-    def _run(self, sweep: Sweep, node_limit: float) -> bool:
+    def _search(self) -> None:
+        self._sweep = root = Sweep(self._core, self._incumbent)
+        if self._run(root, lambda: self._nodes > _QUICK_NODES or self._only_ties_left()):
+            return
+        if self._search_regions() or self._run(root, self._only_ties_left):
+            return
+        self._sweep = Sweep(self._core, self._incumbent, by_rank=True)
+        self._run(self._sweep)
+
+    def _only_ties_left(self) -> bool:
+        closed = self._incumbent.cost - self._dual.value <= self._incumbent.tolerance
+        return closed and self._nodes > _FEW_NODES
+
+    def _run(self, sweep: Sweep, pause: Callable[[], bool] = lambda: False) -> bool:
+        """Go on with a sweep, and say whether it has ended."""
         for nodes in sweep.steps():
             self._nodes += nodes
             if sweep.bound > self._incumbent.cutoff:
                 break
             self._check_in()
-            if self._nodes > node_limit:
+            if pause():
                 return False
         return True
 
@@ -73,6 +85,7 @@ class Tree:
             return False
         trials = [self._trial(ratio) for ratio in _SIZE_RATIOS]
         families, regions = max(trials, key=lambda trial: trial[1][-1].bound)
+        self._dive(regions[-1])
         if regions[-1].bound - start < _WORTHWHILE * (incumbent.cutoff - start):
             return False
         splits = 0
@@ -83,13 +96,17 @@ class Tree:
                 self._split_lowest(families, regions)
                 continue
             region = regions.pop()
-            self._sweep, self._region_bound = (
-                Sweep(self._core, incumbent, region.penalty, region.offset),
-                region.bound,
-            )
+            self._sweep, self._region_bound = Sweep(self._core, incumbent, region), region.bound
             self._waiting_bound = regions[-1].bound if regions else inf
-            self._run(self._sweep, inf)
+            self._run(self._sweep)
         return True
+
+    def _dive(self, region: Region) -> None:
+        """Look for a good incumbent, without which neither kind of search can discard much."""
+        if region.bound <= self._incumbent.cutoff:
+            for nodes in Sweep(self._core, self._incumbent, region).steps(heuristic=True):
+                self._nodes += nodes
+                self._check_in()
 
     def _trial(self, ratio: float) -> tuple[Families, list[Region]]:
         families = Families(self._core, ratio, self._dual.price)
