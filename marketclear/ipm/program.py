@@ -1,10 +1,11 @@
 """A linear or diagonal convex quadratic program, and what solving one returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import NamedTuple
 
-from scipy.sparse import csr_array
+import numpy as np
+from scipy.sparse import csr_array, vstack
 
 from marketclear.model.arrays import Floats
 
@@ -30,6 +31,14 @@ class Program:
 
     def gradient(self, values: Floats) -> Floats:
         return self.linear_cost + 2.0 * self.quadratic_cost * values
+
+    def with_rows(self, matrix: csr_array, lower: Floats, upper: Floats) -> "Program":
+        return replace(
+            self,
+            matrix=vstack([self.matrix, matrix], format="csr"),
+            row_lower=np.append(self.row_lower, lower),
+            row_upper=np.append(self.row_upper, upper),
+        )
 
 
 class Status(Enum):

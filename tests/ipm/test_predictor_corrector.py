@@ -1,9 +1,7 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array
 
 from marketclear.ipm.predictor_corrector import solve_program
 from marketclear.ipm.program import Program, Status, Tolerances
@@ -69,12 +67,7 @@ def test_quadratic_programs_meet_the_optimality_conditions(seed):
 
 
 def with_row(program, coefficients, lower, upper):
-    return replace(
-        program,
-        matrix=vstack([program.matrix, csr_array(coefficients[None, :])], format="csr"),
-        row_lower=np.append(program.row_lower, lower),
-        row_upper=np.append(program.row_upper, upper),
-    )
+    return program.with_rows(csr_array(coefficients[None, :]), lower, upper)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -1,0 +1,54 @@
+"""Clear and price a day-ahead market on a DC network."""
+
+from threadpoolctl import threadpool_limits
+
+from marketclear.model.errors import OptionError
+from marketclear.model.network import NetworkCase
+from marketclear.model.progress import ProgressCallback, ignore_progress
+from marketclear.model.result import Result
+from marketclear.network.clearing import clear
+from marketclear.network.options import Method, check_options
+from marketclear.network.settlement import settle
+from marketclear.report.network_tables import network_summary, network_tables
+from marketclear.verify.check import require_valid
+
+
+def clear_network(
+    case: NetworkCase,
+    *,
+    solver: str = "ipm",
+    newton: str = "auto",
+    dc_model: str = "matpower",
+    threads: int | None = None,
+    progress: ProgressCallback = ignore_progress,
+) -> Result:
+    """Schedule energy and reserve at least cost, and settle them at nodal prices.
+
+    `solver` is "ipm" or "highs", `newton` is "auto", "periods" or "full", and `dc_model` is "matpower"
+    or "series". It uses one thread whatever `threads` allows, so that results repeat to the byte.
+
+    Raises OptionError, InfeasibleError, or CaseError if the network has no flows or the cost no least value.
+    """
+    if not isinstance(case, NetworkCase):
+        found = f"a {case.kind} case" if hasattr(case, "kind") else type(case).__name__
+        raise OptionError(f"clear_network needs a network case, as load_case returns, not {found}")
+    if threads is not None and threads < 1:
+        raise OptionError(f"threads must be at least 1, not {threads}")
+    check_options(solver, newton, dc_model)
+    asked = Method(solver, newton)
+    with threadpool_limits(1):
+        clearing = clear(case, dc_model, asked, progress)
+        books = settle(case, clearing.outcome)
+        tables = network_tables(case, clearing.outcome, books)
+        used, warnings = clearing.method, case.warnings + clearing.warnings
+        summary = network_summary(case, tables, books) | {
+            "dc_model": dc_model,
+            "solver": used.solver,
+            "newton": used.newton if used.solver == "ipm" else "none",
+        }
+        if used != asked:
+            summary["fallback"] = fallback = f"{asked} did not converge, so {used} cleared the case"
+            warnings += (fallback,)
+        result = Result(summary, tables, warnings)
+        require_valid(case, result)
+    return result

@@ -1,0 +1,148 @@
+"""Newton blocks for offers that are chained through time by ramps.
+
+A *cell* is one offer in one period. Its power is the sum of one or more segment columns, and it may
+have a reserve column. Once the offer's own rows are eliminated, the segments and the reserve fold into
+one stiffness for the cell's power, ramps make the offer's block tridiagonal, and an energy limit
+adds a term of rank one. All offers are factored at once, by sums of positive terms only.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg.lapack import dpttrs
+
+from marketclear.linalg.newton import RIGID
+from marketclear.model.arrays import Flags, Floats, Integers
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ChainLayout:
+    """The cell, offer * periods + period, of each column and own row. Both come in the order below."""
+
+    offers: int
+    periods: int
+    segment_cells: Integers  # columns, at least one in every cell
+    reserve_cells: Integers  # columns
+    capacity_cells: Integers  # rows: power + reserve
+    ramp_cells: Integers  # rows: power - power of the period before
+    energy_offers: Integers  # rows: power summed over the periods
+
+    @property
+    def own_rows(self) -> int:
+        return len(self.capacity_cells) + len(self.ramp_cells) + len(self.energy_offers)
+
+    def split_rows(self, values: NDArray[Any]) -> list[NDArray[Any]]:
+        """Values of the capacity, ramp and energy rows."""
+        ends = np.cumsum([len(self.capacity_cells), len(self.ramp_cells)])
+        return np.split(values[: self.own_rows], ends)
+
+    def spread(self, cells: Integers, values: Floats, elsewhere: float = 0.0) -> Floats:
+        """Values of distinct cells as a matrix [offer, period]."""
+        matrix = np.full(self.offers * self.periods, elsewhere)
+        matrix[cells] = values
+        return matrix.reshape(self.offers, self.periods)
+
+    def sum_segments(self, values: Floats) -> Floats:
+        """Totals [offer, period] of the segment columns, which come first."""
+        totals = np.bincount(
+            self.segment_cells, values[: len(self.segment_cells)], self.offers * self.periods
+        )
+        return np.asarray(totals, dtype=float).reshape(self.offers, self.periods)
+
+
+class SharedRows(NamedTuple):
+    """Rows that join the offers within one period."""
+
+    period: Integers
+    power: Floats  # [row, offer]
+    is_reserve: Flags  # the row is the sum of the period's reserve columns
+
+    def select(self, rows: Integers) -> "SharedRows":
+        return SharedRows(self.period[rows], self.power[rows], self.is_reserve[rows])
+
+
+class Chains:
+    """Factors of M = H + A' E^-1 A, where A holds the offers' own rows."""
+
+    def __init__(self, layout: ChainLayout, column_diagonal: Floats, row_diagonal: Floats) -> None:
+        self._layout = layout
+        capacity_give, ramp_give, energy_give = layout.split_rows(row_diagonal)
+        segments = len(layout.segment_cells)
+        self._segment_give = 1.0 / column_diagonal[:segments]
+        cell_give = layout.sum_segments(self._segment_give)
+        self._segment_share = self._segment_give / cell_give.ravel()[layout.segment_cells]
+
+        reserve_stiffness = layout.spread(layout.reserve_cells, column_diagonal[segments:], RIGID)
+        capacity_stiffness = layout.spread(layout.capacity_cells, 1.0 / capacity_give)
+        self._reserve_give = 1.0 / (reserve_stiffness + capacity_stiffness)
+        self._displaced = capacity_stiffness * self._reserve_give  # reserve lost per MW more power
+        stiffness = 1.0 / cell_give + self._displaced * reserve_stiffness
+        self._factor_ramps(stiffness, layout.spread(layout.ramp_cells, 1.0 / ramp_give))
+
+        limited = layout.energy_offers
+        response = self._solve_ramps(np.ones_like(stiffness))[limited] if len(limited) else stiffness[:0]
+        self._energy_term = response / np.sqrt(energy_give + response.sum(axis=1))[:, None]
+
+    def _factor_ramps(self, stiffness: Floats, links: Floats) -> None:
+        """Like a ladder of springs: each cell feels the cells before it through the link to them."""
+        ramp_cells, periods = self._layout.ramp_cells, self._layout.periods
+        self._ramped = int(ramp_cells.max()) // periods + 1 if len(ramp_cells) else 0
+        own, link = stiffness[: self._ramped].T.copy(), links[: self._ramped].T.copy()
+        before, after = own.copy(), np.zeros_like(own)
+        for period in range(1, periods if self._ramped else 0):
+            before[period] += _in_series(link[period], before[period - 1])
+            after[-period - 1] = _in_series(link[-period], own[-period] + after[-period])
+        self._pivots, self._inverse_diagonal = stiffness.copy(), 1.0 / stiffness
+        self._inverse_diagonal[: self._ramped] = 1.0 / (before + after).T
+        before[:-1] += link[1:]
+        self._pivots[: self._ramped] = before.T
+        self._carry = np.zeros_like(stiffness)  # inverse[s, t + 1] = inverse[t + 1, t + 1] * carry[s..t]
+        self._carry[: self._ramped, :-1] = (link[1:] / before[:-1]).T
+
+    def _solve_ramps(self, force: Floats) -> Floats:
+        if not self._ramped:
+            return force / self._pivots
+        power, _ = dpttrs(self._pivots.ravel(), -self._carry.ravel()[:-1], force.ravel())
+        return power.reshape(force.shape)
+
+    def solve(self, right_side: Floats) -> Floats:
+        layout = self._layout
+        segment_side = right_side[: len(layout.segment_cells)]
+        reserve_side = layout.spread(layout.reserve_cells, right_side[len(segment_side) :])
+        mean_side = layout.sum_segments(self._segment_share * segment_side)
+        force = mean_side - self._displaced * reserve_side
+        power = self._solve_ramps(force)
+        limited = layout.energy_offers
+        power[limited] -= self._energy_term * (self._energy_term * force[limited]).sum(axis=1, keepdims=True)
+        reserve = self._reserve_give * reserve_side - self._displaced * power
+        segments = self._segment_share * power.ravel()[layout.segment_cells]
+        segments += self._segment_give * (segment_side - mean_side.ravel()[layout.segment_cells])
+        return np.concatenate([segments, reserve.ravel()[layout.reserve_cells]])
+
+    def project(self, rows: SharedRows) -> Floats:
+        """The lower triangle of B M^-1 B', for rows B sorted by period."""
+        reserve_rows = np.flatnonzero(rows.is_reserve)
+        power = rows.power.copy()
+        power[reserve_rows] = -self._displaced[:, rows.period[reserve_rows]].T
+        product = np.zeros((len(power), len(power)))
+        carried = power[:, : self._ramped].copy()
+        periods, starts = np.unique(rows.period, return_index=True)
+        previous = 0
+        for period, start, end in zip(periods, starts, np.append(starts, len(power))[1:], strict=True):
+            weighted = power[start:end] * self._inverse_diagonal[:, period]
+            product[start:end, start:end] = weighted @ power[start:end].T
+            if self._ramped and start:
+                carried[:start] *= self._carry[: self._ramped, previous:period].prod(axis=1)
+                product[start:end, :start] = weighted[:, : self._ramped] @ carried[:start].T
+            previous = period
+        product[reserve_rows, reserve_rows] += self._reserve_give.sum(axis=0)[rows.period[reserve_rows]]
+        if len(self._energy_term):
+            energy = power[:, self._layout.energy_offers] * self._energy_term[:, rows.period].T
+            product -= energy @ energy.T
+        return product
+
+
+def _in_series(first: Floats, second: Floats) -> Floats:
+    return first * second / (first + second)

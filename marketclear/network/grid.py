@@ -1,0 +1,132 @@
+"""The DC network: flows from injections and prices from line duals, both by one factorisation.
+
+The network's *state* is the angle of every bus but the references, and the flow on every *tie*, a line
+without reactance. A tie that closes a loop of ties has no flow that the state decides: the market
+sets it, like an offer that moves power from one bus to another.
+
+Each line has a *reading*, linear in the state, that its MW limit and its angle limits both bound: its
+flow, or for a line that carries nothing, its angle difference times the base power.
+"""
+
+import numpy as np
+from scipy.sparse import block_array, csr_array, diags_array, eye_array, hstack
+from scipy.sparse.linalg import splu
+
+from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.model.errors import CaseError, Fault
+from marketclear.model.network import NetworkCase
+from marketclear.network.topology import join_buses, reference_buses
+
+
+class Grid:
+    def __init__(self, case: NetworkCase, dc_model: str) -> None:
+        self.case = case
+        no_reactance = case.lines.reactance == 0.0
+        is_tie = no_reactance & (dc_model == "matpower")
+        self.is_dead: Flags = no_reactance & ~is_tie
+        self.island, _ = join_buses(case, ~self.is_dead)
+        self.references = reference_buses(case, self.island)
+        closes_loop = join_buses(case, is_tie)[1] if is_tie.any() else is_tie
+        self.loop_ties, self._ties = np.flatnonzero(closes_loop), np.flatnonzero(is_tie & ~closes_loop)
+        self._free_buses = np.setdiff1d(np.arange(len(case.buses)), self.references)
+        self.incidence = _incidence(case)
+        self._susceptance, self._shift = _susceptance_and_shift(case, dc_model)
+        self._build_equations()
+        self._set_limits()
+        self._check_ties(is_tie)
+
+    def _build_equations(self) -> None:
+        """equations @ state = injections + constants: a balance for each bus, then an angle for each tie."""
+        across = self.incidence[:, self._free_buses]
+        tie_flows = eye_array(len(self._shift), format="csr")[:, self._ties]
+        self._slope = np.where(self.is_dead, self.case.base_mva, self._susceptance)
+        self.gauge: csr_array = hstack([diags_array(self._slope) @ across, tie_flows], format="csr")
+        self.reading_offset = -self._susceptance * self._shift
+        self._outflow = self.incidence.T @ diags_array(1.0 * ~self.is_dead)
+        tie_angles = hstack([self.case.base_mva * across[self._ties], csr_array((len(self._ties),) * 2)])
+        self.equations: csr_array = block_array([[self._outflow @ self.gauge], [tie_angles]], format="csr")
+        tie_shifts = self.case.base_mva * self._shift[self._ties]
+        self.constants = np.concatenate([-(self._outflow @ self.reading_offset), tie_shifts])
+        self._solved_rows = np.concatenate([self._free_buses, len(self.island) + np.arange(len(self._ties))])
+        square = self.equations[self._solved_rows].tocsc()
+        try:
+            self._factors = splu(square, "MMD_AT_PLUS_A", 0.1, options={"SymmetricMode": True})
+        except RuntimeError as error:
+            problem = "negative reactances cancel the others, so injections do not decide the flows"
+            mend = "Look for lines in parallel or in a loop whose reactances sum to zero"
+            raise CaseError([Fault(problem, key="lines", mend=mend)]) from error
+
+    def _set_limits(self) -> None:
+        lines = self.case.lines
+        is_gauged = (self._slope != 0.0) & (self.island[lines.from_bus] == self.island[lines.to_bus])
+        angles = np.radians([lines.angle_min_degrees, lines.angle_max_degrees]) - self._shift
+        by_angle = np.sort(angles * np.where(is_gauged, self._slope, 1.0), axis=0)
+        self.flow_limit = np.where(self.is_dead, np.inf, lines.limit)
+        self.lower = np.maximum(-self.flow_limit, np.where(is_gauged, by_angle[0], -np.inf))
+        self.upper = np.minimum(self.flow_limit, np.where(is_gauged, by_angle[1], np.inf))
+        self.lower[self.loop_ties], self.upper[self.loop_ties] = -np.inf, np.inf
+
+    def _check_ties(self, is_tie: Flags) -> None:
+        if not is_tie.any():
+            return
+        lines = self.case.lines
+        difference = np.degrees(self.incidence @ self.angles(np.zeros((len(self.island), 1)))[:, 0])
+        allowed = np.clip(lines.shift_degrees, lines.angle_min_degrees, lines.angle_max_degrees)
+        problem = (
+            "has no reactance, and its phase shift contradicts its angle limits or the shifts of its loop"
+        )
+        faults = [
+            Fault(f"line {lines.name[line]} {problem}", key="lines", mend="Give it a reactance")
+            for line in np.flatnonzero(is_tie & (np.abs(difference - allowed) > 1e-7))
+        ]
+        if faults:
+            raise CaseError(faults)
+
+    def _solve(self, bus_side: Floats, constants: Floats | float) -> Floats:
+        right_side = np.vstack([bus_side, np.zeros((len(self._ties), bus_side.shape[1]))]) + constants
+        return self._factors.solve(right_side[self._solved_rows])
+
+    def _by_bus(self, state: Floats) -> Floats:
+        values = np.zeros((len(self.island), state.shape[1]))
+        values[self._free_buses] = state[: len(self._free_buses)]
+        return values
+
+    def readings(self, injections: Floats) -> Floats:
+        """[line, period] for net injections [bus, period]; the reference buses take up any imbalance."""
+        return self.gauge @ self._solve(injections, self.constants[:, None]) + self.reading_offset[:, None]
+
+    def flows(self, injections: Floats) -> Floats:
+        """The readings of live lines, refined: tiny reactances magnify the rounding of the angles."""
+        readings = self.readings(injections)
+        readings += self.gauge @ self._solve(injections - self._outflow @ readings, 0.0)
+        return np.where(self.is_dead[:, None], 0.0, readings)
+
+    def angles(self, injections: Floats) -> Floats:
+        reference_angles = np.radians(np.nan_to_num(self.case.reference_angle_degrees[self.references]))
+        return (
+            self._by_bus(self._solve(injections, self.constants[:, None]))
+            + reference_angles[self.island, None]
+        )
+
+    def shift_factors(self, lines: Integers) -> Floats:
+        """[bus, line]: the rise of the line's reading per MW sent from the bus to its reference."""
+        return self._by_bus(self._factors.solve(self.gauge[lines].toarray().T))
+
+    def congestion_prices(self, line_duals: Floats) -> Floats:
+        """[bus, period]: the shift factors weighted by the duals [line, period]."""
+        return self._by_bus(self._factors.solve(self.gauge.T @ line_duals))
+
+
+def _incidence(case: NetworkCase) -> csr_array:
+    """[line, bus]: 1 at the from bus and -1 at the to bus."""
+    buses = eye_array(len(case.buses), format="csr")
+    return buses[case.lines.from_bus] - buses[case.lines.to_bus]
+
+
+def _susceptance_and_shift(case: NetworkCase, dc_model: str) -> tuple[Floats, Floats]:
+    """In MW per radian, zero without reactance; and in radians."""
+    lines = case.lines
+    reactance = np.where(lines.reactance == 0.0, np.inf, lines.reactance)
+    if dc_model == "series":
+        return case.base_mva / (reactance + lines.resistance**2 / reactance), np.zeros(len(reactance))
+    return case.base_mva / (reactance * lines.tap), np.radians(lines.shift_degrees)

@@ -1,0 +1,1 @@
+"""Finding out that a case has no schedule, and saying why."""

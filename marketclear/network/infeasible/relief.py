@@ -1,0 +1,153 @@
+"""The least shortage and surplus that would let a case clear. The duals name the limits at fault."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from marketclear.ipm.program import Status
+from marketclear.model.arrays import Flags, Floats
+from marketclear.model.errors import Imbalance
+from marketclear.model.network import NetworkCase
+from marketclear.model.progress import ProgressCallback
+from marketclear.network.forms import Optimum
+from marketclear.network.grid import Grid
+from marketclear.network.infeasible.wording import NEGLIGIBLE, island_name, listing
+from marketclear.network.market import Market, build_market
+from marketclear.network.offers import Offers, at_buses, collect_offers, fixed_injections, power_range, up_to
+from marketclear.network.options import Method
+from marketclear.network.search import find_optimum
+
+_RESERVE_WORTH = 0.5  # below that of energy, so that reserve gives way first
+_BINDING = 1e-6  # on duals, and on MW from a limit
+
+
+def explain(case: NetworkCase, grid: Grid, progress: ProgressCallback) -> list[Imbalance]:
+    """Empty if the case is feasible, or no solver can tell."""
+    market, first_relief = _relief_market(case, grid)
+    for method in (Method(), Method(solver="highs", newton="full")):
+        optimum = find_optimum(market, grid, method, progress)
+        if isinstance(optimum, Optimum):
+            return list(_Relief(case, grid, market, optimum).imbalances(first_relief))
+        if optimum is Status.INFEASIBLE and (forced := _forced_overloads(case, grid)):
+            return forced
+    return []
+
+
+def _relief_market(case: NetworkCase, grid: Grid) -> tuple[Market, int]:
+    """Offers cost nothing, and relief can cancel any injection. Also returns its first offer."""
+    groups = [group._replace(price=np.zeros_like(group.price)) for group in collect_offers(case, grid)]
+    suppliers, fixed = groups[0], fixed_injections(case)
+    most_short = np.maximum(-fixed, 0.0) + suppliers.injection.T @ np.maximum(-suppliers.lower, 0.0)
+    most_excess = np.maximum(fixed, 0.0) + suppliers.injection.T @ np.maximum(suppliers.upper, 0.0)
+    # Dearer early on, so that relief falls in the period that cannot be reached, not in those before it.
+    worth = np.linspace(1.1, 1.0, case.periods)
+
+    def relief(most: Floats, sign: float) -> Offers:
+        buses = np.flatnonzero(most.any(axis=1))
+        return up_to(at_buses(case, buses), sign * most[buses], sign * np.tile(worth, (len(buses), 1)))
+
+    free_suppliers = replace(
+        case.suppliers,
+        quadratic_cost=np.zeros_like(case.suppliers.quadratic_cost),
+        cost_curve=(),
+        reserve_cost=np.zeros_like(case.suppliers.reserve_cost) - _RESERVE_WORTH * worth,
+    )
+    market = build_market(
+        replace(case, suppliers=free_suppliers), [*groups, relief(most_short, 1.0), relief(most_excess, -1.0)]
+    )
+    market.program.row_lower[market.layout.own_rows :] = -np.inf
+    return market, sum(len(group.lower) for group in groups)
+
+
+def _forced_overloads(case: NetworkCase, grid: Grid) -> list[Imbalance]:
+    """Lines that break a limit when nothing is injected, which is all that relief cannot mend."""
+    readings = grid.readings(np.zeros((len(case.buses), 1)))[:, 0]
+    excess = np.maximum(readings - grid.upper, grid.lower - readings)
+    cause = "phase shifts or angle limits force a flow that no schedule brings within the line's limits"
+    return [
+        Imbalance(1, -float(excess[line]), cause, place=f"line {case.lines.name[line]}")
+        for line in np.flatnonzero(excess > NEGLIGIBLE)
+    ]
+
+
+class _Relief:
+    def __init__(self, case: NetworkCase, grid: Grid, market: Market, optimum: Optimum) -> None:
+        self._case, self._grid, self._market, self._optimum = case, grid, market, optimum
+        layout, count = market.layout, len(case.suppliers.name)
+        self._taken = layout.sum_segments(optimum.values)
+        self._power = self._taken[:count]
+        self._reserve = layout.spread(layout.reserve_cells, optimum.values[len(layout.segment_cells) :])[
+            :count
+        ]
+        self._prices = optimum.system_prices[grid.island] + grid.congestion_prices(optimum.line_duals)
+        self._line_binds = np.abs(optimum.line_duals) > _BINDING
+        self._line_binds[grid.loop_ties] = np.abs(grid.incidence[grid.loop_ties] @ self._prices) > _BINDING
+
+        _, ramp_duals, energy_duals = layout.split_rows(np.abs(optimum.market_duals))
+        self._ramp_binds = layout.spread(layout.ramp_cells, ramp_duals)[:count] > _BINDING
+        self._ramp_binds[:, :-1] |= self._ramp_binds[:, 1:].copy()
+        lower, upper = power_range(case)
+        self._ramp_binds |= (upper < case.suppliers.p_max) & (self._power > upper - _BINDING)
+        self._ramp_binds |= (lower > case.suppliers.p_min) & (self._power < lower + _BINDING)
+        self._energy_binds = np.isin(np.arange(count), layout.energy_offers[energy_duals > _BINDING])
+
+    def imbalances(self, first_relief: int) -> Iterator[Imbalance]:
+        case, grid = self._case, self._grid
+        relief = self._market.injection[first_relief:].T @ self._taken[first_relief:]
+        reserve_short = case.reserve - self._reserve.sum(axis=0)
+        for period in range(case.periods):
+            for sign in (1.0, -1.0):
+                relieved = sign * relief[:, period] > NEGLIGIBLE
+                for island in np.unique(grid.island[relieved]):
+                    buses = relieved & (grid.island == island)
+                    yield self._energy_imbalance(period, buses, float(relief[buses, period].sum()))
+            if reserve_short[period] > NEGLIGIBLE:
+                yield Imbalance(
+                    period + 1, float(reserve_short[period]), self._reserve_cause(period), "reserve"
+                )
+
+    def _energy_imbalance(self, period: int, buses: Flags, megawatts: float) -> Imbalance:
+        case, grid, suppliers = self._case, self._grid, self._case.suppliers
+        island = int(grid.island[buses][0])
+        inside = grid.island[suppliers.bus] == island
+        wanted = inside & (np.sign(megawatts) * self._prices[suppliers.bus, period] > _BINDING)
+        power, p_min = self._power[:, period], suppliers.p_min[:, period]
+        limits = {"ramp": wanted & self._ramp_binds[:, period]}
+        if megawatts > 0.0:
+            limits["energy limit"] = wanted & self._energy_binds
+            limits["capacity"] = wanted & (power > suppliers.p_max[:, period] - _BINDING)
+        else:
+            limits["minimum output"] = wanted & (power < p_min + _BINDING) & (p_min != 0.0)
+        lines = self._line_causes(period, grid.island[case.lines.from_bus] == island)
+        cause = "; ".join(lines + self._supplier_causes(limits))
+        if not cause:
+            cause = "no supplier is connected" if megawatts > 0.0 else "fixed injections exceed the load"
+        named = f"{'bus' if buses.sum() == 1 else 'buses'} {listing(case.buses, buses)}"
+        return Imbalance(period + 1, megawatts, cause, place=named if lines else island_name(grid, island))
+
+    def _reserve_cause(self, period: int) -> str:
+        suppliers, reserve = self._case.suppliers, self._reserve[:, period]
+        is_full = self._power[:, period] + reserve > suppliers.p_max[:, period] - _BINDING
+        limits = {
+            "capacity": is_full,
+            "reserve_max": ~is_full & (reserve > suppliers.reserve_max[:, period] - _BINDING),
+            "ramp": self._ramp_binds[:, period],
+            "energy limit": self._energy_binds,
+        }
+        everywhere = np.ones(len(self._line_binds), dtype=bool)
+        return "; ".join(self._supplier_causes(limits) + self._line_causes(period, everywhere)) or "no offers"
+
+    def _supplier_causes(self, limits: dict[str, Flags]) -> list[str]:
+        names = self._case.suppliers.name
+        return [f"the {limit} of {listing(names, binds)}" for limit, binds in limits.items() if binds.any()]
+
+    def _line_causes(self, period: int, among: Flags) -> list[str]:
+        grid, binds = self._grid, self._line_binds[:, period] & among
+        bound = np.where(self._optimum.line_duals[:, period] > 0.0, -grid.lower, grid.upper)
+        by_angle = np.isfinite(bound) & (bound < grid.flow_limit)
+        return [
+            f"the {limit} of {'line' if lines.sum() == 1 else 'lines'} {listing(self._case.lines.name, lines)}"
+            for limit, lines in (("limit", binds & ~by_angle), ("angle limit", binds & by_angle))
+            if lines.any()
+        ]

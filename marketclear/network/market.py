@@ -1,0 +1,153 @@
+"""The market without its network: columns for all offers, and the rows of each supplier alone.
+
+Costs are in $/h, so that duals are prices in $/MWh whatever the period length.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array, kron, vstack
+
+from marketclear.ipm.program import Program
+from marketclear.linalg.chains import ChainLayout
+from marketclear.model.arrays import Floats, Integers
+from marketclear.model.network import NetworkCase
+from marketclear.network.costs import envelope
+from marketclear.network.offers import Offers, fixed_injections
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Market:
+    layout: ChainLayout
+    program: Program  # the rows of the layout, then a reserve requirement for each period
+    cell_power: csr_array  # [cell, column]
+    injection: csr_array  # [offer, bus]
+    fixed_injections: Floats  # [bus, period]
+
+    def injections(self, values: Floats) -> Floats:
+        return self.fixed_injections + self.injection.T @ self.layout.sum_segments(values)
+
+    @property
+    def column_cells(self) -> Integers:
+        return np.concatenate([self.layout.segment_cells, self.layout.reserve_cells])
+
+
+class _Columns(NamedTuple):
+    cells: Integers
+    lower: Floats
+    upper: Floats
+    linear_cost: Floats
+    quadratic_cost: Floats
+
+
+class _Rows(NamedTuple):
+    places: Integers  # cells, or offers
+    lower: Floats
+    upper: Floats
+
+
+def build_market(case: NetworkCase, groups: Sequence[Offers]) -> Market:
+    """The first group must be the case's suppliers."""
+    lower, upper, price = (np.vstack([group[field] for group in groups]) for field in (1, 2, 3))
+    segments = _segment_columns(case, lower, upper, price)
+    reserves, capacities = _reserve_columns(case, groups[0])
+    ramps, energies = ramp_rows(case, groups[0]), energy_rows(case, groups[0])
+    layout = ChainLayout(
+        offers=len(lower),
+        periods=case.periods,
+        segment_cells=segments.cells,
+        reserve_cells=reserves.cells,
+        capacity_cells=capacities.places,
+        ramp_cells=ramps.places,
+        energy_offers=energies.places,
+    )
+    columns = _Columns(*map(np.concatenate, zip(segments, reserves, strict=True)))
+    cell_power, matrix = _matrices(layout)
+    program = Program(
+        linear_cost=columns.linear_cost,
+        quadratic_cost=columns.quadratic_cost,
+        lower=columns.lower,
+        upper=columns.upper,
+        matrix=matrix,
+        row_lower=np.concatenate([capacities.lower, ramps.lower, energies.lower, case.reserve]),
+        row_upper=np.concatenate([capacities.upper, ramps.upper, energies.upper, case.reserve]),
+    )
+    return Market(
+        layout=layout,
+        program=program,
+        cell_power=cell_power,
+        injection=vstack([group.injection for group in groups], format="csr"),
+        fixed_injections=fixed_injections(case),
+    )
+
+
+def _matrices(layout: ChainLayout) -> tuple[csr_array, csr_array]:
+    """Each cell's power, and the rows (6.3), (6.4)-(6.5), (6.6) and (6.17), in terms of the columns."""
+    segments, reserves = len(layout.segment_cells), len(layout.reserve_cells)
+    shape = (layout.offers * layout.periods, segments + reserves)
+    power = csr_array((np.ones(segments), (layout.segment_cells, np.arange(segments))), shape)
+    reserve_columns = segments + np.arange(reserves)
+    reserve = csr_array((np.ones(reserves), (layout.reserve_cells, reserve_columns)), shape)
+    over_periods = kron(eye_array(layout.offers), np.ones((1, layout.periods)), format="csr")
+    rows = [
+        (power + reserve)[layout.capacity_cells],
+        power[layout.ramp_cells] - power[layout.ramp_cells - 1],
+        over_periods[layout.energy_offers] @ power,
+        csr_array(
+            (np.ones(reserves), (layout.reserve_cells % layout.periods, reserve_columns)),
+            (layout.periods, shape[1]),
+        ),
+    ]
+    return power, vstack(rows, format="csr")
+
+
+def _segment_columns(case: NetworkCase, lower: Floats, upper: Floats, price: Floats) -> _Columns:
+    """A cell's first column holds its power up to the first kink of its cost; the others add to that."""
+    cells = np.arange(lower.size).reshape(lower.shape)
+    first_upper, first_price, quadratic = upper.copy(), price.copy(), np.zeros_like(price)
+    quadratic[: len(case.suppliers.name)] = case.suppliers.quadratic_cost[:, None]
+    further = []
+    for supplier, curve in enumerate(case.suppliers.cost_curve):
+        if not curve:
+            continue
+        slopes, kinks = envelope(curve)
+        ends = np.clip(np.append(kinks, np.inf)[:, None], lower[supplier], upper[supplier])
+        first_upper[supplier] = ends[0]
+        first_price[supplier] += slopes[0]
+        segment, period = np.nonzero(ends[1:] > ends[:-1])
+        widths, zeros = (ends[1:] - ends[:-1])[segment, period], np.zeros(len(period))
+        further.append(_Columns(cells[supplier, period], zeros, widths, slopes[segment + 1], zeros))
+    first = (matrix.ravel() for matrix in (cells, lower, first_upper, first_price, quadratic))
+    return _Columns(*map(np.concatenate, zip(first, *further, strict=True)))
+
+
+def _reserve_columns(case: NetworkCase, offers: Offers) -> tuple[_Columns, _Rows]:
+    """0 <= reserve <= reserve_max, and power + reserve <= p_max wherever the bounds do not imply it."""
+    suppliers = case.suppliers
+    room = np.minimum(suppliers.reserve_max, suppliers.p_max - offers.lower)
+    offered = (room > 0.0) & (case.reserve > 0.0)
+    competes = offered & (offers.upper > offers.lower) & (offers.upper + room > suppliers.p_max)
+    most = np.where(competes, suppliers.reserve_max, room)[offered]
+    zeros = np.zeros(len(most))
+    columns = _Columns(np.flatnonzero(offered), zeros, most, suppliers.reserve_cost[offered], zeros)
+    return columns, _Rows(
+        np.flatnonzero(competes), np.full(competes.sum(), -np.inf), suppliers.p_max[competes]
+    )
+
+
+def ramp_rows(case: NetworkCase, offers: Offers) -> _Rows:
+    """-ramp_down * hours <= power[t] - power[t-1] <= ramp_up * hours, where it can bind."""
+    rise, fall = (case.period_hours * ramp for ramp in (case.suppliers.ramp_up, case.suppliers.ramp_down))
+    can_bind = offers.upper[:, 1:] - offers.lower[:, :-1] > rise[:, None]
+    can_bind |= offers.upper[:, :-1] - offers.lower[:, 1:] > fall[:, None]
+    supplier, period = np.nonzero(can_bind)
+    return _Rows(supplier * case.periods + period + 1, -fall[supplier], rise[supplier])
+
+
+def energy_rows(case: NetworkCase, offers: Offers) -> _Rows:
+    """sum(power) * hours <= energy_limit, where it can bind."""
+    most = case.suppliers.energy_limit / case.period_hours
+    limited = np.flatnonzero(offers.upper.sum(axis=1) > most)
+    return _Rows(limited, np.full(len(limited), -np.inf), most[limited])

@@ -1,0 +1,85 @@
+"""Reordering and slicing a case. Solving in name order makes results independent of the input order."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from marketclear.model.arrays import Integers
+from marketclear.model.network import Consumers, Contracts, Lines, NetworkCase, Suppliers
+
+Records = TypeVar("Records", Lines, Suppliers, Consumers, Contracts)
+_DIGITS = re.compile(r"[0-9]+")
+
+
+@dataclass(frozen=True, eq=False)
+class Order:
+    """For each list of a case, the records to take, first to last."""
+
+    buses: Integers
+    lines: Integers
+    suppliers: Integers
+    consumers: Integers
+    contracts: Integers
+
+    def inverse(self) -> "Order":
+        return Order(*(np.argsort(getattr(self, field.name)) for field in fields(self)))
+
+
+def name_order(case: NetworkCase) -> Order:
+    """Sorts every list by name, reading digits as numbers: bus 2 comes before bus 10."""
+    lists = (case.buses, case.lines.name, case.suppliers.name, case.consumers.name, case.contracts.name)
+    return Order(*(_sort_naturally(names) for names in lists))
+
+
+def _sort_naturally(names: tuple[str, ...]) -> Integers:
+    keys = [(_DIGITS.sub(lambda digits: digits[0].zfill(20), name), name) for name in names]
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.int64)
+
+
+def reorder(case: NetworkCase, order: Order) -> NetworkCase:
+    new_bus = np.argsort(order.buses)
+
+    def take(records: Records, rows: Integers) -> Records:
+        def edit(name: str, column: Any) -> Any:
+            if isinstance(column, tuple):
+                return tuple(column[row] for row in rows.tolist())
+            return new_bus[column[rows]] if name.endswith("bus") else column[rows]
+
+        return _edit_columns(records, edit)
+
+    return replace(
+        case,
+        buses=tuple(case.buses[bus] for bus in order.buses.tolist()),
+        shunt=case.shunt[order.buses],
+        reference_angle_degrees=case.reference_angle_degrees[order.buses],
+        lines=take(case.lines, order.lines),
+        suppliers=take(case.suppliers, order.suppliers),
+        consumers=take(case.consumers, order.consumers),
+        contracts=take(case.contracts, order.contracts),
+    )
+
+
+def take_periods(case: NetworkCase, periods: slice) -> NetworkCase:
+    """Some periods of a case in which no ramp or energy limit links one period to another."""
+
+    def edit(name: str, column: Any) -> Any:
+        if name == "initial_power" and periods.start:
+            return np.full_like(column, np.nan)
+        return column[:, periods] if isinstance(column, np.ndarray) and column.ndim == 2 else column
+
+    return replace(
+        case,
+        suppliers=_edit_columns(case.suppliers, edit),
+        consumers=_edit_columns(case.consumers, edit),
+        contracts=_edit_columns(case.contracts, edit),
+        reserve=case.reserve[periods],
+    )
+
+
+def _edit_columns(records: Records, edit: Callable[[str, Any], Any]) -> Records:
+    return replace(
+        records, **{field.name: edit(field.name, getattr(records, field.name)) for field in fields(records)}
+    )

@@ -1,0 +1,128 @@
+"""The summary and tables of a network clearing. Rows go by period, then in the order of the case."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from marketclear.model.arrays import Floats
+from marketclear.model.network import NetworkCase
+from marketclear.model.result import Summary, Table
+from marketclear.model.summation import stable_sum
+from marketclear.network.outcome import Outcome
+from marketclear.network.settlement import Books, contract_output
+
+
+def network_tables(case: NetworkCase, outcome: Outcome, books: Books) -> dict[str, Table]:
+    return {
+        "prices": _prices(case, outcome),
+        "schedule": _schedule(case, outcome),
+        "flows": _flows(case, outcome),
+        "profits": _profits(case, books),
+        "payments": _payments(case, books),
+    }
+
+
+def network_summary(case: NetworkCase, tables: dict[str, Table], books: Books) -> Summary:
+    profits, payments = tables["profits"], tables["payments"]
+    return {
+        "kind": case.kind,
+        "name": case.name,
+        "status": "optimal",
+        "cost": stable_sum(np.append(profits["cost"], -payments["value"])),
+        "pricing": "dual",
+        "load_payment": stable_sum(payments["payment"]),
+        "supplier_revenue": stable_sum(profits["revenue"]),
+        "supplier_profit": stable_sum(profits["profit"]),
+        "congestion_rent": books.congestion_rent,
+    }
+
+
+def _text(names: Sequence[str]) -> NDArray[Any]:
+    return np.array(names, dtype=object)
+
+
+def _periods(case: NetworkCase, records: int) -> NDArray[Any]:
+    return np.repeat(np.arange(1, case.periods + 1), records)
+
+
+def _by_period(*series: Floats) -> Floats:
+    return np.vstack(series).T.ravel()
+
+
+def _prices(case: NetworkCase, outcome: Outcome) -> Table:
+    return {
+        "period": _periods(case, len(case.buses)),
+        "energy_price": _by_period(outcome.price),
+        "bus": np.tile(_text(case.buses), case.periods),
+        "system_part": _by_period(outcome.system_price),
+        "congestion_part": _by_period(outcome.price - outcome.system_price),
+        "reserve_price": np.repeat(outcome.reserve_price, len(case.buses)),
+        "angle": _by_period(outcome.angle),
+    }
+
+
+def _schedule(case: NetworkCase, outcome: Outcome) -> Table:
+    suppliers, consumers, contracts = case.suppliers, case.consumers, case.contracts
+    names = suppliers.name + consumers.name + contracts.name
+    counts = len(suppliers.name), len(consumers.name), len(contracts.name)
+    buses = np.concatenate([suppliers.bus, consumers.bus, contracts.seller_bus])
+    no_suppliers, no_consumers, no_contracts = (np.zeros((count, case.periods)) for count in counts)
+    return {
+        "period": _periods(case, len(names)),
+        "unit": np.tile(_text(names), case.periods),
+        "power": _by_period(
+            outcome.power, consumers.demand - outcome.unserved, contract_output(case, outcome)
+        ),
+        "type": np.tile(np.repeat(_text(["supplier", "consumer", "contract"]), counts), case.periods),
+        "bus": np.tile(_text(case.buses)[buses], case.periods),
+        "reserve": _by_period(outcome.reserve, no_consumers, no_contracts),
+        "price": _by_period(outcome.price[buses]),
+        "increment": _by_period(no_suppliers, no_consumers, outcome.increment),
+        "decrement": _by_period(no_suppliers, no_consumers, outcome.decrement),
+    }
+
+
+def _flows(case: NetworkCase, outcome: Outcome) -> Table:
+    lines, buses = case.lines, _text(case.buses)
+    return {
+        "period": _periods(case, len(lines.name)),
+        "line": np.tile(_text(lines.name), case.periods),
+        "from": np.tile(buses[lines.from_bus], case.periods),
+        "to": np.tile(buses[lines.to_bus], case.periods),
+        "flow": _by_period(outcome.flow),
+        "limit": np.tile(np.where(np.isinf(lines.limit), np.nan, lines.limit), case.periods),
+        "shadow_price": _by_period(outcome.shadow_price),
+    }
+
+
+def _profits(case: NetworkCase, books: Books) -> Table:
+    energy, cost, revenue = map(np.concatenate, zip(books.suppliers, books.contracts, strict=True))
+    counts = len(case.suppliers.name), len(case.contracts.name)
+    return {
+        "unit": _text(case.suppliers.name + case.contracts.name),
+        "energy": energy,
+        "cost": cost,
+        "revenue": revenue,
+        "side_payment": np.zeros(len(cost)),
+        "profit": revenue - cost,
+        "type": np.repeat(_text(["supplier", "contract"]), counts),
+    }
+
+
+def _payments(case: NetworkCase, books: Books) -> Table:
+    others = {}
+    if case.shunt.any():
+        others["shunts"] = [books.shunt_energy, 0.0, 0.0, books.shunt_payment]
+    if case.reserve.any():
+        others["reserve"] = [0.0, 0.0, 0.0, books.reserve_payment]
+    energy, unserved, value, payment = np.column_stack([np.array(books.consumers), *others.values()])
+    return {
+        "unit": _text([*case.consumers.name, *others]),
+        "type": _text(["consumer"] * len(case.consumers.name) + list(others)),
+        "energy": energy,
+        "unserved": unserved,
+        "value": value,
+        "payment": payment,
+    }
