@@ -3,12 +3,12 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench bench-full constraints
+.PHONY: run test lint bench bench-full bytecode constraints
 
 run: $(VENV)/.has-base
 	$(BIN)/clear uc cases/uc26.yaml --pricing nonuniform
 
-test: $(VENV)/.has-dev
+test: $(VENV)/.has-dev bytecode
 	$(BIN)/python -m pytest -q
 
 lint: $(VENV)/.has-dev
@@ -16,11 +16,15 @@ lint: $(VENV)/.has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(VENV)/.has-bench
+bench: $(VENV)/.has-bench bytecode
 	$(BIN)/python -m benchmarks.uc_peer --quick
 
-bench-full: $(VENV)/.has-bench
+bench-full: $(VENV)/.has-bench bytecode
 	$(BIN)/python -m benchmarks.uc_peer
+
+# As an installed wheel has it. Under PYTHONDONTWRITEBYTECODE every process would otherwise compile the source.
+bytecode: | $(BIN)/python
+	@$(BIN)/python -m compileall -q marketclear
 
 # Pins the newest versions that work together. Run it with the oldest Python that we support.
 constraints:

@@ -8,26 +8,27 @@ import click
 from marketclear.cli.clearing import clear_market
 from marketclear.cli.options import case_argument, examples, threads_option, together
 from marketclear.cli.output import Output, output_options
+from marketclear.network.options import DC_MODELS, NEWTON_FORMS, SOLVERS
 
 # `clear batch` takes these too. Each is a keyword of `clear_network`.
 network_options = together(
     click.option(
         "--solver",
-        type=click.Choice(["ipm", "highs"]),
+        type=click.Choice(SOLVERS),
         default="ipm",
         show_default=True,
         help="Solve a network by our interior-point method, or by HiGHS for a second opinion.",
     ),
     click.option(
         "--newton",
-        type=click.Choice(["auto", "periods", "full"]),
+        type=click.Choice(NEWTON_FORMS),
         default="auto",
         show_default=True,
         help="The Newton system: line limits added as needed, a block per period, or unstructured.",
     ),
     click.option(
         "--dc-model",
-        type=click.Choice(["matpower", "series"]),
+        type=click.Choice(DC_MODELS),
         default="matpower",
         show_default=True,
         help="A line's susceptance: 1/(x * tap) as in MATPOWER, or x/(r^2 + x^2) as in pglib-opf.",

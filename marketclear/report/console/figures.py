@@ -52,6 +52,12 @@ def without_zeros(table: Table, *names: str) -> Table:
     }
 
 
+def both_ends(values: Floats, number: int) -> Integers:
+    """The rows of the highest and of the lowest values, falling."""
+    ranking = np.argsort(-values, kind="stable")
+    return np.concatenate([ranking[:number], ranking[-number:]])
+
+
 def bars(values: Floats) -> NDArray[np.object_]:
     """A bar for each value, to the scale of the largest magnitude. Negative values are dotted."""
     sizes = np.abs(np.nan_to_num(values, posinf=0.0, neginf=0.0))
@@ -64,7 +70,7 @@ def bars(values: Floats) -> NDArray[np.object_]:
 
 def show_table(table: Table) -> list[Line]:
     """Every row. If the table would be too wide, titles of several words take two lines."""
-    titles = [name.replace("_", " ") for name in table]
+    titles = [name.replace("_", " ") if name.isidentifier() else name for name in table]
     rows = list(zip(*(_cells(name, column) for name, column in table.items()), strict=True))
     left = [index for index, column in enumerate(table.values()) if column.dtype.kind in "OU"]
     if sum(len(span.text) for span in grid(titles, rows[:MOST_ROWS], left)[0]) <= _SCREEN_WIDTH:

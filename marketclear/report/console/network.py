@@ -6,6 +6,7 @@ from marketclear.model.result import Table
 from marketclear.report.console.figures import (
     DUST,
     bars,
+    both_ends,
     count,
     pick_columns,
     pick_rows,
@@ -56,11 +57,12 @@ def _periods(tables: dict[str, Table]) -> int:
 def _prices_by_bus(prices: Table) -> list[Line]:
     table = pick_columns(prices, ["bus", "energy_price", "system_part", "congestion_part", "reserve_price"])
     table = {**without_zeros(table, "reserve_price"), "": bars(prices["energy_price"])}
-    buses = np.arange(row_count(prices))
-    if len(buses) > _MOST_BUSES:
-        ranking = np.argsort(-prices["energy_price"], kind="stable")
-        buses = np.concatenate([ranking[:_AT_EACH_END], ranking[-_AT_EACH_END:]])
-    return show_some(table, "prices", buses, f"The {_AT_EACH_END} dearest and cheapest buses")
+    if row_count(table) <= _MOST_BUSES:
+        return show_table(table)
+    buses = both_ends(prices["energy_price"], _AT_EACH_END)
+    lines = show_some(table, "prices", buses, f"The {_AT_EACH_END} dearest and cheapest buses")
+    lines.insert(-_AT_EACH_END - 1, note("..."))
+    return lines
 
 
 def _prices_by_period(prices: Table, periods: int) -> list[Line]:
