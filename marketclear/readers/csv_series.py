@@ -1,6 +1,7 @@
 """Series kept in the columns of CSV files, a row for each period."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +15,40 @@ from marketclear.readers.records import Unreadable
 from marketclear.readers.table import Table, known_entries
 
 _TIME_COLUMNS = ("period", "hour", "time", "date", "datetime", "timestamp", "t", "")
-_NUMBER = re.compile(r"\s*[-+\N{MINUS SIGN}]?[.,]?\d[\d.,'\s]*([eE][-+]?\d+)?\s*")
+# A number or an attempt at one. Taking such a cell for the header would drop a period in silence.
+_VALUE = re.compile(r"\s*([-+\N{MINUS SIGN}.,\d#?$].*|n/?a|nan|null|none|inf)\s*", re.IGNORECASE)
 
 
 def _count_titles(row: list[str], below: list[str]) -> int:
-    """A header names the cells below it, of which some are numbers."""
-    if not any(map(_NUMBER.fullmatch, below)) or all(_NUMBER.fullmatch(cell) for cell in row if cell.strip()):
+    """A header has words, and values below them."""
+    if not any(map(_VALUE.fullmatch, below)):
         return 0
-    return sum(bool(title.strip()) for title in row[: len(below)])
+    return sum(bool(title.strip()) and not _VALUE.fullmatch(title) for title in row[: len(below)])
+
+
+def _check_times(sheet: Sheet, index: int, findings: Findings) -> None:
+    """Catch a row of totals, and numbered periods that are missing or out of order."""
+    title, times = sheet.header[index], [time or "" for time in sheet.columns[index]]
+    for row, (before, time) in enumerate(pairwise(times), 1):
+        if times[0][:1].isdigit() and time[:1].isalpha():
+            findings.add(sheet.place(row, title), f"{describe(time)} is not a time", "Keep one row a period")
+        elif (
+            plain_key(title) == "period"
+            and before.isdecimal()
+            and time.isdecimal()
+            and float(time) != float(before) + 1
+        ):
+            problem = f"period {time} follows period {before}"
+            findings.add(sheet.place(row, title), problem, "List every period, in order")
+
+
+def _warn_of_gaps(sheet: Sheet, findings: Findings) -> None:
+    """With a single column, an empty line and an empty cell look the same."""
+    gap = next((line + 1 for line, after in pairwise(sheet.lines) if after > line + 1), None)
+    if gap and len(sheet.header) == 1:
+        findings.warnings.append(
+            f"{Path(sheet.file).name}:{gap}: the line is empty, and is not counted as a period"
+        )
 
 
 class _SeriesFile:
@@ -30,6 +57,9 @@ class _SeriesFile:
         self.indices: dict[str, list[int]] = {}
         for index, title in enumerate(sheet.header):
             self.indices.setdefault(plain_key(title), []).append(index)
+            if plain_key(title) in _TIME_COLUMNS:
+                _check_times(sheet, index, findings)
+        _warn_of_gaps(sheet, findings)
         self.data = [index for key, at in self.indices.items() if key not in _TIME_COLUMNS for index in at]
         respell_numbers(sheet, self.data, findings)
 

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -76,9 +75,8 @@ def _header_candidates(
     """Score, tie-breaker, position and delimiter of each row that might be the header."""
     for order, delimiter in enumerate(delimiters):
         rows = [row for _, row in islice(_rows(text[: 2**20], file, delimiter, strict=False), _ROWS_SEARCHED)]
-        usual_width = Counter(map(len, rows)).most_common(1)
         for position, (row, below) in enumerate(zip(rows, [*rows[1:], []], strict=False)):
-            fits = len(row) == usual_width[0][0]
+            fits = all(len(later) <= len(row) for later in rows[position:])
             yield 2 * score(row, below) + fits - 1, (-position, -order), position, delimiter
 
 

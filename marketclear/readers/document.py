@@ -51,7 +51,7 @@ def _plain_tree(value: Any, depth: int) -> Any:
     if value is None or type(value) in (str, float, int, bool):
         return value
     if depth >= limits.NESTING:
-        Place().refuse(f"the case is nested beyond the limit of {limits.NESTING} levels", "Flatten it")
+        Place().refuse(limits.TOO_DEEP, "Flatten it")
     if isinstance(value, Mapping):
         return {str(key): _plain_tree(item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
@@ -111,7 +111,9 @@ def _choose_spec(written: dict[str, Any], base: Draft | None, place: Place) -> C
         return fitting[0]
     spec = SPECS.get(plain_key(kind)) if isinstance(kind, str) else None
     if spec is None:
-        place.refuse(f"{describe(kind)} is not a kind of case", suggest(describe(kind), SPECS, kinds))
+        place.refuse(
+            f"{describe(kind)} is not a kind of case", suggest(describe(kind).strip("'"), SPECS, kinds)
+        )
     if base and base.spec is not spec:
         problem = f"is {spec.kind}, but the case it extends is of kind {base.spec.kind}"
         place.refuse(problem, "Leave `kind` out, or extend another case")

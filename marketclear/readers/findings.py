@@ -53,8 +53,8 @@ class Findings:
     """Gathers faults, so that a case is refused once, with all of them."""
 
     faults: dict[Fault, None] = field(default_factory=dict)  # an ordered set
+    files: dict[Path, None] = field(default_factory=dict)  # likewise
     warnings: list[str] = field(default_factory=list)
-    files: list[Path] = field(default_factory=list)
 
     def add(self, place: Place, problem: str, mend: str) -> None:
         self.faults[place.fault(problem, mend)] = None

@@ -30,7 +30,7 @@ def parse_json(text: str, file: str, findings: Findings) -> tuple[Any, Place]:
         problem = f"not valid JSON: {error.msg.lower().removesuffix(' at')} at column {error.colno}"
         Place.on_line(file, error.lineno).refuse(problem, "Check the brackets, commas and quotes")
     except RecursionError:
-        Place.on_line(file, 1).refuse(f"nested beyond the limit of {limits.NESTING} levels", "Flatten it")
+        Place.on_line(file, 1).refuse(limits.TOO_DEEP, "Flatten it")
     except ValueError:
         Place(file).refuse("a number has thousands of digits", "Shorten it")
 

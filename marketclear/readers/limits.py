@@ -12,3 +12,5 @@ RECORDS = 1_000_000  # in any other list
 RECORD_PERIODS = 50_000_000  # records of one list times periods
 MAGNITUDE = 1e15  # of a finite number
 FAULTS = 500  # reading stops when so many are known
+
+TOO_DEEP = f"nested beyond the limit of {NESTING} levels"

@@ -16,12 +16,19 @@ from marketclear.readers.findings import Findings
 from marketclear.readers.horizon import read_series_files
 from marketclear.readers.specs import SPECS
 
+Source = str | PathLike[str] | Mapping[str, Any]
 
-def load_case(source: str | PathLike[str] | Mapping[str, Any], kind: str | None = None) -> Case:
+
+def load_case(source: Source, kind: str | None = None) -> Case:
     """Read a YAML, JSON, pglib-uc or MATPOWER file, or a mapping with the keys of a YAML case.
 
     With `kind`, a case of another kind is refused. Raises CaseError, which lists every fault found.
     """
+    return load_with_files(source, kind)[0]
+
+
+def load_with_files(source: Source, kind: str | None = None) -> tuple[Case, tuple[Path, ...]]:
+    """The case, and the files that it was read from."""
     if kind is not None and kind not in SPECS:
         raise OptionError(f"kind must be one of {', '.join(SPECS)}, not {kind!r}")
     findings = Findings()
@@ -31,13 +38,12 @@ def load_case(source: str | PathLike[str] | Mapping[str, Any], kind: str | None 
         if kind not in (None, found):
             problem = f"this case is of kind {found}, not {kind}"
             draft.place.key("kind").refuse(problem, f"Run `clear {found} {draft.place.file or 'CASE'}`")
-        case: Case = import_module(f"marketclear.readers.{found}_case").build_case(
-            CaseRecords(draft, findings)
-        )
+        builder = import_module(f"marketclear.readers.{found}_case")
+        case = builder.build_case(CaseRecords(draft, findings))
     except CaseError as error:
         findings.include(error)
     findings.raise_faults()
-    return case
+    return case, tuple(findings.files)
 
 
 def input_files(path: str | PathLike[str]) -> tuple[Path, ...]:
@@ -45,12 +51,13 @@ def input_files(path: str | PathLike[str]) -> tuple[Path, ...]:
     findings = Findings()
     with suppress(CaseError):
         _read_draft(path, findings)
-    return tuple(dict.fromkeys(findings.files))
+    return tuple(findings.files)
 
 
-def _read_draft(source: str | PathLike[str] | Mapping[str, Any], findings: Findings) -> Draft:
-    draft = (
-        read_mapping(source, findings) if isinstance(source, Mapping) else read_file(Path(source), findings)
-    )
+def _read_draft(source: Source, findings: Findings) -> Draft:
+    if isinstance(source, Mapping):
+        draft = read_mapping(source, findings)
+    else:
+        draft = read_file(Path(source), findings)
     read_series_files(draft, findings)
     return draft

@@ -24,7 +24,7 @@ def read_matpower(text: str, file: str, findings: Findings) -> Draft:
     fields = Fields(text, file)
     bus, gen, branch = fields.rows("bus", 13), fields.rows("gen", 10), fields.rows("branch", 11)
     fields.review_the_rest(findings)
-    draft = empty_draft(NETWORK, Place(file))
+    draft = empty_draft(NETWORK, Place.on_line(file, 1))
     draft.settings.columns["base_mva"] = [fields.number("baseMVA")]
     draft.settings.locate = lambda row, key: fields.place("baseMVA")
 

@@ -9,6 +9,7 @@ from marketclear.model.network import Consumers, Contracts, Lines, NetworkCase, 
 from marketclear.readers.common import CaseRecords, cost_curves, ramps, unique_names
 from marketclear.readers.findings import describe, suggest
 from marketclear.readers.records import Records
+from marketclear.readers.specs import PRICE_OF_FRACTION
 
 _SLOPE_NOISE = 1e-5  # MATPOWER files round their curves to a few digits
 _BUS_KEYS = {
@@ -138,9 +139,9 @@ def _suppliers(records: Records, names: list[str], buses: _Buses) -> Suppliers:
     )
 
 
-def _priced_fraction(records: Records, key: str, price_key: str) -> Floats:
+def _priced_fraction(records: Records, key: str) -> Floats:
     """A flexible share. Without its price it would be traded at $0, which nobody means."""
-    fraction = records.numbers(key)
+    fraction, price_key = records.numbers(key), PRICE_OF_FRACTION[key]
     for row in records.rows((fraction > 0) & ~records.given(price_key)):
         records.fault(row, price_key, f"is missing, though {key} is above 0", "Add it, in $/MWh", key)
     return fraction
@@ -152,7 +153,7 @@ def _consumers(records: Records, names: list[str], buses: _Buses, load_scale: Fl
         bus=buses.indices(records, "bus"),
         demand=records.series("demand") * load_scale,
         price=records.series("price"),
-        dispatchable_fraction=_priced_fraction(records, "dispatchable_fraction", "price"),
+        dispatchable_fraction=_priced_fraction(records, "dispatchable_fraction"),
     )
 
 
@@ -164,6 +165,6 @@ def _contracts(records: Records, names: list[str], buses: _Buses) -> Contracts:
         schedule=records.series("schedule"),
         increment_price=records.series("increment_price"),
         decrement_price=records.series("decrement_price"),
-        increment_fraction=_priced_fraction(records, "increment_fraction", "increment_price"),
-        decrement_fraction=_priced_fraction(records, "decrement_fraction", "decrement_price"),
+        increment_fraction=_priced_fraction(records, "increment_fraction"),
+        decrement_fraction=_priced_fraction(records, "decrement_fraction"),
     )

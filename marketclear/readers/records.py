@@ -107,8 +107,12 @@ class Records:
         cells = self.table.columns.get(key) or [None] * self.size
         spec = self.table.keys[key]
         if spec.required and None in cells:
-            for row in self.rows(~self.given(key)):
-                self.fault(row, key, "is missing", f"Add it ({spec.meaning[0].lower()}{spec.meaning[1:]})")
+            mend = f"Add it ({spec.meaning[0].lower()}{spec.meaning[1:]})"
+            if self.size > 1 and key not in self.table.columns:
+                self.fault(0, key, "is missing, here and in every other record", mend)
+            else:
+                for row in self.rows(~self.given(key)):
+                    self.fault(row, key, "is missing", mend)
         return cells
 
     def _bad_value(self, row: int, key: str, problem: str, mend: str) -> None:

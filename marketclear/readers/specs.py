@@ -9,6 +9,11 @@ NAME, TEXT, FLAG, NUMBER, SERIES, PAIRS = Holds
 
 POLYNOMIAL = ("no_load_cost", "linear_cost", "quadratic_cost")
 EXPONENTIAL_START = ("startup_cost", "cold_start_cost", "cooling_hours")
+PRICE_OF_FRACTION = {
+    "dispatchable_fraction": "price",
+    "increment_fraction": "increment_price",
+    "decrement_fraction": "decrement_price",
+}
 _CURVE = ("cost_curve",)
 _TIERS = ("startup_tiers",)
 _SMALLEST = 1e-6  # of a quantity that others are divided by

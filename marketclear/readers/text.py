@@ -20,7 +20,7 @@ _SAVE_AS_TEXT = "Save it as UTF-8 text (a spreadsheet as CSV)"
 
 def read_text(path: Path, findings: Findings, named_at: Place | None = None) -> str:
     """The text of a file, with LF line ends. `named_at` is where another file refers to it."""
-    findings.files.append(path)
+    findings.files[path] = None
     text = _decode(_read_bytes(path, named_at), str(path), findings)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -53,7 +53,9 @@ def _refuse_syntax(error: yaml.MarkedYAMLError, text: str, file: str) -> NoRetur
     problem = f"not valid YAML: {error.problem}"
     if error.context_mark and error.context_mark.line + 1 < line:
         problem += f", {error.context} that starts on line {error.context_mark.line + 1}"
-    if lines[line - 1].lstrip(" ").startswith("\t"):
+    if "nesting depth" in problem:  # some versions of libyaml look ahead and stop first
+        problem, mend = limits.TOO_DEEP, "Flatten it"
+    elif lines[line - 1].lstrip(" ").startswith("\t"):
         mend = "Indent with spaces, not tabs"
     elif "alias" in (error.context or ""):
         mend = 'Put a star in quotes: "*"'
@@ -113,7 +115,7 @@ class _Builder:
         if event_type is yaml.ScalarEvent:
             value = None if event.value in _NULLS and event.implicit[0] else event.value
         elif depth >= limits.NESTING:
-            self._place(event).refuse(f"nested beyond the limit of {limits.NESTING} levels", "Flatten it")
+            self._place(event).refuse(limits.TOO_DEEP, "Flatten it")
         else:
             value = (
                 self._list(depth + 1) if event_type is yaml.SequenceStartEvent else self._mapping(depth + 1)

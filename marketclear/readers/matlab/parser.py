@@ -71,7 +71,7 @@ class _Parser:
     def _descend(self) -> None:
         self._depth += 1
         if self._depth > limits.NESTING:
-            raise MatlabError(f"nested beyond the limit of {limits.NESTING} levels", self._next.line)
+            raise MatlabError(limits.TOO_DEEP, self._next.line)
 
     def _function_line(self) -> tuple[str, ...]:
         line = self._take().line

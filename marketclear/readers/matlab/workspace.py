@@ -71,7 +71,7 @@ class Workspace:
             self._assign_part(target, self._array(expression))
             return
         if target.name.count(".") > limits.NESTING:
-            raise MatlabError(f"nested beyond the limit of {limits.NESTING} levels")
+            raise MatlabError(limits.TOO_DEEP)
         owners = {target.name[:at] for at, character in enumerate(target.name) if character == "."}
         if target.name in self._structs or owners & self.variables.keys():
             raise MatlabError(f"`{shorten(target.name)}` mixes a struct with a plain value")
