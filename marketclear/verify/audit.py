@@ -63,11 +63,11 @@ class Audit:
     def _compare(self, problem: str, amount: Amount, other: Amount, side: int, where: ArrayLike) -> None:
         left, right = Figure.of(amount), Figure.of(other)
         difference = left.value - right.value
-        excess = side * difference if side else np.abs(difference)
-        # Written so that NaN fails, and so that equal infinities pass.
-        holds = (excess <= left.error + right.error) | (left.value == right.value)
-        if not holds.all():
-            self.forbid(~holds & np.asarray(where), problem, left.value, right.value)
+        excess = np.abs(difference) if side == 0 else difference if side > 0 else -difference
+        holds = excess <= (left.error + right.error if isinstance(other, Figure) else left.error)
+        if not holds.all():  # NaN fails too, unless it comes from equal infinities
+            broken = ~holds & (left.value != right.value) & np.asarray(where)
+            self.forbid(broken, problem, left.value, right.value)
 
 
 def _show(amount: Any) -> str:

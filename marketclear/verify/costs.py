@@ -15,6 +15,8 @@ def polynomial_cost(power: Figure, linear: Floats, quadratic: Floats) -> Figure:
 
 def curve_cost(power: Figure, curves: Sequence[CostCurve]) -> Figure:
     """The largest of each curve's segment lines at [record, period] outputs; zero without a curve."""
+    if not any(curves):
+        return Figure.of(np.broadcast_to(0.0, power.value.shape))
     cost, error = np.zeros(power.value.shape), np.zeros(power.value.shape)
     lengths = np.array([len(curve) for curve in curves], dtype=np.int64)
     for length in set(lengths.tolist()) - {0}:

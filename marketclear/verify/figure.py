@@ -32,7 +32,10 @@ class Figure:
     def from_cells(cells: ArrayLike) -> Figure:
         """Rounds as a folder does, so that a result gets one verdict in memory and on disk."""
         value = np.round(np.asarray(cells, dtype=float), DECIMALS)
-        return Figure(value, np.where(np.isfinite(value), CELL_ERROR + RELATIVE_ERROR * np.abs(value), 0.0))
+        error = np.abs(value)
+        error *= RELATIVE_ERROR
+        error += CELL_ERROR
+        return Figure(value, np.where(endless, 0.0, error) if (endless := np.isinf(value)).any() else error)
 
     @staticmethod
     def of(amount: Amount) -> Figure:
@@ -51,12 +54,10 @@ class Figure:
         return Figure(np.abs(self.value), self.error)
 
     def __add__(self, other: Amount) -> Figure:
-        other = Figure.of(other)
-        return Figure(self.value + other.value, self.error + other.error)
+        return self._joined(np.add, other)
 
     def __sub__(self, other: Amount) -> Figure:
-        other = Figure.of(other)
-        return Figure(self.value - other.value, self.error + other.error)
+        return self._joined(np.subtract, other)
 
     def __rsub__(self, other: Amount) -> Figure:
         return Figure.of(other) - self
@@ -70,6 +71,12 @@ class Figure:
 
     __radd__ = __add__
     __rmul__ = __mul__
+
+    def _joined(self, operation: np.ufunc, other: Amount) -> Figure:
+        if isinstance(other, Figure):
+            return Figure(operation(self.value, other.value), self.error + other.error)
+        value = operation(self.value, other)
+        return Figure(value, np.broadcast_to(self.error, value.shape))
 
     def widened(self, allowance: ArrayLike) -> Figure:
         return Figure(self.value, self.error + np.asarray(allowance, dtype=float))

@@ -8,6 +8,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from marketclear.model.arrays import Floats
 from marketclear.model.network import NetworkCase
 from marketclear.model.result import Result, Table
+from marketclear.report.console.figures import count
 from marketclear.report.html.chart import (
     BLUE,
     GREEN,
@@ -58,6 +59,7 @@ def network_charts(case: NetworkCase, result: Result) -> Iterator[Chart]:
 
 def _price_range(price: Floats, reserve_price: Floats) -> Chart:
     axes = canvas(2.6)
+    axes.use_sticky_edges = False  # else the lowest price would lie on the axis
     lowest, low, median, high, highest = np.percentile(price, [0, 10, 50, 90, 100], axis=0)
     if (highest > lowest).any():
         band(axes, lowest, highest, "all buses", color=BLUE, alpha=0.15)
@@ -65,7 +67,6 @@ def _price_range(price: Floats, reserve_price: Floats) -> Chart:
     steps(axes, median, "median bus", color=BLUE)
     if reserve_price.any():
         steps(axes, reserve_price, "reserve", color=GREEN, linestyle="dashed")
-    axes.use_sticky_edges = False
     axes.set_ylabel("$/MWh")
     legend(axes)
     return finish(axes, "Prices by period", "Prices part where lines are congested, and between islands.")
@@ -109,9 +110,7 @@ def _line_loading(case: NetworkCase, flows: Table) -> Chart:
             _AT_LIMIT,
         )
         congested = (values >= _AT_LIMIT).any(axis=1).sum()
-        caption = (
-            f"Lines with a limit: {rated:,} of {len(flow):,}. At it in some period, in red: {congested:,}."
-        )
+        caption = f"Red marks a line at its limit, which {congested:,} of {count(rated, 'rated line')} reach."
     else:
         rows, values, unit, top = np.arange(len(flow)), flow, "MW", flow.max() + 1
         caption = "No line has a limit, so these are the flows, in either direction."
