@@ -1,7 +1,7 @@
 """When a search must stop."""
 
 import math
-import time
+from time import monotonic
 
 from marketclear.model.progress import ProgressCallback, ignore_progress
 
@@ -12,15 +12,15 @@ class Clock:
     def __init__(self, time_limit: float | None = None, progress: ProgressCallback = ignore_progress) -> None:
         self.progress = progress
         self.interrupted = False
-        self._deadline = self._turn_ends = math.inf if time_limit is None else time.monotonic() + time_limit
+        self._deadline = self._turn_ends = math.inf if time_limit is None else monotonic() + time_limit
 
     def start_turn(self, turns_left: int) -> None:
-        now = time.monotonic()
+        now = monotonic()
         self._turn_ends = now + (self._deadline - now) / turns_left
 
     def expired(self, has_schedule: bool) -> bool:
         """A period that has no schedule yet may overrun its turn, but not the limit."""
-        return self.interrupted or time.monotonic() >= (self._turn_ends if has_schedule else self._deadline)
+        return self.interrupted or monotonic() >= (self._turn_ends if has_schedule else self._deadline)
 
     @property
     def cause(self) -> str:

@@ -22,6 +22,7 @@ class Incumbent:
 
     def __init__(self, tolerance: float, ceiling: float, ties: Ties, most_kept: int, tie_work: int) -> None:
         self.tolerance, self.ties = tolerance, ties
+        self.floor = -inf  # no commitment costs less
         self.cost = inf
         self.keys: set[int] = set()  # of the commitments at that cost
         self._ceiling, self._most_kept, self._tie_work = ceiling, most_kept, tie_work
@@ -57,7 +58,7 @@ class Incumbent:
 
     def prune(self, nodes: Nodes, may_yet_run: int, quantum: float) -> Nodes:
         """Drop the nodes that can at best tie and lose, and those that another node dominates."""
-        tied = np.flatnonzero(nodes.bound >= self.cost - self.tolerance)
+        tied = np.flatnonzero(np.maximum(nodes.bound, self.floor) >= self.cost - self.tolerance)
         self._spend(len(tied))
         if self.ties is Ties.PREFER and len(tied):
             losing = tied[nodes.key[tied] < max(self.keys) - may_yet_run]

@@ -7,6 +7,7 @@ from marketclear.auction.clock import Clock
 from marketclear.auction.dual import Dual
 from marketclear.auction.search.core import Core
 from marketclear.auction.search.incumbent import Incumbent
+from marketclear.auction.search.lattice import lattice_bound
 from marketclear.auction.search.regions import Families, Region
 from marketclear.auction.search.sweep import Sweep
 from marketclear.model.progress import Progress
@@ -27,6 +28,7 @@ class Tree:
     def __init__(self, core: Core, dual: Dual, incumbent: Incumbent, clock: Clock) -> None:
         self._core, self._dual, self._incumbent, self._clock = core, dual, incumbent, clock
         self._nodes = 0
+        incumbent.floor = dual.value
         self._waiting_bound = inf  # of the regions not yet swept
         self._sweep: Sweep | None = None
         self._region_bound = dual.value
@@ -34,7 +36,7 @@ class Tree:
     @property
     def lower_bound(self) -> float:
         current = max(self._region_bound, -inf if self._sweep is None else self._sweep.bound)
-        return min(current, self._waiting_bound, self._incumbent.cost)
+        return min(max(min(current, self._waiting_bound), self._incumbent.floor), self._incumbent.cost)
 
     def search(self) -> bool:
         """Improve the incumbent, and say whether the search came to its end."""
@@ -51,20 +53,24 @@ class Tree:
         self._sweep = root = Sweep(self._core, self._incumbent)
         if self._run(root, lambda: self._nodes > _QUICK_NODES or self._only_ties_left()):
             return
+        if not self._only_ties_left():
+            self._incumbent.floor = lattice_bound(self._core, self._dual, self._incumbent.cutoff)
+        if self._incumbent.floor > self._incumbent.cutoff:
+            return
         if self._search_regions() or self._run(root, self._only_ties_left):
             return
         self._sweep = Sweep(self._core, self._incumbent, by_rank=True)
         self._run(self._sweep)
 
     def _only_ties_left(self) -> bool:
-        closed = self._incumbent.cost - self._dual.value <= self._incumbent.tolerance
+        closed = self._incumbent.cost - self._incumbent.floor <= self._incumbent.tolerance
         return closed and self._nodes > _FEW_NODES
 
     def _run(self, sweep: Sweep, pause: Callable[[], bool] = lambda: False) -> bool:
         """Go on with a sweep, and say whether it has ended."""
         for nodes in sweep.steps():
             self._nodes += nodes
-            if sweep.bound > self._incumbent.cutoff:
+            if max(sweep.bound, self._incumbent.floor) > self._incumbent.cutoff:
                 break
             self._check_in()
             if pause():
