@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from marketclear.dispatch.tolerance import balance_dust, dust
-from marketclear.model.arrays import Floats
+from marketclear.model.arrays import Floats, Integers
 from marketclear.model.summation import running_sum, stable_sum
 
 
@@ -96,17 +96,24 @@ class _SupplyCurve:
         """The part of each width that is taken at the clearing price."""
         share = (self._first_price < price - dust(price)).astype(float)
         share[self._sloped] = self._slope_shares(price)
-        takers = np.flatnonzero(self._flat & (np.abs(self._first_price - price) <= dust(price)))
-        weight = np.ones(len(takers))
-        if not len(takers):
-            # A nearly flat slope magnifies the rounding of the price, so the slopes close the balance.
-            inside = (share[self._sloped] > 0) & (share[self._sloped] < 1)
-            takers, weight = self._sloped[inside], 1 / self._slope_span[inside]
-        if len(takers):
-            missing = wanted - stable_sum(share * self._width)
-            added = missing * weight / stable_sum(weight * self._width[takers])
-            share[takers] = np.clip(share[takers] + added, 0.0, 1.0)
+        tied = np.flatnonzero(self._flat & (np.abs(self._first_price - price) <= dust(price)))
+        self._close_balance(share, wanted, tied, np.ones(len(tied)))
+        # A nearly flat slope magnifies the rounding of the price, so the slopes take up what is left.
+        margin = price - self._slope_start
+        near = (margin >= -dust(price)) & (margin <= self._slope_span + dust(price))
+        self._close_balance(share, wanted, self._sloped[near], 1 / self._slope_span[near])
         return share
+
+    def _close_balance(self, share: Floats, wanted: float, takers: Integers, weight: Floats) -> None:
+        """Move the takers' shares in proportion to their weights, each as far as it can go."""
+        while len(takers):
+            missing = wanted - stable_sum(share * self._width)
+            moved = share[takers] + missing * weight / stable_sum(weight * self._width[takers])
+            share[takers] = np.clip(moved, 0.0, 1.0)
+            free = share[takers] == moved
+            if free.all():
+                return
+            takers, weight = takers[free], weight[free]
 
     def _slope_shares(self, price: float) -> Floats:
         return np.minimum(np.maximum(price - self._slope_start, 0.0) / self._slope_span, 1.0)

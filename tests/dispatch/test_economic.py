@@ -41,10 +41,11 @@ def test_fixed_outputs_leave_the_price_open():
     assert pick_price(*result[1:], otherwise=7) == 7
 
 
-def test_nearly_linear_costs_still_balance():
-    assert dispatch([(0, 100, 50, 1e-13), (0, 100, 50, 3e-13)], 77.7).power.sum() == pytest.approx(
-        77.7, abs=1e-9
-    )
+@pytest.mark.parametrize("curvature", [1e-9, 1e-12, 1e-13, 1e-16])
+def test_nearly_linear_costs_still_balance(curvature):
+    rows = [(0, 10, 20, curvature), (5, 40, 20, curvature), (0, 20, 20, 3 * curvature), (0, 10, 20, 0)]
+    for demand in range(5, 81, 5):
+        assert dispatch(rows, demand).power.sum() == pytest.approx(demand, abs=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(200))
