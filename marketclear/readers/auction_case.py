@@ -8,6 +8,8 @@ from marketclear.readers.records import Records
 def build_case(records: CaseRecords) -> AuctionCase:
     bids, demand_bids = records.lists["bids"], records.lists["demand_bids"]
     bid_names, buyer_names = unique_names(bids, demand_bids)
+    if buyer_names and not records.settings.given("demand")[0]:
+        records.settings.table.set(0, "demand", 0.0)  # a market of bids alone
     return AuctionCase(
         demand=records.demand(),
         bids=_bids(bids, bid_names),

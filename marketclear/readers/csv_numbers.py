@@ -8,6 +8,7 @@ from marketclear.readers.findings import Findings, describe
 
 _SPACERS = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{RIGHT SINGLE QUOTATION MARK}"
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 is about one, or about a thousand
+_ONLY_DECIMAL_COMMAS = re.compile(r"[-+0-9eE,]*")
 _OTHER_MARK = {".": ",", ",": "."}
 _NUMBER = {
     mark: re.compile(
@@ -24,6 +25,10 @@ def respell_numbers(sheet: Sheet, indices: Iterable[int], findings: Findings) ->
     numeric = {index: sheet.columns[index] for index in indices}
     joined = "".join("".join(filter(None, column)) for column in numeric.values())
     if not any(character in joined for character in special):
+        return
+    if sheet.delimiter == ";" and _ONLY_DECIMAL_COMMAS.fullmatch(joined):  # the usual case, done in bulk
+        for column in numeric.values():
+            column[:] = [cell and cell.replace(",", ".") for cell in column]
         return
     spellings = {cell for column in numeric.values() for cell in column if cell}
     plain = _plain_spellings(spellings, sheet.delimiter)

@@ -9,7 +9,7 @@ from marketclear.model.errors import CaseError
 from marketclear.readers.cells import validate_cells
 from marketclear.readers.csv_numbers import respell_numbers
 from marketclear.readers.csv_sheet import Sheet, read_sheet
-from marketclear.readers.findings import Findings, Place, describe, plain_key, suggest
+from marketclear.readers.findings import Findings, Place, describe, plain_key
 from marketclear.readers.keys import Key
 from marketclear.readers.records import Unreadable
 from marketclear.readers.table import Table, known_entries
@@ -54,6 +54,8 @@ def _warn_of_gaps(sheet: Sheet, findings: Findings) -> None:
 class _SeriesFile:
     def __init__(self, sheet: Sheet, findings: Findings) -> None:
         self.sheet = sheet
+        self._findings = findings
+        self._values: dict[tuple[int, Key], list[Any]] = {}  # many records may share a column
         self.indices: dict[str, list[int]] = {}
         for index, title in enumerate(sheet.header):
             self.indices.setdefault(plain_key(title), []).append(index)
@@ -75,13 +77,18 @@ class _SeriesFile:
             if found:
                 return found[0]
         if not sole_will_do or len(self.data) != 1:
-            mend = suggest(titles[0], header, f"Name one: {{file: {file}, column: NAME}}")
+            mend = self._findings.suggest(titles[0], header, f"Name one: {{file: {file}, column: NAME}}")
             place.refuse(f"{file} has no column {' or '.join(map(describe, titles))}", mend)
         return self.data[0]
 
-    def values(self, index: int, key: Key, findings: Findings) -> list[Any]:
+    def values(self, index: int, key: Key) -> list[Any]:
+        if (index, key) not in self._values:
+            self._values[index, key] = self._validate(index, key)
+        return self._values[index, key]
+
+    def _validate(self, index: int, key: Key) -> list[Any]:
         def report(row: int, problem: str, mend: str) -> None:
-            findings.add(self.sheet.place(row, self.sheet.header[index]), problem, mend)
+            self._findings.add(self.sheet.place(row, self.sheet.header[index]), problem, mend)
 
         cells = self.sheet.columns[index]
         for row in (row for row, cell in enumerate(cells) if cell is None):
@@ -107,9 +114,10 @@ class SeriesFiles:
                 record = None if "load_scale" in table.keys else table.get(row, "name")  # not the case's name
                 titles = [column] if column else [key] if record is None else [str(record).strip(), key]
                 index = file.find(titles, sole_will_do=not column and record is None, place=place)
-                table.set(row, key, file.values(index, table.keys[key], self._findings))
+                table.set(row, key, file.values(index, table.keys[key]))
         except CaseError as error:
             self._findings.include(error)
+            self._findings.stop_if_full(place)
 
     def _file_and_column(self, reference: Any, place: Place) -> tuple[str, str]:
         if isinstance(reference, str):

@@ -1,5 +1,7 @@
 """A list of records kept in a CSV file, whose header holds the keys."""
 
+from contextlib import suppress
+from math import isclose
 from typing import Any
 
 from marketclear.model.errors import CaseError
@@ -8,6 +10,8 @@ from marketclear.readers.csv_sheet import Sheet, read_sheet
 from marketclear.readers.findings import Findings, Place, describe, plain_key
 from marketclear.readers.keys import Holds, ListSpec
 from marketclear.readers.table import Table, known_entries, require_size
+
+_TOTALS = ("total", "totals", "grand_total", "sum", "summe", "gesamt", "somme", "suma", "totale")
 
 
 def read_csv_table(name: str, spec: ListSpec, place: Place, findings: Findings) -> Table:
@@ -32,7 +36,21 @@ def read_csv_table(name: str, spec: ListSpec, place: Place, findings: Findings) 
     for key in columns:
         if spec.keys[key].holds in (Holds.SERIES, Holds.PAIRS):
             _parse_lists(table, key, findings)
+    _refuse_totals(table, findings)
     return table
+
+
+def _refuse_totals(table: Table, findings: Findings) -> None:
+    """A spreadsheet's last row of sums would pass as a very large participant."""
+    last = table.size - 1
+    if last < 2 or plain_key(table.get(last, "name")).strip(":") not in _TOTALS:
+        return
+    for key in table.columns:
+        with suppress(TypeError, ValueError):
+            *values, total = (float(cell or 0) for cell in table.columns[key])
+            if total and isclose(total, sum(values), rel_tol=1e-3):
+                problem = "this row holds the totals of those above it"
+                findings.add(table.place(last, "name"), problem, "Remove it, or rename it if it is a record")
 
 
 def _columns_by_key(sheet: Sheet, spec: ListSpec, findings: Findings) -> dict[str, int]:

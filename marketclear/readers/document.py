@@ -8,7 +8,7 @@ from typing import Any
 from marketclear.model.errors import CaseError
 from marketclear.readers import limits
 from marketclear.readers.draft import Draft, empty_draft
-from marketclear.readers.findings import Findings, Place, describe, plain_key, suggest
+from marketclear.readers.findings import Findings, Place, describe, plain_key
 from marketclear.readers.keys import CaseSpec, ListSpec
 from marketclear.readers.override import apply_override
 from marketclear.readers.specs import SPECS
@@ -111,9 +111,7 @@ def _choose_spec(written: dict[str, Any], base: Draft | None, place: Place) -> C
         return fitting[0]
     spec = SPECS.get(plain_key(kind)) if isinstance(kind, str) else None
     if spec is None:
-        place.refuse(
-            f"{describe(kind)} is not a kind of case", suggest(describe(kind).strip("'"), SPECS, kinds)
-        )
+        place.refuse(f"{describe(kind)} is not a kind of case", kinds)
     if base and base.spec is not spec:
         problem = f"is {spec.kind}, but the case it extends is of kind {base.spec.kind}"
         place.refuse(problem, "Leave `kind` out, or extend another case")

@@ -1,7 +1,9 @@
 """Places in input files, and what reading finds there: faults, warnings and further files."""
 
+import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import Path
 from typing import NoReturn
 
@@ -58,12 +60,24 @@ class Findings:
 
     def add(self, place: Place, problem: str, mend: str) -> None:
         self.faults[place.fault(problem, mend)] = None
+        self.stop_if_full(place)
+
+    def stop_if_full(self, place: Place) -> None:
         if len(self.faults) >= limits.FAULTS:
             stop = Fault(f"reading stopped after {limits.FAULTS} faults", place.file, mend="Mend these first")
             raise CaseError([stop])
 
     def include(self, error: CaseError) -> None:
         self.faults.update(dict.fromkeys(error.faults))
+
+    def suggest(self, word: str, known: Iterable[str], otherwise: str) -> str:
+        """The mend for an unknown word: the nearest known one, if any is near."""
+        from difflib import get_close_matches
+
+        # Comparing is slow, so it is bounded, and kept for the faults that will be read first.
+        by_lower_case = {name.lower(): name for name in islice(known, 2000 if len(self.faults) < 30 else 30)}
+        nearest = get_close_matches(shorten(word).lower(), by_lower_case, n=1)
+        return f"Did you mean {by_lower_case[nearest[0]]!r}?" if nearest else otherwise
 
     def raise_faults(self) -> None:
         if self.faults:
@@ -89,17 +103,11 @@ def describe(value: object) -> str:
     return "nothing" if value is None else shorten(repr(value))
 
 
-def suggest(word: str, known: Iterable[str], otherwise: str) -> str:
-    """The mend for an unknown word: the nearest known one, if any is near."""
-    from difflib import get_close_matches
-    from itertools import islice
-
-    # Comparing is slow, and a faulty case may ask many times.
-    by_lower_case = {name.lower(): name for name in islice(known, 2000)}
-    nearest = get_close_matches(shorten(word).lower(), by_lower_case, n=1)
-    return f"Did you mean {by_lower_case[nearest[0]]!r}?" if nearest else otherwise
+def plain_name(name: object) -> str:
+    """A name as it is compared: systems differ in whether an accent is a character of its own."""
+    return unicodedata.normalize("NFC", str(name).strip())
 
 
 def plain_key(key: object) -> str:
     """A key without its letter case and stray spaces: ' P max' is p_max."""
-    return "_".join(str(key).lower().replace("-", " ").split())
+    return "_".join(plain_name(key).lower().replace("-", " ").split())

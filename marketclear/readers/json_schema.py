@@ -47,8 +47,7 @@ def _market(spec: CaseSpec) -> Schema:
         **{name: _value(key) for name, key in spec.settings.items()},
         **{name: _list(listed) for name, listed in spec.lists.items()},
     }
-    needed = [name for name, key in spec.settings.items() if key.required]
-    needed += [name for name, listed in spec.lists.items() if listed.required]
+    needed = [name for name, listed in spec.lists.items() if listed.required]
     return _closed(properties, title=spec.kind, anyOf=[{"required": needed}, {"required": ["extends"]}])
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from marketclear.model.arrays import Floats, Integers
 from marketclear.model.network import Consumers, Contracts, Lines, NetworkCase, Suppliers
 from marketclear.readers.common import CaseRecords, cost_curves, ramps, unique_names
-from marketclear.readers.findings import describe, suggest
+from marketclear.readers.findings import describe
 from marketclear.readers.records import Records
 from marketclear.readers.specs import PRICE_OF_FRACTION
 
@@ -42,7 +42,9 @@ class _Buses:
         indices = np.array([self._index.get(name, -1) for name in names], dtype=np.int64)
         for row in records.rows(indices < 0):
             if names[row]:
-                mend = suggest(names[row], self.names, "Add it to `buses`, or use a bus listed there")
+                mend = records.findings.suggest(
+                    names[row], self.names, "Add it to `buses`, or use a bus listed there"
+                )
                 records.fault(row, key, f"unknown bus {describe(names[row])}", mend)
         return indices
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from marketclear.readers.draft import Draft
-from marketclear.readers.findings import Findings, Place, describe, suggest
+from marketclear.readers.findings import Findings, Place, describe, plain_name
 from marketclear.readers.table import EVERY_ROW, Table, known_entries
 
 
@@ -18,14 +18,14 @@ def apply_override(draft: Draft, override: Any, place: Place, findings: Findings
 
 def _edit_records(table: Table, edits: dict[Any, Any], place: Place, findings: Findings) -> None:
     names = table.columns.get("name", [])
-    rows = {str(name).strip(): row for row, name in enumerate(names) if isinstance(name, str | int | float)}
+    rows = {plain_name(name): row for row, name in enumerate(names) if isinstance(name, str | int | float)}
     if table.size:
         rows["*"] = EVERY_ROW
     # The star goes first wherever it is written, so that an edit by name wins.
-    for written in sorted(edits, key=lambda name: str(name).strip() != "*"):
-        name, at = str(written).strip(), place.key(str(written))
+    for written in sorted(edits, key=lambda name: plain_name(name) != "*"):
+        name, at = plain_name(written), place.key(str(written))
         if name not in rows:
-            mend = suggest(name, rows, 'Use the name of a record, or "*" for all')
+            mend = findings.suggest(name, rows, 'Use the name of a record, or "*" for all')
             findings.add(at, "matches no record", mend if table.size else "Remove it: the list is empty")
         elif _is_mapping(edits[written], "{key: value}", at, findings):
             table.edit(rows[name], known_entries(edits[written], table.keys, at, findings), at)

@@ -10,7 +10,7 @@ import numpy as np
 from marketclear.model.arrays import CostCurve, Flags, Floats
 from marketclear.readers import limits
 from marketclear.readers.cells import validate_cells
-from marketclear.readers.findings import Findings, describe, plain_key, suggest
+from marketclear.readers.findings import Findings, describe, plain_key, plain_name
 from marketclear.readers.table import Table
 
 
@@ -29,14 +29,15 @@ class Records:
 
     def texts(self, key: str) -> list[str]:
         """Empty where absent or bad."""
-        return [text or "" for text in self._validate(self._cells(key), key)]
+        texts = [text or "" for text in self._validate(self._cells(key), key)]
+        return texts if "".join(texts).isascii() else list(map(plain_name, texts))
 
     def choice(self, key: str) -> str:
         """The choice in the first row; by default the first on offer."""
         choices, written = self.table.keys[key].choices, self.texts(key)[0]
         chosen = {plain_key(choice): choice for choice in choices}.get(plain_key(written))
         if written and not chosen:
-            mend = suggest(written, choices, f"Use one of: {', '.join(choices)}")
+            mend = self.findings.suggest(written, choices, f"Use one of: {', '.join(choices)}")
             self.fault(0, key, f"{describe(written)} is not a choice", mend)
         return chosen or choices[0]
 
@@ -139,14 +140,13 @@ class Records:
 
         if isinstance(cells, Unreadable):
             return np.nan
-        values = np.array(validate_cells(cells, self.table.keys[key], report), dtype=float)
-        if None in cells:
-            report(cells.index(None), "is empty", "Give a number for every period")
         if len(cells) != self.periods:
             problem = f"has {len(cells)} values, but the case has {self.periods} periods"
             self._bad_value(row, key, problem, "Give one value for each period, or one number for all")
             return np.nan
-        return values
+        if None in cells:
+            report(cells.index(None), "is empty", "Give a number for every period")
+        return np.array(validate_cells(cells, self.table.keys[key], report), dtype=float)
 
     def _is_pairs(self, row: int, key: str, cell: Any) -> bool:
         if isinstance(cell, list) and all(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from marketclear.readers.findings import Findings, Place, describe, plain_key, suggest
+from marketclear.readers.findings import Findings, Place, describe, plain_key
 from marketclear.readers.keys import Key, ListSpec
 
 EVERY_ROW = -1
@@ -73,16 +73,16 @@ def known_entries(
         elif key in known:
             entries[key] = value
         else:
-            findings.add(place.key(str(written)), "unknown key", _mend_unknown_key(key, known))
+            findings.add(place.key(str(written)), "unknown key", _mend_unknown_key(key, known, findings))
     return entries
 
 
-def _mend_unknown_key(key: str, known: Collection[str]) -> str:
+def _mend_unknown_key(key: str, known: Collection[str], findings: Findings) -> str:
     if key.isdigit():
         return "Write numbers with a decimal point, and without a thousands separator"
     if ":" in key:
         return "Put a space after the colon"
-    return suggest(key, known, f"Use one of: {', '.join(known)}")
+    return findings.suggest(key, known, f"Use one of: {', '.join(known)}")
 
 
 def gather_columns(

@@ -35,7 +35,7 @@ def _read_bytes(path: Path, named_at: Place | None) -> bytes:
     try:
         with path.open("rb") as stream:
             size = os.fstat(stream.fileno()).st_size
-            content = b"" if size > limits.FILE_BYTES else stream.read(limits.FILE_BYTES + 1)
+            content = b"" if size > limits.FILE_BYTES else stream.read(size or limits.FILE_BYTES + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
         mend = "Check the path" + (", which is relative to this file" if named_at else "")
@@ -53,12 +53,20 @@ def _decode(content: bytes, file: str, findings: Findings) -> str:
         line = content.count(b"\n", 0, error.start) + 1
     if encoding:
         Place.on_line(file, line).refuse(f"the file starts as {encoding.upper()} but is not", _SAVE_AS_TEXT)
+    if _is_mostly_utf8(content):
+        Place.on_line(file, line).refuse("the file is UTF-8, but this line is not", "Type its accents again")
     try:
         text = content.decode("cp1252")
     except UnicodeDecodeError:
         Place.on_line(file, line).refuse("the file is not UTF-8, UTF-16 or Windows-1252 text", _SAVE_AS_TEXT)
     findings.warnings.append(f"{Path(file).name} is not UTF-8 (line {line}), and was read as Windows-1252")
     return text
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Whether more characters beyond ASCII are valid UTF-8 than not. Windows-1252 would garble those."""
+    valid = content.decode("utf-8", "ignore")
+    return len(valid) - len(valid.encode("ascii", "ignore")) > len(content) - len(valid.encode())
 
 
 def _marked_encoding(content: bytes) -> str | None:

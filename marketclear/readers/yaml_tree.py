@@ -57,6 +57,8 @@ def _refuse_syntax(error: yaml.MarkedYAMLError, text: str, file: str) -> NoRetur
         problem, mend = limits.TOO_DEEP, "Flatten it"
     elif lines[line - 1].lstrip(" ").startswith("\t"):
         mend = "Indent with spaces, not tabs"
+    elif "\N{NO-BREAK SPACE}" in "".join(lines[max(line - 2, 0) : line]):
+        mend = "Replace the no-break spaces on this line or the one above by ordinary ones"
     elif "alias" in (error.context or ""):
         mend = 'Put a star in quotes: "*"'
     else:

@@ -39,6 +39,7 @@ def test_records(load, write, form, encoding):
         ("name,p_max,p_max\nA,1,2\n", 1, "repeated column"),
         ("name,,p_max\nA,1,2\n", 1, "no name"),
         ("name,linear_cost\nA,1\nB,2\n", 2, "p_max: is missing, here and in every other"),
+        ("name,p_max\nA,1\nB,2\nTotal,3\n", 4, "holds the totals"),
         ("name,p_max\n", 1, "no rows"),
         ("A,1\nB,2\n", 1, "no header"),
     ],
@@ -105,3 +106,8 @@ def test_an_empty_line_in_a_lone_column_may_be_a_lost_period(load, write):
         2,
         ("load.csv:3: the line is empty, and is not counted as a period",),
     )
+
+
+def test_a_company_may_be_called_total(load, write):
+    write("name,p_max\nA,1\nB,2\nTotal,5\n", "offres été.csv")
+    assert load(BIDS).bids.name == ("A", "B", "Total")

@@ -26,7 +26,7 @@ SLIPS = {
         ("150.5", "\n  .inf", 6, "demand[period 2]", "finite"),
         ("150.5", "~", 5, "demand[period 2]", "is empty"),
         ("120]", "120", 6, "", "starts on line 5"),
-        ("kind: uc", "kind: ucc", 1, "kind", "Did you mean 'uc'?"),
+        ("kind: uc", "kind: ucc", 1, "kind", "auction, uc, network"),
         ("name: wind", "name: B", 20, "renewables[B].name", "already used on line 11"),
         ("    p_max: 80\n", "", 11, "units[B].p_max", "is missing"),
         ("    p_max: 80", "\tp_max: 80", 13, "", "not tabs"),

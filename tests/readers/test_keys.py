@@ -51,6 +51,10 @@ def test_auction(load):
     assert contents(case.demand_bids) == {"name": ["D"], "p_max": [10], "price": [0]}
 
 
+def test_demand_bids_may_be_all_the_demand(load):
+    assert contents(load(AUCTION.replace("demand: [50, 70]", "")).demand) == [0]
+
+
 def test_network(load):
     case = contents(load(NETWORK))
     assert (case["buses"], case["shunt"], case["base_mva"]) == (["1", "2", "NO"], [0, 0, 1.5], 50)

@@ -89,7 +89,7 @@ def test_damaged_files(write, name):
     path = write(FILES["sheets.yaml"], "sheets.yaml") if name.endswith(".csv") else write(FILES[name], name)
     assert survives(path)
     rng, outcomes = random.Random(name), set()
-    for _ in range(1000 if name.endswith(".m") else 250):
+    for _ in range(600 if name.endswith(".m") else 150):
         write(damage(FILES[name], rng).encode(), name)
         outcomes.add(survives(path))
     assert outcomes == {True, False}

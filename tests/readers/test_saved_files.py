@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 import pytest
 
@@ -60,3 +61,13 @@ def test_anchors_and_merge_keys(load):
         (9, 90, 0),
         (9, 20, 1),
     ]
+
+
+def test_a_stray_byte_does_not_garble_the_other_names(faults):
+    (fault,) = faults(UC.encode() + b"# caf\xe9")
+    assert (fault.line, fault.problem) == (21, "the file is UTF-8, but this line is not")
+
+
+def test_an_accent_is_one_however_it_is_stored(load):
+    case = load(unicodedata.normalize("NFD", UC) + "override: {units: {Süd: {p_max: 99}}}")
+    assert (case.units[0].name, case.units[0].p_max) == ("Süd", 99)

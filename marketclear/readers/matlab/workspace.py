@@ -31,6 +31,7 @@ class Workspace:
     def __init__(self) -> None:
         self.variables: dict[str, Variable] = {}
         self._structs: set[str] = set()
+        self._shared: set[str] = set()  # variables whose values another one may hold too
         self._work = 0
         self._ends: list[int] = []  # what `end` stands for in the subscripts being read
 
@@ -76,16 +77,20 @@ class Workspace:
         if target.name in self._structs or owners & self.variables.keys():
             raise MatlabError(f"`{shorten(target.name)}` mixes a struct with a plain value")
         self._structs |= owners
+        if isinstance(expression, Reference):
+            self._shared |= {target.name, expression.name}
         self.variables[target.name] = Variable(self._value(expression), line)
 
     def _assign_part(self, target: Reference, part: Array) -> None:
-        whole = self._matrix(Reference(target.name))
+        whole = self._numeric(Reference(target.name))
         rows, columns = self._subscripts(target, whole.values)
         shape = (len(rows), len(columns))
         is_vector = 1 in shape and 1 in part.shape and part.size == shape[0] * shape[1]
         if part.size != 1 and part.shape != shape and not is_vector:
             raise MatlabError("the two sides of `=` differ in size")
-        self._spend(whole.values.size)
+        # A copy that replaces its original costs little. One of a shared matrix is new memory.
+        self._spend(whole.values.size // (1 if target.name in self._shared else 100))
+        self._shared.discard(target.name)
         values = whole.values.astype(np.result_type(whole.values, part))
         values[np.ix_(rows, columns)] = part.reshape(shape) if is_vector else part
         self.variables[target.name] = Variable(
@@ -104,10 +109,14 @@ class Workspace:
         return self._matrix(expression).values
 
     def _matrix(self, expression: Expression) -> Matrix:
+        matrix = self._numeric(expression)
+        self._spend(matrix.values.size)
+        return matrix
+
+    def _numeric(self, expression: Expression) -> Matrix:
         value = self._value(expression)
         if not isinstance(value, Matrix):
             raise MatlabError("found text or a cell array where numbers are needed")
-        self._spend(value.values.size)
         return value
 
     def _value(self, expression: Expression) -> Matrix | str | None:
@@ -126,7 +135,7 @@ class Workspace:
         if name in self.variables:
             if arguments is None:
                 return self.variables[name].value
-            whole = self._array(Reference(name))
+            whole = self._numeric(Reference(name)).values
             return Matrix(whole[np.ix_(*self._subscripts(reference, whole))])
         if name in CONSTANTS and not arguments:
             return Matrix(np.array([[CONSTANTS[name]]]))
