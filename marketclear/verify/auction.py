@@ -18,6 +18,8 @@ from marketclear.verify.pool_books import check_books, check_bounds, check_compa
 from marketclear.verify.pool_sales import DUAL_PRICED, RULES, Pricing, Sales, check_power
 from marketclear.verify.sheet import Sheet, column_of, open_sheet, table_of
 
+_FLOAT_DUST = 1e-14
+
 
 def check_auction(case: AuctionCase, result: Result, summary: Sheet) -> None:
     periods = _open_periods(case, result, summary)
@@ -47,7 +49,7 @@ def check_auction(case: AuctionCase, result: Result, summary: Sheet) -> None:
         )
     summary.expect("lost_opportunity", lost, "the sum over all bids")
 
-    _check_dual(case, pricing, best, prices, periods)
+    _check_idle_bids(case, schedule, _check_dual(case, pricing, best, prices, periods))
     summary.expect("dual_bound", periods.figure("dual_bound").sum(), "the sum in periods")
     check_bounds(summary)
 
@@ -110,8 +112,8 @@ def _check_buyers(
     return sheet.expect("lost_opportunity", lost, "the best surplus less the scheduled one").sum()
 
 
-def _check_dual(case: AuctionCase, pricing: Pricing, best: Figure, prices: Sheet, periods: Sheet) -> None:
-    """`best` is each offer's best profit at the rule's price."""
+def _check_dual(case: AuctionCase, pricing: Pricing, best: Figure, prices: Sheet, periods: Sheet) -> Figure:
+    """Returns the dual price. `best` is each offer's best profit at the rule's price."""
     low, high = prices.figure("price_low", blank=-np.inf), prices.figure("price_high", blank=np.inf)
     check_dual_interval(case, prices, periods.figure("demand"), low, high)
     bounded = np.isfinite(low.value) | np.isfinite(high.value)
@@ -125,10 +127,22 @@ def _check_dual(case: AuctionCase, pricing: Pricing, best: Figure, prices: Sheet
     cost, equilibrium = periods.figure("cost"), periods.flags("equilibrium")
     periods.expect("duality_gap", cost - bound, "cost less dual_bound")
     periods.forbid(
-        ~equilibrium & (periods.numbers("duality_gap") <= 0), "equilibrium is 0, but there is no gap"
+        ~equilibrium & (periods.numbers("duality_gap") <= _FLOAT_DUST * np.abs(cost.value)),
+        "equilibrium is 0, but there is no gap",
     )
     if pricing.rule != "price-min":  # whose schedule need not be the cheapest
         periods.equal("the cost of an equilibrium", cost, bound, "dual_bound", equilibrium)
+    return price
+
+
+def _check_idle_bids(case: AuctionCase, schedule: Sheet, dual_price: Figure) -> None:
+    """Only a bid that must run is on without power, unless it is marginal and rounding hides its power."""
+    idle = schedule.flags("on") & (schedule.numbers("power") == 0)
+    bids = case.bids
+    idle[: len(bids.name)] &= (~bids.must_run & (bids.startup_cost == 0))[:, None]  # else its cost tells
+    if idle.any():
+        price = np.append(bids.linear_cost, () if case.demand_bids is None else case.demand_bids.price)
+        schedule.forbid(idle & ~(price[:, None] - dual_price).is_zero(), "is on, but has no power")
 
 
 def _dual_value(case: AuctionCase, periods: Sheet, price: Figure, best: Figure) -> Figure:

@@ -18,7 +18,7 @@ class Audit:
     breaches: list[Breach]
     table: str
     noun: str = ""  # what the names stand for
-    names: Sequence[str] | None = None
+    names: Sequence[str] | range | None = None
     periods: int | None = None
 
     @property

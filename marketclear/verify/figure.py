@@ -30,7 +30,7 @@ class Figure:
 
     @staticmethod
     def from_cells(cells: ArrayLike) -> Figure:
-        """Rounds as a folder does, so that a result gets one verdict in memory and on disk."""
+        """Rounds as a folder does, so that results in memory and on disk are judged alike."""
         value = np.round(np.asarray(cells, dtype=float), DECIMALS)
         error = np.abs(value)
         error *= RELATIVE_ERROR

@@ -134,7 +134,7 @@ def as_numbers(cells: Any) -> Floats:
         return np.array([as_numbers(cell) for cell in cells])
 
 
-def _name_indices(cells: NDArray[Any], names: Sequence[str]) -> Integers:
+def _name_indices(cells: NDArray[Any], names: Sequence[str] | range) -> Integers:
     """The place of each cell among the names, or -1."""
     if not len(names):
         return np.full(len(cells), -1)

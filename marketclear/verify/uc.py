@@ -9,7 +9,7 @@ from marketclear.verify.audit import Audit
 from marketclear.verify.figure import Figure, stack
 from marketclear.verify.pool_books import check_books, check_bounds, check_comparison, read_pricing
 from marketclear.verify.pool_sales import DUAL_PRICED, RULES, Pricing, Sales, check_power
-from marketclear.verify.sheet import Sheet, open_sheet
+from marketclear.verify.sheet import Sheet, column_of, open_sheet, table_of
 from marketclear.verify.uc_units import UnitSchedule
 
 
@@ -28,6 +28,8 @@ def check_uc(case: UcCase, result: Result, summary: Sheet) -> None:
     check_books(pricing, schedule, profits, summary)
     summary.expect("cost", profits.figure("cost").sum(), "the sum in profits")
     check_bounds(summary)
+    if "convergence" in result.details:
+        _check_convergence(result, summary)
     _check_lost_opportunity(case, pricing, profits, summary)
     check_comparison(result, pricing, summary)
 
@@ -41,6 +43,22 @@ def _check_prices_only(result: Result, prices: Sheet, summary: Sheet) -> None:
         prices.equal("consumer_price", prices.figure("consumer_price"), energy_price, "energy_price")
     if "lower_bound" in summary.columns:
         summary.expect("lower_bound", dual_bound, "dual_bound")
+
+
+def _check_convergence(result: Result, summary: Sheet) -> None:
+    count = len(column_of("convergence", table_of(result, "convergence"), "round"))
+    rounds = open_sheet(result, Audit(summary.breaches, "convergence", "round", range(1, max(count, 1) + 1)))
+    values, uppers = rounds.figure("dual_value"), rounds.figure("upper_bound", blank=np.inf)
+    dual_bound = summary.figure("dual_bound")
+    unproven = abs(dual_bound) * summary.numbers("dual_gap", blank=0.0)
+    best = values[np.argmax(values.value)].widened(unproven.value)  # tidying the prices may cost this much
+    summary.equal("dual_bound", dual_bound, best, "the best dual_value in convergence")
+    summary.at_most(
+        "dual_gap times dual_bound",
+        unproven,
+        (uppers[-1] - dual_bound).positive_part(),
+        "the last round's gap",
+    )
 
 
 def _check_schedule(case: UcCase, schedule: Sheet) -> Sales:

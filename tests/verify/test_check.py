@@ -33,7 +33,9 @@ UNKNOWABLE = {
     ("summary", "name"),
     ("summary", "solver"),
     ("summary", "newton"),
-    ("summary", "dual_gap"),
+    ("summary", "method"),
+    ("summary", "recovery"),
+    ("summary", "dual_converged"),
     ("periods", "cut_off"),
 }
 

@@ -16,6 +16,7 @@ from marketclear.report.files import replace_file
 from marketclear.report.html.auction import auction_charts
 from marketclear.report.html.chart import Chart, house_style
 from marketclear.report.html.network import network_charts
+from marketclear.report.html.studies import study_charts
 from marketclear.report.html.uc import uc_charts
 from marketclear.report.layout import printable
 
@@ -31,8 +32,9 @@ def write_report(
     case: Case, result: Result, path: str | os.PathLike[str], charts: ChartMaker | None = None
 ) -> None:
     """Write the page of `result`, with the charts of its market unless others are given."""
+    charts = charts or (study_charts if "study" in result.summary else _CHARTS[case.kind])
     with house_style():
-        drawn = list((charts or _CHARTS[case.kind])(case, result))
+        drawn = list(charts(case, result))
     environment = Environment(
         autoescape=True,
         undefined=StrictUndefined,

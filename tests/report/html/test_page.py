@@ -45,7 +45,7 @@ def page_of(tmp_path):
     [
         ("two-sided", {"compare": True}, "Supply and demand, Dual function, Prices, Prices by rule, Profits"),
         ("uc", {"compare": True}, "Dispatch, Commitment, Prices, Prices by rule, Profits, Convergence"),
-        ("uc", {"prices_only": True}, "Prices, Convergence"),
+        ("uc", {"prices_only": True}, "Prices"),
         ("network", {}, "Prices by period, Prices by bus, Line loading, Load served, Contracts"),
     ],
 )
