@@ -28,11 +28,11 @@ def case_to_yaml(case: Case, comments: Iterable[str] = ()) -> str:
     spec = SPECS[case.kind]
     lines = ["# " + "".join(c if c.isprintable() else " " for c in comment) for comment in comments]
     lines.append(f"kind: {case.kind}")
-    horizon = "demand" if "demand" in spec.settings else "reserve"
+    horizon = "demand" if "demand" in spec.settings else "reserve"  # a list even if flat, to keep the periods
     for name, key in spec.settings.items():
         value = getattr(case, name, None)
-        if name == horizon and value is not None and len(value) > 1:
-            lines += _wrapped(name, map(_number, value.tolist()))  # as a list, to keep the number of periods
+        if isinstance(value, np.ndarray) and len(value) > 1 and (name == horizon or np.ptp(value)):
+            lines += _wrapped(name, map(_number, value.tolist()))
         elif written := _value(value, key):
             lines.append(f"{name}: {written}")
     for listed in spec.lists.values():
