@@ -2,7 +2,7 @@
 
 from threadpoolctl import threadpool_limits
 
-from marketclear.model.errors import OptionError
+from marketclear.api.checks import require_case, require_limits
 from marketclear.model.network import NetworkCase
 from marketclear.model.progress import ProgressCallback, ignore_progress
 from marketclear.model.result import Result
@@ -29,11 +29,8 @@ def clear_network(
 
     Raises OptionError, InfeasibleError, or CaseError if the network has no flows or the cost no least value.
     """
-    if not isinstance(case, NetworkCase):
-        found = f"a {case.kind} case" if hasattr(case, "kind") else type(case).__name__
-        raise OptionError(f"clear_network needs a network case, as load_case returns, not {found}")
-    if threads is not None and threads < 1:
-        raise OptionError(f"threads must be at least 1, not {threads}")
+    require_case("clear_network", case, "network")
+    require_limits(threads)
     check_options(solver, newton, dc_model)
     asked = Method(solver, newton)
     with threadpool_limits(1):

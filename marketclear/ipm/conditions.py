@@ -25,12 +25,13 @@ def largest(values: Floats) -> float:
 
 
 def _typical(values: Floats) -> float:
+    """A size that shrugs off both rounding dust and stand-ins for infinity."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0.0)])
     if not len(sizes):
         return 1.0
-    # The upper quartile shrugs off both rounding dust and stand-ins for infinity.
     rank = 3 * len(sizes) // 4
-    return float(np.partition(sizes, rank)[rank])
+    quartile = float(np.partition(sizes, rank)[rank])
+    return max(quartile, float(sizes[sizes < 1e3 * quartile].mean()))
 
 
 class Conditions:

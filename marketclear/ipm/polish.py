@@ -17,8 +17,8 @@ _ROUNDING = 1e-13
 _TOLERANCE = 1e-10
 
 
-def polish(conditions: Conditions, point: Iterate) -> tuple[Floats, Floats] | None:
-    """Optimal entries and row duals, or None if the iterate does not yet show which bounds bind."""
+def polish(conditions: Conditions, point: Iterate) -> Iterate | None:
+    """The point with optimal entries and row duals, or None if it does not yet show which bounds bind."""
     binding = point.multipliers * conditions.value_scale > point.slacks * conditions.cost_scale
     for _ in range(_MOST_GUESSES):
         face_point = _project(conditions, point, binding)
@@ -29,7 +29,7 @@ def polish(conditions: Conditions, point: Iterate) -> tuple[Floats, Floats] | No
         crossed = conditions.sides @ entries - conditions.side_bounds < -_TOLERANCE * conditions.value_scale
         pulling = binding & (conditions.sides @ reduced_costs < -_TOLERANCE * conditions.cost_scale)
         if not crossed.any() and not pulling.any():
-            return face_point
+            return point._replace(entries=entries, row_duals=row_duals)
         binding = (binding | crossed) & ~pulling
     return None
 

@@ -14,6 +14,7 @@ from marketclear.linalg.sparse import SparseNewton
 from marketclear.model.arrays import Floats
 
 _REGULARISATION = 1e-10
+_LAST_CHANCE = 1e-5  # a stalled run is still polished if it came this near
 _DEFAULTS = Tolerances()
 
 
@@ -55,8 +56,7 @@ def _iterate(conditions: Conditions, point: Iterate, tolerances: Tolerances) -> 
         if residuals.error < least_error:
             best, least_error = point, residuals.error
         if residuals.error < tolerances.polish_below and (exact := polish(conditions, point)):
-            point = point._replace(entries=exact[0], row_duals=exact[1])
-            return _solution(conditions, Status.SOLVED, point, iteration)
+            return _solution(conditions, Status.SOLVED, exact, iteration)
         if residuals.error < tolerances.target:
             return _solution(conditions, Status.SOLVED, point, iteration)
         if conditions.proves_infeasible(residuals.forces):
@@ -66,6 +66,8 @@ def _iterate(conditions: Conditions, point: Iterate, tolerances: Tolerances) -> 
         elif iteration - milestone_iteration >= tolerances.patience:
             break
         point = _advance(conditions, point, residuals)
+    if least_error < _LAST_CHANCE and (exact := polish(conditions, best)):
+        return _solution(conditions, Status.SOLVED, exact, iteration)
     status = Status.NEARLY_SOLVED if least_error < tolerances.acceptable else Status.STALLED
     return _solution(conditions, status, best, iteration)
 

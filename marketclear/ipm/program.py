@@ -56,11 +56,11 @@ class Tolerances:
     acceptable: float = 1e-7
     polish_below: float = 1e-8  # from here on, try to step onto the optimal face; 0 never does
     most_iterations: int = 200
-    patience: int = 20  # iterations without progress before giving up
+    patience: int = 25  # iterations without progress before giving up
 
 
 class Iterate(NamedTuple):
-    """An interior point. Entries are the columns and then the rows; a side is one finite bound of an entry."""
+    """An interior point. Entries are the columns and then the rows; a side is a finite bound of one."""
 
     entries: Floats
     row_duals: Floats

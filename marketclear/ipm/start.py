@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from marketclear.ipm.conditions import Conditions
+from marketclear.ipm.conditions import Conditions, largest
 from marketclear.ipm.program import Iterate
+
+_RETREAT = 0.05
 
 
 def cold_start(conditions: Conditions) -> Iterate:
@@ -31,16 +33,25 @@ def cold_start(conditions: Conditions) -> Iterate:
 
 
 def warm_start(conditions: Conditions, earlier: Iterate) -> Iterate:
-    """Extends an iterate to rows appended since, each as well centred as the others."""
+    """Extends an iterate to the rows appended since.
+
+    An iterate near the boundary cannot move far, so it is first drawn back into the interior, by as
+    much as the new rows are violated.
+    """
     activities = conditions.program.matrix @ earlier.entries[: conditions.columns]
-    entries = np.concatenate([earlier.entries, activities[len(earlier.row_duals) :]])
-    entries = np.where(conditions.fixed, conditions.lower, entries)
+    known = len(earlier.row_duals)
+    if known == len(activities):
+        return earlier
+    entries = np.where(conditions.fixed, conditions.lower, np.append(earlier.entries, activities[known:]))
     distances = (conditions.sides @ entries - conditions.side_bounds)[len(earlier.slacks) :]
-    barrier = float(earlier.slacks @ earlier.multipliers) / max(len(earlier.slacks), 1)
-    slacks = np.maximum(np.abs(distances), 0.1 * conditions.value_scale)
-    return Iterate(
-        entries,
-        np.concatenate([earlier.row_duals, np.zeros(len(activities) - len(earlier.row_duals))]),
-        np.concatenate([earlier.slacks, slacks]),
-        np.concatenate([earlier.multipliers, max(barrier, 1e-12) / slacks]),
+    violations = np.maximum(-distances, 0.0) / conditions.value_scale
+    barrier = max(
+        float(earlier.slacks @ earlier.multipliers) / max(len(earlier.slacks), 1),
+        _RETREAT * conditions.cost_scale * conditions.value_scale * np.clip(largest(violations), 1e-6, 10.0),
     )
+    centred_slack = np.sqrt(barrier * conditions.value_scale / conditions.cost_scale)
+    old_slacks = np.maximum(earlier.slacks, np.minimum(barrier / earlier.multipliers, centred_slack))
+    slacks = np.append(old_slacks, np.maximum(np.abs(distances), centred_slack))
+    multipliers = np.append(earlier.multipliers, conditions.cost_scale * np.minimum(violations, 1.0))
+    row_duals = np.append(earlier.row_duals, np.zeros(len(activities) - known))
+    return Iterate(entries, row_duals, slacks, np.maximum(multipliers, barrier / slacks))

@@ -82,8 +82,11 @@ class Chains:
         self._factor_ramps(stiffness, layout.spread(layout.ramp_cells, 1.0 / ramp_give))
 
         limited = layout.energy_offers
-        response = self._solve_ramps(np.ones_like(stiffness))[limited] if len(limited) else stiffness[:0]
-        self._energy_term = response / np.sqrt(energy_give + response.sum(axis=1))[:, None]
+        self._response = (
+            self._solve_ramps(np.ones_like(stiffness))[limited] if len(limited) else stiffness[:0]
+        )
+        self._energy_give = energy_give[:, None]
+        self._total_response = self._response.sum(axis=1, keepdims=True)
 
     def _factor_ramps(self, stiffness: Floats, links: Floats) -> None:
         """Like a ladder of springs: each cell feels the cells before it through the link to them."""
@@ -107,18 +110,31 @@ class Chains:
         power, _ = dpttrs(self._pivots.ravel(), -self._carry.ravel()[:-1], force.ravel())
         return power.reshape(force.shape)
 
+    def _solve_power(self, force: Floats) -> Floats:
+        power, limited = self._solve_ramps(force), self._layout.energy_offers
+        if len(limited):
+            part = power[limited]
+            dual = part.sum(axis=1, keepdims=True) / (self._energy_give + self._total_response)
+            # The second pass removes the first one's rounding, which a binding row would magnify.
+            for _ in range(2):
+                excess = part.sum(axis=1, keepdims=True) - self._energy_give * dual
+                part -= self._response * (excess / self._total_response)
+            power[limited] = part
+        return power
+
     def solve(self, right_side: Floats) -> Floats:
-        layout = self._layout
-        segment_side = right_side[: len(layout.segment_cells)]
-        reserve_side = layout.spread(layout.reserve_cells, right_side[len(segment_side) :])
+        layout, cells = self._layout, self._layout.segment_cells
+        segment_side = right_side[: len(cells)]
+        reserve_side = layout.spread(layout.reserve_cells, right_side[len(cells) :])
         mean_side = layout.sum_segments(self._segment_share * segment_side)
-        force = mean_side - self._displaced * reserve_side
-        power = self._solve_ramps(force)
-        limited = layout.energy_offers
-        power[limited] -= self._energy_term * (self._energy_term * force[limited]).sum(axis=1, keepdims=True)
+        power = self._solve_power(mean_side - self._displaced * reserve_side)
         reserve = self._reserve_give * reserve_side - self._displaced * power
-        segments = self._segment_share * power.ravel()[layout.segment_cells]
-        segments += self._segment_give * (segment_side - mean_side.ravel()[layout.segment_cells])
+        segments = power.ravel()[cells]
+        if len(cells) > power.size:
+            exchange = self._segment_give * (
+                segment_side - mean_side.ravel()[cells]
+            )  # sums to zero, but for rounding
+            segments = exchange + self._segment_share * (power - layout.sum_segments(exchange)).ravel()[cells]
         return np.concatenate([segments, reserve.ravel()[layout.reserve_cells]])
 
     def project(self, rows: SharedRows) -> Floats:
@@ -138,8 +154,10 @@ class Chains:
                 product[start:end, :start] = weighted[:, : self._ramped] @ carried[:start].T
             previous = period
         product[reserve_rows, reserve_rows] += self._reserve_give.sum(axis=0)[rows.period[reserve_rows]]
-        if len(self._energy_term):
-            energy = power[:, self._layout.energy_offers] * self._energy_term[:, rows.period].T
+        if len(self._response):
+            term = self._response / np.sqrt(self._energy_give + self._total_response)
+            energy = power[:, self._layout.energy_offers] * term[:, rows.period].T
+            product[np.diag_indices_from(product)] *= 1.0 + 2e-15  # so that cancellation leaves it positive
             product -= energy @ energy.T
         return product
 

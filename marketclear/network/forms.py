@@ -114,7 +114,7 @@ class ShiftFactorForm(Form):
 
 
 class AngleForm(Form):
-    """The thesis's form: the network's state as columns, a balance (6.15) at every bus, sparse rows (6.16)."""
+    """The thesis's form: angles as columns, a balance (6.15) at every bus, and sparse rows (6.16)."""
 
     def __init__(self, market: Market, grid: Grid, by_periods: bool) -> None:
         super().__init__(market, grid)

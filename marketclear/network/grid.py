@@ -38,7 +38,8 @@ class Grid:
     def _build_equations(self) -> None:
         """equations @ state = injections + constants: a balance for each bus, then an angle for each tie."""
         across = self.incidence[:, self._free_buses]
-        tie_flows = eye_array(len(self._shift), format="csr")[:, self._ties]
+        # Per unit for a tie's flow, and base power times its angle, keep the equations symmetric.
+        tie_flows = self.case.base_mva * eye_array(len(self._shift), format="csr")[:, self._ties]
         self._slope = np.where(self.is_dead, self.case.base_mva, self._susceptance)
         self.gauge: csr_array = hstack([diags_array(self._slope) @ across, tie_flows], format="csr")
         self.reading_offset = -self._susceptance * self._shift

@@ -1,7 +1,7 @@
 """Solving a market on its network, with line limits added as they turn out to matter.
 
 Few lines bind. The interior-point method runs only to a rough answer, the worst overloads become rows,
-and it goes on from where it was. Once a rough answer overloads nothing, it runs to the end.
+and it goes on from where it was. Each time that nothing is overloaded, it runs on to a finer answer.
 """
 
 import numpy as np
@@ -17,31 +17,35 @@ from marketclear.network.options import Method
 
 OVERLOAD = 1e-7  # MW by which a line that is not a row may pass its limit
 _FINAL = Tolerances()
-_ROUGH = (Tolerances(target=1e-2, polish_below=0.0), Tolerances(target=1e-4, polish_below=0.0))
+_ROUGH = tuple(Tolerances(target=target, polish_below=0.0) for target in (0.3, 0.05, 1e-2, 1e-4))
 _NEAR = 0.01  # of a line's limit: a rough answer this close may well end up beyond it
-_FEWEST_ADDED = 15  # in a period and round; the allowance grows with the rows that the period has
-# Beyond these, the dense border needs more memory than the sparse angle form.
+# A round adds at most this many rows to a period, or as many as it has, or its share of the total.
+_ADDED_IN_A_PERIOD = 15
+_ADDED_IN_TOTAL = 200
+# Beyond these, the dense border needs too much memory.
 _MOST_SHARED_ROWS = 9000
-_MOST_SHARED_ENTRIES = 2e7
+_MOST_SHARED_ENTRIES = 3e7
 
 
 def find_optimum(market: Market, grid: Grid, method: Method, progress: ProgressCallback) -> Optimum | Status:
     """The optimum, or the status that tells why there is none."""
-    if method.newton != "auto":
-        form: Form = AngleForm(market, grid, by_periods=method.newton == "periods")
-        form.watch(form.watched | (np.isfinite(grid.lower) | np.isfinite(grid.upper))[:, None])
-    elif border_is_dear(market, grid, 0):
-        form = AngleForm(market, grid, by_periods=False)
-    else:
-        form = ShiftFactorForm(market, grid)
     search = _search_with_highs if method.solver == "highs" else _search
-    form, solution = search(form, progress)
+    solution = None
+    if method.newton == "auto" and not border_is_dear(market, grid, 0):
+        form: Form = ShiftFactorForm(market, grid)
+        solution = search(form, progress)
+    if solution is None:
+        form = AngleForm(market, grid, by_periods=method.newton == "periods")
+        form.watch(form.watched | (np.isfinite(grid.lower) | np.isfinite(grid.upper))[:, None])
+        solution = search(form, progress)
+        assert solution is not None, "no limit is left to add"
     return form.optimum(solution) if solution.usable else solution.status
 
 
-def _search(form: Form, progress: ProgressCallback) -> tuple[Form, Solution]:
+def _search(form: Form, progress: ProgressCallback) -> Solution | None:
+    """None if so many lines matter that the angle form would be quicker."""
     stages, stage, iterations = (*_ROUGH, _FINAL), 0, 0
-    start = restart = None
+    start = None
     newton = form.newton()
     while True:
         solution = solve_program(form.program, newton, stages[stage], start)
@@ -50,22 +54,20 @@ def _search(form: Form, progress: ProgressCallback) -> tuple[Form, Solution]:
         iterations += solution.iterations
         progress(Progress(f"interior point, {len(form.lines)} line limits", iterations))
         if not solution.usable:
-            return form, solution
-        start = solution.iterate
-        if stage == 0:
-            restart = start  # later iterates are too near the boundary to take up new rows
-        overloads = find_overloads(form, solution.values, 0.0 if stages[stage] is _FINAL else _NEAR)
+            return solution
+        start, is_final = solution.iterate, stages[stage] is _FINAL
+        overloads = find_overloads(form, solution.values, 0.0 if is_final else _NEAR)
         if overloads.any():
-            wider = _widen(form, overloads)
-            start = restart = restart if wider is form else None
-            form, newton, stage = wider, wider.newton(), 0
-        elif stages[stage] is _FINAL:
-            return form, solution
+            if not _take_up(form, overloads):
+                return None
+            newton, stage = form.newton(), min(stage, len(_ROUGH) - 1)
+        elif is_final:
+            return solution
         else:
             stage += 1
 
 
-def _search_with_highs(form: Form, progress: ProgressCallback) -> tuple[Form, Solution]:
+def _search_with_highs(form: Form, progress: ProgressCallback) -> Solution | None:
     from marketclear.network.highs import HighsSolver
 
     solver = HighsSolver(form.program)
@@ -73,13 +75,13 @@ def _search_with_highs(form: Form, progress: ProgressCallback) -> tuple[Form, So
         solution = solver.solve(form.program)
         progress(Progress(f"HiGHS, {len(form.lines)} line limits"))
         if not solution.usable or not (overloads := find_overloads(form, solution.values, 0.0)).any():
-            return form, solution
-        wider = _widen(form, overloads)
-        form, solver = wider, solver if wider is form else HighsSolver(wider.program)
+            return solution
+        if not _take_up(form, overloads):
+            return None
 
 
 def find_overloads(form: Form, values: Floats, margin: float) -> Flags:
-    """If any limit that is not yet a row is passed: the worst in each period, with those within the margin."""
+    """If a limit that is not yet a row is passed: each period's worst, and those within the margin."""
     grid = form.grid
     readings = grid.readings(form.market.injections(values))
     excess = np.maximum(readings - grid.upper[:, None], grid.lower[:, None] - readings)
@@ -88,7 +90,9 @@ def find_overloads(form: Form, values: Floats, margin: float) -> Flags:
         return np.zeros_like(form.watched)
     severity = (excess - OVERLOAD) / np.maximum(np.abs(readings), 1.0)
     overloads = severity > -margin
-    allowance = np.maximum(form.watched.sum(axis=0), _FEWEST_ADDED)
+    allowance = np.maximum(
+        form.watched.sum(axis=0), max(_ADDED_IN_A_PERIOD, _ADDED_IN_TOTAL // readings.shape[1])
+    )
     for period in np.flatnonzero(overloads.sum(axis=0) > allowance):
         lines = np.flatnonzero(overloads[:, period])
         overloads[lines[np.argsort(-severity[lines, period], kind="stable")[allowance[period] :]], period] = (
@@ -97,15 +101,21 @@ def find_overloads(form: Form, values: Floats, margin: float) -> Flags:
     return overloads
 
 
-def _widen(form: Form, overloads: Flags) -> Form:
-    """The form with the overloads as rows: a new one if the border has grown dear."""
-    wanted = form.watched | overloads
-    if isinstance(form, ShiftFactorForm) and border_is_dear(form.market, form.grid, int(wanted.sum())):
-        form = AngleForm(form.market, form.grid, by_periods=False)
-    form.watch(wanted)
-    return form
+def _take_up(form: Form, overloads: Flags) -> bool:
+    if border_is_dear(form.market, form.grid, len(form.lines) + int(overloads.sum())):
+        return False
+    form.watch(overloads)
+    return True
 
 
 def border_is_dear(market: Market, grid: Grid, line_rows: int) -> bool:
-    rows = (len(grid.references) + 1) * market.layout.periods + line_rows
-    return rows > _MOST_SHARED_ROWS or rows * market.layout.offers > _MOST_SHARED_ENTRIES
+    """Compares the work of an iteration in the two forms, in operations at the pace of dense algebra."""
+    layout = market.layout
+    rows = (len(grid.references) + 1) * layout.periods + line_rows
+    if rows > _MOST_SHARED_ROWS or rows * layout.offers > _MOST_SHARED_ENTRIES:
+        return True
+    ramped = len(layout.ramp_cells) / layout.periods
+    dense = rows**3 / 3 + rows**2 * (ramped + layout.offers / layout.periods) + 500 * rows * layout.offers
+    # Ramps join each period to the next by a dense front as wide as the number of ramped suppliers.
+    sparse = layout.periods * (3e5 * len(grid.island) + 100 * ramped**3)
+    return dense > max(sparse, 5e8)

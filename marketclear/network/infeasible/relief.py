@@ -147,7 +147,7 @@ class _Relief:
         bound = np.where(self._optimum.line_duals[:, period] > 0.0, -grid.lower, grid.upper)
         by_angle = np.isfinite(bound) & (bound < grid.flow_limit)
         return [
-            f"the {limit} of {'line' if lines.sum() == 1 else 'lines'} {listing(self._case.lines.name, lines)}"
+            f"the {limit} of {'line' if lines.sum() == 1 else 'lines'} {listing(grid.case.lines.name, lines)}"
             for limit, lines in (("limit", binds & ~by_angle), ("angle limit", binds & by_angle))
             if lines.any()
         ]

@@ -1,0 +1,124 @@
+"""The whole model written out variable by variable for HiGHS. It shares no code with the product."""
+
+from itertools import pairwise
+from math import inf, isfinite, isnan, radians
+
+import highspy
+import numpy as np
+
+
+class Oracle:
+    """`cost` is None if the case is infeasible. Quadratic costs are closed in on by tangents."""
+
+    def __init__(self, case, dc_model="matpower"):
+        self.case, self.highs = case, highspy.Highs()
+        self.highs.silent()
+        self.highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
+        self.squares, self.constant = [], 0.0
+        periods = range(case.periods)
+        self.injected = [[[] for _ in periods] for _ in case.buses]
+        self.load = np.repeat(case.shunt[:, None], case.periods, axis=1)
+        self.reserves = [[] for _ in periods]
+        for supplier in range(len(case.suppliers.name)):
+            self.add_supplier(supplier)
+        for period in periods:
+            self.add_bids(period)
+            self.add_lines(period, dc_model)
+        self.balance = [
+            [self.row(terms, load, load) for terms, load in zip(*by_period, strict=True)]
+            for by_period in zip(self.injected, self.load, strict=True)
+        ]
+        for terms, requirement in zip(self.reserves, case.reserve, strict=True):
+            self.row(terms, requirement, requirement)
+        self.cost = self.solve()
+
+    def column(self, lower, upper, cost=0.0):
+        self.highs.addCol(cost, lower, upper, 0, [], [])
+        return self.highs.getNumCol() - 1
+
+    def row(self, terms, lower, upper):
+        merged = {}
+        for column, value in terms:
+            merged[column] = merged.get(column, 0.0) + value
+        self.highs.addRow(lower, upper, len(merged), list(merged), list(merged.values()))
+        return self.highs.getNumRow() - 1
+
+    def add_supplier(self, i):
+        offers, hours = self.case.suppliers, self.case.period_hours
+        outputs = []
+        for t in range(self.case.periods):
+            power = self.column(offers.p_min[i, t], inf, offers.linear_cost[i, t])
+            reserve = self.column(0, offers.reserve_max[i, t], offers.reserve_cost[i, t])
+            self.row([(power, 1), (reserve, 1)], -inf, offers.p_max[i, t])
+            self.constant += offers.no_load_cost[i]
+            if offers.quadratic_cost[i]:
+                self.squares.append((power, self.column(0, inf, offers.quadratic_cost[i])))
+            if offers.cost_curve[i]:
+                cost = self.column(-inf, inf, 1.0)
+                for (left, low), (right, high) in pairwise(offers.cost_curve[i]):
+                    slope = (high - low) / (right - left)
+                    self.row([(cost, 1), (power, -slope)], low - slope * left, inf)
+            self.injected[offers.bus[i]][t].append((power, 1))
+            self.reserves[t].append((reserve, 1))
+            outputs.append(power)
+        self.row([(power, hours) for power in outputs], -inf, offers.energy_limit[i])
+        if not isnan(offers.initial_power[i]):
+            outputs.insert(0, self.column(offers.initial_power[i], offers.initial_power[i]))
+        for before, after in pairwise(outputs):
+            self.row([(after, 1), (before, -1)], -offers.ramp_down[i] * hours, offers.ramp_up[i] * hours)
+
+    def add_bids(self, t):
+        consumers, contracts = self.case.consumers, self.case.contracts
+        for j, bus in enumerate(consumers.bus):
+            flexible = consumers.dispatchable_fraction[j] * max(consumers.demand[j, t], 0)
+            self.load[bus, t] += consumers.demand[j, t] - flexible
+            self.injected[bus][t].append((self.column(0, flexible, -consumers.price[j, t]), -1))
+        for k, seller in enumerate(contracts.seller_bus):
+            agreed = contracts.schedule[k, t]
+            self.load[seller, t] -= agreed
+            self.load[contracts.buyer_bus[k], t] += agreed
+            more = self.column(0, contracts.increment_fraction[k] * agreed, contracts.increment_price[k, t])
+            less = self.column(0, contracts.decrement_fraction[k] * agreed, -contracts.decrement_price[k, t])
+            self.injected[seller][t] += [(more, 1), (less, -1)]
+
+    def add_lines(self, t, dc_model):
+        lines = self.case.lines
+        angles = [self.column(-inf, inf) for _ in self.case.buses]
+        for k, (start, end) in enumerate(zip(lines.from_bus, lines.to_bus, strict=True)):
+            x, across = lines.reactance[k], [(angles[start], 1), (angles[end], -1)]
+            self.row(across, radians(lines.angle_min_degrees[k]), radians(lines.angle_max_degrees[k]))
+            if dc_model == "series" and x == 0:
+                continue
+            flow = self.column(-lines.limit[k], lines.limit[k])
+            if dc_model == "series":
+                impedance, shift = (lines.resistance[k] ** 2 + x**2) / x, 0.0
+            else:
+                impedance, shift = x * lines.tap[k], radians(lines.shift_degrees[k])
+            self.row([*across, (flow, -impedance / self.case.base_mva)], shift, shift)
+            self.injected[start][t].append((flow, -1))
+            self.injected[end][t].append((flow, 1))
+
+    def solve(self):
+        while True:
+            self.highs.run()
+            if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                return None
+            x, objective = self.highs.getSolution().col_value, self.highs.getObjectiveValue()
+            short = [(power, square) for power, square in self.squares if x[power] ** 2 - x[square] > 1e-5]
+            if not short:
+                return (objective + self.constant) * self.case.period_hours
+            for power, square in short:
+                self.row([(square, 1), (power, -2 * x[power])], -(x[power] ** 2), inf)
+
+    def price_interval(self, bus, period, step=1e-3):
+        """The cost of the last and of the next MW. An end is infinite where the load cannot change."""
+        row, load, ends = self.balance[bus][period], self.load[bus, period], []
+        for change in (-step, step):
+            self.highs.changeRowBounds(row, load + change, load + change)
+            cost = self.solve()
+            ends.append(
+                change * inf if cost is None else (cost - self.cost) / change / self.case.period_hours
+            )
+        self.highs.changeRowBounds(row, load, load)
+        assert not isfinite(ends[1] - ends[0]) or ends[0] <= ends[1] + 1e-4
+        return ends
