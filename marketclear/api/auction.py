@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from marketclear.api.checks import require_case, require_limits
 from marketclear.auction.buyers import settle_buyers
 from marketclear.auction.clearing import Auctioneer, Clearing
 from marketclear.auction.clock import Clock
@@ -56,9 +57,10 @@ def clear_auction(
 
     Raises OptionError, InfeasibleError, or NoScheduleError if time runs out with no schedule.
     """
-    _check_options(case, time_limit, threads)
+    require_case("clear_auction", case, "auction")
+    require_limits(threads, time_limit)
     rule = resolve_rule(pricing, AUCTION_RULES)
-    case = replace(case, demand=_demand_series(case.demand if demand is None else demand))
+    case = with_demand(case, demand)
     with _thread_limit(threads):
         run = _Run(Auctioneer(case, Clock(time_limit, progress), all_solutions))
         periods = list(run.settle(rule))
@@ -132,16 +134,11 @@ def _add_solutions(run: _Run, periods: Sequence[SettledPeriod], tables: dict[str
     return cut_off_warnings(cut_off)
 
 
-def _check_options(case: AuctionCase, time_limit: float | None, threads: int | None) -> None:
-    if not isinstance(case, AuctionCase):
-        found = f"a {case.kind} case" if hasattr(case, "kind") else type(case).__name__
-        raise OptionError(f"clear_auction needs an auction case, as load_case returns, not {found}")
+def with_demand(case: AuctionCase, demand: ArrayLike | None) -> AuctionCase:
+    """The case to clear. One built in Python has not been through the readers' checks."""
     if case.tie_break not in ("priority", "pro-rata"):
         raise OptionError(f"tie_break must be priority or pro-rata, not {case.tie_break!r}")
-    if time_limit is not None and not time_limit > 0:
-        raise OptionError(f"the time limit must be above 0 seconds, not {time_limit}")
-    if threads is not None and threads < 1:
-        raise OptionError(f"threads must be at least 1, not {threads}")
+    return replace(case, demand=_demand_series(case.demand if demand is None else demand))
 
 
 def _demand_series(demand: ArrayLike) -> Floats:

@@ -14,7 +14,7 @@ import numpy as np
 
 from marketclear.dispatch.tolerance import balance_dust, dust
 from marketclear.model.arrays import Floats, Integers
-from marketclear.model.summation import running_sum, stable_sum
+from marketclear.model.summation import stable_sum
 
 
 class Dispatch(NamedTuple):
@@ -61,24 +61,21 @@ class _SupplyCurve:
         self._sloped = np.flatnonzero(flexible & (last_price > first_price))
         self._flat = flexible & (last_price <= first_price)
 
-        step_price, step_width = first_price[self._flat], width[self._flat]
-        order = np.argsort(step_price)
-        self._step_price = step_price[order]
-        self._step_total = running_sum(step_width[order])
+        self._step_width = width * self._flat
 
         self._slope_start, slope_end = first_price[self._sloped], last_price[self._sloped]
         self._slope_span = slope_end - self._slope_start
         self._slope_width = width[self._sloped]
-        self._breakpoints = self._step_price
-        if len(self._sloped):
-            self._breakpoints = np.unique(np.concatenate([self._step_price, self._slope_start, slope_end]))
+        self._breakpoints = np.unique(np.concatenate([first_price[flexible], slope_end]))
 
     def price_interval(self, wanted: float, tolerance: float) -> tuple[float, float]:
         prices = self._breakpoints
         if not len(prices):
             return -inf, inf
         reached = bisect_left(prices, wanted - tolerance, hi=len(prices) - 1, key=self._supply)
-        passed = bisect_left(prices, wanted + tolerance, lo=reached, key=self._supply)
+        passed = reached
+        if self._supply(prices[reached]) < wanted + tolerance:
+            passed = bisect_left(prices, wanted + tolerance, lo=reached + 1, key=self._supply)
         if wanted <= tolerance:
             low = -inf
         elif self._supply(prices[reached], with_ties=False) <= wanted + tolerance:
@@ -119,11 +116,11 @@ class _SupplyCurve:
         return np.minimum(np.maximum(price - self._slope_start, 0.0) / self._slope_span, 1.0)
 
     def _supply(self, price: float, with_ties: bool = True) -> float:
-        steps = self._step_price.searchsorted(price, "right" if with_ties else "left")
-        stepped = float(self._step_total[steps - 1]) if steps else 0.0
-        return (
-            stepped + float(self._slope_shares(price) @ self._slope_width) if len(self._sloped) else stepped
-        )
+        taken = self._first_price <= price if with_ties else self._first_price < price
+        stepped = float((self._step_width * taken).sum())
+        if not len(self._sloped):
+            return stepped
+        return stepped + float((self._slope_shares(price) * self._slope_width).sum())
 
     def _interpolate(self, left: float, right: float, wanted: float) -> float:
         stepped = stable_sum(self._width[self._flat & (self._first_price <= left)])
