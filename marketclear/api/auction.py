@@ -72,6 +72,7 @@ def clear_auction(
         if compare:
             comparison = compare_rules(AUCTION_RULES, run.outcome, progress)
             tables |= comparison_tables(comparison.outcomes)
+            del tables["rule_prices"]["reserve_price"]  # an auction has no reserve
             warnings += comparison.warnings
         warnings += unproven_price_warnings(run.least_price, run.auctioneer.clock.cause)
         result = Result(summary, tables, tuple(warnings))
