@@ -1,7 +1,6 @@
 """The way in for every case: a file or a mapping goes in, a validated case comes out."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -28,7 +27,7 @@ def load_case(source: Source, kind: str | None = None) -> Case:
 
 
 def load_with_files(source: Source, kind: str | None = None) -> tuple[Case, tuple[Path, ...]]:
-    """The case, and the files that it was read from."""
+    """The case, and the files that it was read from, itself first."""
     if kind is not None and kind not in SPECS:
         raise OptionError(f"kind must be one of {', '.join(SPECS)}, not {kind!r}")
     findings = Findings()
@@ -44,14 +43,6 @@ def load_with_files(source: Source, kind: str | None = None) -> tuple[Case, tupl
         findings.include(error)
     findings.raise_faults()
     return case, tuple(findings.files)
-
-
-def input_files(path: str | PathLike[str]) -> tuple[Path, ...]:
-    """The files that loading `path` reads, itself first. For a bad case, those tried before it failed."""
-    findings = Findings()
-    with suppress(CaseError):
-        _read_draft(path, findings)
-    return tuple(findings.files)
 
 
 def _read_draft(source: Source, findings: Findings) -> Draft:

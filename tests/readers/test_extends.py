@@ -2,7 +2,7 @@ from math import inf
 
 import pytest
 
-from marketclear.readers.load import input_files
+from marketclear.readers.load import load_with_files
 from tests.readers.samples import MATPOWER, PGLIB, UC, contents
 
 
@@ -98,7 +98,7 @@ def test_a_loop(faults, write):
     assert "loop: case.yaml -> other.yaml -> case.yaml" in faults("extends: other.yaml")[0].problem
 
 
-def test_input_files(write):
+def test_the_files_that_were_read_are_listed(write):
     load = write("demand\n1\n2\n3\n", "load.csv")
-    case = write("extends: base.yaml\ndemand: load.csv\nrenewables: absent.csv")
-    assert input_files(case) == (case, case.with_name("base.yaml"), case.with_name("absent.csv"), load)
+    case = write("extends: base.yaml\ndemand: load.csv\nreserve: load.csv")
+    assert load_with_files(case)[1] == (case, case.with_name("base.yaml"), load)
