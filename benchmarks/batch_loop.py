@@ -15,7 +15,7 @@ import time
 from pathlib import Path
 
 from benchmarks.batch_cluster import loopback_cluster
-from marketclear.batch.local import usable_cores
+from marketclear.api.cores import usable_cores
 
 BASES = [("auction", "auction-startup"), ("uc", "uc4"), ("network", "ieee14-congested")]
 PROGRAM = f"{shlex.quote(sys.executable)} -m marketclear"

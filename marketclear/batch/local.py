@@ -13,15 +13,12 @@ from collections.abc import Generator, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 
+from marketclear.api.cores import usable_cores
 from marketclear.batch.jobs import Job
 from marketclear.batch.work import Order, Outcome, fill_order, read_job
 from marketclear.model.progress import COMPILING, Progress, ProgressCallback
 
 _ATTEMPTS = 2
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def run_locally(

@@ -25,6 +25,7 @@ class ProgressDisplay:
         self._quiet = quiet
         self._verbose = verbose and not quiet
         self._on_terminal = is_terminal(sys.stderr) and not quiet
+        self._spinner = "dots" if self._on_terminal and sys.stderr.encoding == "utf-8" else "line"
         self._total = total
         self._latest = Progress("starting")
         self._started = time.perf_counter()
@@ -92,7 +93,7 @@ class ProgressDisplay:
         from rich.spinner import Spinner
         from rich.text import Text
 
-        spinner = Spinner("dots" if sys.stderr.encoding == "utf-8" else "line")
+        spinner = Spinner(self._spinner)
         line = Text.assemble((spinner.frames[int(8 * self._seconds()) % len(spinner.frames)] + " ", "cyan"))
         if self._total:
             done = _BAR_WIDTH * self._latest.step // self._total

@@ -1,16 +1,12 @@
 import csv
 import multiprocessing
 import os
-import signal
-import subprocess
-
-import pytest
 
 from marketclear.batch.jobs import Job
 from marketclear.batch.local import run_locally
 from marketclear.model.progress import ignore_progress
 from tests.cli.markets import COSTS, MARKETS, auction, saved
-from tests.cli.running import ENVIRONMENT, PROGRAM, clear, files_in
+from tests.cli.running import clear, files_in, interrupted_at
 
 
 def index_of(out):
@@ -109,21 +105,11 @@ def test_a_case_that_kills_every_worker_fails_alone(tmp_path):
     assert outcomes["fine"].tables
 
 
-@pytest.mark.skipif(os.name != "posix", reason="sends a signal to a process group")
 def test_ctrl_c_leaves_an_index_from_which_to_resume(tmp_path):
-    cases, out = auctions(tmp_path, 150), tmp_path / "out"
-    with subprocess.Popen(
-        [*PROGRAM, "batch", *cases, "--out", out, "-j", "1", "--verbose"],
-        stderr=subprocess.PIPE,
-        text=True,
-        env=ENVIRONMENT,
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
-    ) as batch:
-        next(line for line in batch.stderr if "a1 cleared" in line)
-        os.killpg(batch.pid, signal.SIGINT)
-        assert "Traceback" not in batch.stderr.read()
-    assert batch.returncode == 130
+    cases, out = auctions(tmp_path, 80), tmp_path / "out"
+    done = interrupted_at("a1 cleared", "batch", *cases, "--out", out, "-j", 1)
+    assert done.returncode == 130
+    assert "Traceback" not in done.stderr
     assert {row["status"] for row in index_of(out).values()} == {"optimal", "pending"}
     assert "unchanged" in clear("batch", *cases, "--out", out, "-j", 1, "--resume").stdout
     assert {row["status"] for row in index_of(out).values()} == {"optimal"}

@@ -1,6 +1,8 @@
 """Two ways to run the program: in this process, which is quick, and as a user would."""
 
 import os
+import re
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -22,6 +24,26 @@ def clear(*arguments):
 def run(*command, **settings):
     defaults = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "env": ENVIRONMENT, "timeout": 300}
     return subprocess.run(list(map(str, command)), encoding="utf-8", check=False, **defaults | settings)
+
+
+def interrupted_at(pattern, *arguments):
+    """Press Ctrl-C once the log has a line that matches."""
+    with subprocess.Popen(
+        [*PROGRAM, *map(str, arguments), "--verbose"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        encoding="utf-8",
+        env=ENVIRONMENT,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
+    ) as process:
+        try:
+            next(line for line in process.stderr if re.search(pattern, line))
+            os.killpg(process.pid, signal.SIGINT)
+            output = process.communicate(timeout=120)
+        finally:
+            process.kill()
+    return subprocess.CompletedProcess(arguments, process.returncode, *output)
 
 
 def install(folder, name):

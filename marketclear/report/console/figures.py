@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from marketclear.model.arrays import Floats, Integers
+from marketclear.model.cells import decimals_of
 from marketclear.model.result import Table
 from marketclear.report.layout import Cell, Line, Span, grid, note
 from marketclear.report.row_bytes import row_count
 
 DUST = 5e-7  # less than the written tables can show
 MOST_ROWS = 48
-_BAR_WIDTH = 16
+_BAR_WIDTH = 14
 _SCREEN_WIDTH = 80
 
 
@@ -29,6 +30,10 @@ def decimals_for(values: Floats) -> int:
 
 
 def percent(fraction: float) -> str:
+    """A tiny gap stays a fraction, as `--dual-gap` takes it."""
+    fraction = round(fraction, decimals_of("gap"))
+    if 0 < abs(fraction) < 1e-5:
+        return f"{fraction:.1e}"
     return "" if math.isnan(fraction) else f"{100 * fraction:z.3g}%"
 
 
@@ -98,7 +103,7 @@ def show_periods(table: Table, lowest: Floats, highest: Floats) -> list[Line]:
     first = MOST_ROWS // 2
     if len(periods) > MOST_ROWS:
         periods = np.union1d(periods[:first], [np.argmin(lowest), np.argmax(highest)])
-    return show_some(table, "prices", periods, f"The first {first} periods, the cheapest and the dearest")
+    return show_some(table, "prices", periods, f"The first {first}, cheapest and dearest periods")
 
 
 def _cells(name: str, column: NDArray[Any]) -> list[Cell]:

@@ -43,7 +43,7 @@ def network_sections(tables: dict[str, Table]) -> list[Line]:
     return [
         *heading("Prices", "$/MWh"),
         *prices,
-        *heading("Congestion", "flow in MW and shadow price in $/MWh, each line in its dearest period"),
+        *heading("Congestion", "in MW and $/MWh, each line in its dearest period"),
         *_congested_lines(tables["flows"], periods),
         *profits(tables["profits"]),
         *_payments(tables["payments"]),

@@ -43,6 +43,8 @@ def _entry(key: str, summary: Summary) -> tuple[Cell, Cell]:
     label, value = key.replace("_", " "), summary[key]
     if key == "status":
         return label, Span(str(value), "bold yellow" if value == "feasible" else "bold green")
+    if key == "dual_converged":
+        return label, "yes" if value else Span("no", "bold yellow")
     if not isinstance(value, float):
         return label, str(value)
     if key.endswith("gap"):
