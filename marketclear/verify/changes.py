@@ -96,9 +96,9 @@ def _moves(
     both_empty = (old != old) & (new != new)
     rows = np.flatnonzero((old != new) & ~both_empty)
     before, after = _numbers(old[rows]), _numbers(new[rows])
-    # Rounding takes out the binary dust that would put a change of exactly the tolerance above it.
-    size = np.nan_to_num(np.round(np.abs(after - before), decimals_of(column)), nan=inf, posinf=inf)
-    with np.errstate(invalid="ignore"):
+    with np.errstate(all="ignore"):
+        # Rounding takes out the binary dust that would put a change of exactly the tolerance above it.
+        size = np.nan_to_num(np.round(np.abs(after - before), decimals_of(column)), nan=inf, posinf=inf)
         allowed = np.fmax(tolerance.absolute, tolerance.relative * np.maximum(np.abs(before), np.abs(after)))
     moved = np.isinf(size) | (size > allowed)
     return zip(rows[moved].tolist(), size[moved].tolist(), strict=True)

@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 import matplotlib
 import matplotlib.style
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import ScalarFormatter
 
 # The first six can be told apart with the common kinds of colour blindness.
 COLOURS = (
@@ -83,9 +85,17 @@ def finish(axes: Axes, title: str, caption: str) -> Chart:
     """The whole figure that `axes` belongs to. Titles must differ within a page."""
     figure, buffer = axes.get_figure(), io.StringIO()
     assert isinstance(figure, Figure)
+    for panel in figure.axes:
+        _group_thousands(panel.xaxis, panel.get_xlim())
+        _group_thousands(panel.yaxis, panel.get_ylim())
     with matplotlib.rc_context({"svg.hashsalt": title}):
         figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     return Chart(title, caption, _inline(buffer.getvalue(), title))
+
+
+def _group_thousands(axis: Axis, limits: tuple[float, float]) -> None:
+    if isinstance(axis.get_major_formatter(), ScalarFormatter) and max(map(abs, limits)) >= 1e4:
+        axis.set_major_formatter("{x:z,.12g}")
 
 
 def _inline(document: str, title: str) -> str:

@@ -74,7 +74,7 @@ def _prices_by_rule(prices: Table, comparison: Table) -> Chart:
 def profit_chart(profits: Table) -> Chart:
     profit, lost = (np.round(profits[column], 6) for column in ("profit", "lost_opportunity"))
     rows = np.flatnonzero((profits["energy"] > 0) | (profit != 0) | (lost > 0))
-    rows = rows[np.argsort(-profit[rows], kind="stable")]
+    rows = rows[np.lexsort((lost[rows], -profit[rows]))]
     caption = "Profit counts side payments. Lost opportunity is what following the prices alone would add."
     if len(rows) > 2 * _AT_EACH_END:
         caption += (
@@ -90,7 +90,8 @@ def profit_chart(profits: Table) -> Chart:
         ("side payment, $", np.round(profits["side_payment"], 6), GREEN),
         ("lost opportunity, $", lost, ORANGE),
     )
-    shown = [column for column in columns if column[1][rows].any()] or [columns[0]]
+    negligible = 1e-7 * np.abs(profit).max()
+    shown = [column for column in columns if np.abs(column[1][rows]).max() > negligible] or [columns[0]]
     row_of_axes = panels(1, len(shown), height_for(len(rows)), sharey=True)
     for axes, (title, values, colour) in zip(row_of_axes, shown, strict=True):
         drawn = np.flatnonzero(values[rows])

@@ -121,7 +121,7 @@ def _convergence(convergence: Table) -> Chart:
     gaps.semilogy(rounds, np.maximum((optimum - best) / (abs(optimum) or 1.0), 1e-12), color=BLUE, **dots)
     gaps.yaxis.set_major_formatter("{x:.0e}")
     gaps.minorticks_off()
-    gaps.set_ylabel("relative distance from the last bound")
+    gaps.set_ylabel("relative gap to the last bound")
     for axes in (values, gaps):
         axes.set_xlabel("round")
         axes.locator_params(axis="x", integer=True)
