@@ -23,7 +23,7 @@ from marketclear.network.records import name_order, reorder, take_periods
 from marketclear.network.search import find_optimum
 from marketclear.network.tie_rule import choose_schedule
 
-_FALLBACKS = (Method(), Method(newton="full"), Method(solver="highs", newton="full"))
+_FALLBACKS = (Method(), Method(newton="periods"), Method(solver="highs", newton="full"))
 _BUS_PERIODS_AT_ONCE = 20_000  # of independent periods, and of a case that gets the full explanation
 _PERIODS_AT_ONCE = 200
 

@@ -134,26 +134,37 @@ def _cheapest_offers(face: Face) -> tuple[Floats, Floats]:
     return cheapest[:-2], cheapest[-1]
 
 
-def _least_squares_in_turn(program: Program, goals: tuple[tuple[csr_array, Floats], ...]) -> Floats:
+def _least_squares_in_turn(allowed: Program, goals: tuple[tuple[csr_array, Floats], ...]) -> Floats:
     """Minimises |matrix @ x + offset| for each goal, holding what the goals before it reached."""
-    count = len(program.lower)
-    values = np.zeros(count)
+    total = np.zeros(len(allowed.lower))
     for matrix, offset in goals:
-        if not len(offset):
-            continue
-        free, zeros = np.full(len(offset), np.inf), np.zeros(len(offset))
-        with_residuals = Program(
-            linear_cost=np.append(program.linear_cost, zeros),
-            quadratic_cost=np.append(program.quadratic_cost, zeros + 1.0),
-            lower=np.append(program.lower, -free),
-            upper=np.append(program.upper, free),
-            matrix=block_array([[program.matrix, None], [-matrix, eye_array(len(offset))]], format="csr"),
-            row_lower=np.append(program.row_lower, offset),
-            row_upper=np.append(program.row_upper, offset),
-        )
-        solution = solve_program(with_residuals)
-        if not solution.usable:
-            raise TooDegenerateError
-        values = solution.values[:count]
-        program = program.with_rows(matrix, matrix @ values, matrix @ values)
-    return values
+        residuals = _snapped(offset + matrix @ total)
+        step = _least_squares(allowed, matrix, residuals) if residuals.any() else np.zeros(len(total))
+        total += step
+        used = allowed.matrix @ step
+        lower, upper = np.minimum(allowed.row_lower - used, 0.0), np.maximum(allowed.row_upper - used, 0.0)
+        unmoved = np.zeros(len(offset))
+        allowed = replace(allowed, row_lower=lower, row_upper=upper).with_rows(matrix, unmoved, unmoved)
+    return total
+
+
+def _snapped(prices: Floats) -> Floats:
+    """Rounding errors must not set the scale of a program."""
+    return np.where(np.abs(prices) < _DUST, 0.0, prices)
+
+
+def _least_squares(allowed: Program, matrix: csr_array, offset: Floats) -> Floats:
+    free, zeros = np.full(len(offset), np.inf), np.zeros(len(offset))
+    with_residuals = Program(
+        linear_cost=np.append(allowed.linear_cost, zeros),
+        quadratic_cost=np.append(allowed.quadratic_cost, zeros + 1.0),
+        lower=np.append(allowed.lower, -free),
+        upper=np.append(allowed.upper, free),
+        matrix=block_array([[allowed.matrix, None], [-matrix, eye_array(len(offset))]], format="csr"),
+        row_lower=np.append(_snapped(allowed.row_lower), offset),
+        row_upper=np.append(_snapped(allowed.row_upper), offset),
+    )
+    solution = solve_program(with_residuals)
+    if not solution.usable:
+        raise TooDegenerateError
+    return solution.values[: len(allowed.lower)]

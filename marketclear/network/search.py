@@ -25,6 +25,7 @@ _ADDED_IN_TOTAL = 200
 # Beyond these, the dense border needs too much memory.
 _MOST_SHARED_ROWS = 9000
 _MOST_SHARED_ENTRIES = 3e7
+_MOST_RAMPED_IN_FULL = 30  # with more, one sparse factorisation fills in badly
 
 
 def find_optimum(market: Market, grid: Grid, method: Method, progress: ProgressCallback) -> Optimum | Status:
@@ -35,7 +36,8 @@ def find_optimum(market: Market, grid: Grid, method: Method, progress: ProgressC
         form: Form = ShiftFactorForm(market, grid)
         solution = search(form, progress)
     if solution is None:
-        form = AngleForm(market, grid, by_periods=method.newton == "periods")
+        is_wide = method.newton == "auto" and _ramped_offers(market) > _MOST_RAMPED_IN_FULL
+        form = AngleForm(market, grid, by_periods=method.newton == "periods" or is_wide)
         form.watch(form.watched | (np.isfinite(grid.lower) | np.isfinite(grid.upper))[:, None])
         solution = search(form, progress)
         assert solution is not None, "no limit is left to add"
@@ -114,8 +116,11 @@ def border_is_dear(market: Market, grid: Grid, line_rows: int) -> bool:
     rows = (len(grid.references) + 1) * layout.periods + line_rows
     if rows > _MOST_SHARED_ROWS or rows * layout.offers > _MOST_SHARED_ENTRIES:
         return True
-    ramped = len(layout.ramp_cells) / layout.periods
+    ramped = _ramped_offers(market)
     dense = rows**3 / 3 + rows**2 * (ramped + layout.offers / layout.periods) + 500 * rows * layout.offers
-    # Ramps join each period to the next by a dense front as wide as the number of ramped suppliers.
-    sparse = layout.periods * (3e5 * len(grid.island) + 100 * ramped**3)
+    sparse = layout.periods * (len(grid.island) * (3e5 + 3e3 * ramped) + 10 * ramped**3)
     return dense > max(sparse, 5e8)
+
+
+def _ramped_offers(market: Market) -> float:
+    return len(market.layout.ramp_cells) / market.layout.periods
