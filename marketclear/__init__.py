@@ -22,6 +22,9 @@ __all__ = [
     "load_case",
     "make_bids",
     "make_demand_bids",
+    "study_convergence",
+    "study_fairness",
+    "study_stability",
     "write_result",
 ]
 
@@ -36,6 +39,9 @@ _HOMES = {
     "load_case": "readers.load",
     "make_bids": "api.bids",
     "make_demand_bids": "api.bids",
+    "study_convergence": "api.study",
+    "study_fairness": "api.study_fairness",
+    "study_stability": "api.study",
     "write_result": "report.folder",
 } | {name: "model.errors" for name in __all__ if name.endswith("Error")}
 
@@ -44,6 +50,8 @@ if TYPE_CHECKING:
     from marketclear.api.auction import clear_auction
     from marketclear.api.bids import make_bids, make_demand_bids
     from marketclear.api.network import clear_network
+    from marketclear.api.study import study_convergence, study_stability
+    from marketclear.api.study_fairness import study_fairness
     from marketclear.api.uc import clear_uc
     from marketclear.auction.generator import generate_auction
     from marketclear.model.auction import AuctionCase

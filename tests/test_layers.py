@@ -14,6 +14,7 @@ LAYERS = [
     {"ipm", "dispatch"},
     {"auction", "uc", "network"},
     {"pricing"},
+    {"studies"},
     {"verify"},
     {"readers", "report"},
     {"api"},

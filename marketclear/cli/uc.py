@@ -7,6 +7,7 @@ import click
 
 from marketclear.cli.clearing import clear_market, pool_tables
 from marketclear.cli.options import (
+    Decorator,
     Number,
     case_argument,
     examples,
@@ -17,19 +18,48 @@ from marketclear.cli.options import (
 )
 from marketclear.cli.output import Output, output_options
 from marketclear.pricing.names import ALIASES, UC_RULES
+from marketclear.uc.options import METHODS, RECOVERIES, Options, Tuning
+
+POSITIVE = Number(min=0, min_open=True)
+
+
+def dual_gap_option(default: float) -> Decorator:
+    text = "Solve the dual to within this fraction."
+    return click.option("--dual-gap", type=POSITIVE, default=default, show_default=True, help=text)
+
+
+def _parameter(flag: str, text: str, default: float) -> Decorator:
+    """It has no value unless it is given, so that giving it to the wrong method is noticed."""
+    return click.option(flag, type=POSITIVE, help=f"{text}  [default: {default:g}]")
+
+
+method_parameters = together(
+    click.option(
+        "--max-rounds",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="Stop a dual method other than ipcp after N rounds.  [default: 250; more for ipcp-single]",
+    ),
+    _parameter("--step-offset", "subgradient: step k is 1 / (offset + k * slope) $/MWh.", Tuning.step_offset),
+    _parameter("--step-slope", "subgradient: that slope.", Tuning.step_slope),
+    _parameter("--penalty", "bundle: the weight on a move of the prices.", Tuning.penalty),
+)
+reserve_step_option = _parameter(
+    "--reserve-step", "Thesis recovery: the rise of a reserve price per MW short.", Tuning.reserve_step
+)
 
 # `clear batch` takes these too. Each is a keyword of `clear_uc`.
 uc_options = together(
     click.option(
         "--method",
-        type=click.Choice(["ipcp", "ipcp-single", "bundle", "subgradient"]),
+        type=click.Choice(METHODS),
         default="ipcp",
         show_default=True,
         help="How to solve the dual: interior-point cutting planes with a cut per unit, or as in the thesis.",
     ),
     click.option(
         "--recovery",
-        type=click.Choice(["search", "thesis"]),
+        type=click.Choice(RECOVERIES),
         default="search",
         show_default=True,
         help="How to get a feasible schedule from the dual.",
@@ -41,17 +71,13 @@ uc_options = together(
         show_default=True,
         help="Stop once the cost is proven within this fraction of the optimum.",
     ),
-    click.option(
-        "--dual-gap",
-        type=Number(min=0, min_open=True),
-        default=1e-7,
-        show_default=True,
-        help="Solve the dual to within this fraction.",
-    ),
+    dual_gap_option(Options.dual_gap),
     click.option(
         "--prove", is_flag=True, help="Go on with the whole mixed-integer problem until --gap is proven."
     ),
     click.option("--prices-only", is_flag=True, help="Stop after the dual: prices, but no schedule."),
+    method_parameters,
+    reserve_step_option,
 )
 
 

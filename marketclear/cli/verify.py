@@ -10,6 +10,7 @@ import click
 
 from marketclear.cli.options import case_argument, examples
 from marketclear.cli.streams import warn, write_stdout
+from marketclear.model.errors import OptionError
 from marketclear.report.layout import printable
 
 if TYPE_CHECKING:
@@ -37,6 +38,8 @@ def command(case: Path, folder: Path, show_all: bool) -> None:
     from marketclear.verify.check import find_breaches
 
     result, damage = read_result_folder(folder)
+    if "study" in result.summary:
+        raise OptionError(f"{folder} holds a study, which has no schedule to verify: use clear diff")
     loaded = load_case(case)
     breaches = list(dict.fromkeys(damage + find_breaches(loaded, result)))
     if result.summary.get("name", loaded.name) != loaded.name:

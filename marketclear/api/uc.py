@@ -1,0 +1,118 @@
+"""Clear and price a unit commitment market."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from threadpoolctl import threadpool_limits
+
+from marketclear.api.checks import require_case, require_limits, usable_threads
+from marketclear.linalg.jit import on_first_compilation
+from marketclear.model.errors import OptionError
+from marketclear.model.progress import COMPILING, Progress, ProgressCallback, ignore_progress
+from marketclear.model.result import Result
+from marketclear.model.uc import UcCase
+from marketclear.pricing.compare import compare_rules
+from marketclear.pricing.names import UC_RULES, resolve_rule
+from marketclear.pricing.rules import settle
+from marketclear.report.pool_tables import comparison_tables
+from marketclear.report.uc_tables import dual_prices_table, uc_summary, uc_tables, uc_warnings
+from marketclear.uc.clearing import Clearing, clear
+from marketclear.uc.options import Options, tuning_for
+from marketclear.uc.pool import UcPool
+from marketclear.uc.watch import Watch
+from marketclear.verify.check import require_valid
+
+
+def clear_uc(
+    case: UcCase,
+    *,
+    pricing: str = "dual",
+    compare: bool = False,
+    method: str = "ipcp",
+    recovery: str = "search",
+    gap: float = 1e-3,
+    dual_gap: float = 1e-7,
+    prove: bool = False,
+    time_limit: float | None = None,
+    prices_only: bool = False,
+    max_rounds: int | None = None,
+    step_offset: float | None = None,
+    step_slope: float | None = None,
+    penalty: float | None = None,
+    reserve_step: float | None = None,
+    threads: int | None = None,
+    progress: ProgressCallback = ignore_progress,
+) -> Result:
+    """Commit and dispatch the units at least cost, and settle the schedule under the `pricing` rule.
+
+    The dual is solved to `dual_gap`. The search for a schedule ends when `gap` is proven, or after a
+    fixed amount of work unless `prove` is set. `time_limit` (seconds) returns the best so far.
+    `prices_only` stops after the dual. `compare` adds the totals of every rule. `threads` defaults to
+    all cores and does not change the result.
+
+    `max_rounds` limits every `method` but ipcp. `step_offset` and `step_slope` tune the subgradient method,
+    `penalty` the bundle method, and `reserve_step` the `recovery` "thesis". None keeps their defaults.
+
+    Raises OptionError, InfeasibleError, or NoScheduleError if time runs out with no schedule or the
+    recovery of the thesis finds none.
+    """
+    require_case("clear_uc", case, "uc")
+    tuning = tuning_for(
+        (method, recovery),
+        max_rounds=max_rounds,
+        step_offset=step_offset,
+        step_slope=step_slope,
+        penalty=penalty,
+        reserve_step=reserve_step,
+    )
+    options = Options(
+        method=method,
+        recovery=recovery,
+        gap=gap,
+        dual_gap=dual_gap,
+        prove=prove,
+        prices_only=prices_only,
+        tuning=tuning,
+    )
+    rule = resolve_rule(pricing, UC_RULES)
+    if prices_only and (compare or rule != "dual"):
+        raise OptionError(
+            "prices-only gives the dual prices alone: other rules, and compare, need a schedule"
+        )
+    with solving(threads, progress, time_limit):
+        watch = Watch(time_limit, progress)
+        clearing = clear(case, options, watch, usable_threads(threads))
+        result = _priced(clearing) if prices_only else settled_result(clearing, rule, compare, watch)
+        require_valid(case, result)
+    return result
+
+
+@contextmanager
+def solving(
+    threads: int | None, progress: ProgressCallback, time_limit: float | None = None
+) -> Iterator[None]:
+    """Checks the limits, holds BLAS to one thread so that bytes repeat, and announces any compiling."""
+    require_limits(threads, time_limit)
+    with threadpool_limits(1), on_first_compilation(lambda: progress(Progress(COMPILING))):
+        yield
+
+
+def _priced(clearing: Clearing) -> Result:
+    return Result(
+        uc_summary(clearing, None), {"prices": dual_prices_table(clearing)}, tuple(uc_warnings(clearing))
+    )
+
+
+def settled_result(clearing: Clearing, rule: str, compare: bool, watch: Watch) -> Result:
+    pool = UcPool(clearing, watch)
+    settlement = settle(pool, rule)
+    tables, warnings = uc_tables(clearing, pool.schedule, settlement), list(uc_warnings(clearing))
+    if compare:
+        comparison = compare_rules(
+            UC_RULES,
+            lambda other: (settlement if other == rule else settle(pool, other)).outcome(),
+            watch.report,
+        )
+        tables |= comparison_tables(comparison.outcomes)
+        warnings += comparison.warnings
+    return Result(uc_summary(clearing, settlement), tables, tuple(warnings))

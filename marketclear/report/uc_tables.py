@@ -1,0 +1,73 @@
+"""The tables and warnings of a unit commitment result."""
+
+from collections.abc import Iterator
+from math import inf, nan
+
+import numpy as np
+
+from marketclear.model.pool import PoolSchedule
+from marketclear.model.result import Summary, Table
+from marketclear.model.settlement import Settlement
+from marketclear.report.pool_tables import payment_summary, prices_table, profits_table, schedule_table
+from marketclear.uc.clearing import Clearing
+
+
+def uc_summary(clearing: Clearing, settlement: Settlement | None) -> Summary:
+    case, options = clearing.market.case, clearing.options
+    head: Summary = {"kind": case.kind, "name": case.name, "status": clearing.status}
+    bounds: Summary = {"dual_bound": clearing.dual.point.value, "lower_bound": clearing.lower_bound}
+    dual = dual_figures(clearing) | {"method": options.method}
+    if clearing.schedule is None or settlement is None:
+        return head | bounds | dual | {"pricing": "dual"}
+    solution = head | {"cost": clearing.schedule.cost} | bounds | {"gap": clearing.gap} | dual
+    return solution | {"recovery": options.recovery} | payment_summary(settlement.rule, settlement.totals())
+
+
+def dual_figures(clearing: Clearing) -> Summary:
+    """How far the dual prices can be trusted. The gap is blank where nothing is proven."""
+    dual_gap = clearing.dual_gap if clearing.dual.upper_bound < inf else nan
+    return {"dual_gap": dual_gap, "dual_converged": int(clearing.dual_converged)}
+
+
+def dual_prices_table(clearing: Clearing) -> Table:
+    energy, reserve = clearing.market.hourly(clearing.dual.point.prices)
+    periods = np.arange(1, len(energy) + 1)
+    return {"period": periods, "energy_price": energy, "reserve_price": reserve, "consumer_price": energy}
+
+
+def uc_tables(clearing: Clearing, schedule: PoolSchedule, settlement: Settlement) -> dict[str, Table]:
+    return {
+        "prices": prices_table(settlement),
+        "schedule": schedule_table(schedule, settlement),
+        "profits": profits_table(schedule.names, settlement),
+        "convergence": convergence_table(clearing),
+    }
+
+
+def convergence_table(clearing: Clearing) -> Table:
+    dual_value, upper_bound, newton_steps = np.array(clearing.dual.rounds).T
+    return {
+        "round": np.arange(1, len(dual_value) + 1),
+        "dual_value": dual_value,
+        "upper_bound": np.where(upper_bound < inf, upper_bound, nan),
+        "newton_steps": newton_steps.astype(np.int64),
+    }
+
+
+def uc_warnings(clearing: Clearing) -> Iterator[str]:
+    case = clearing.market.case
+    yield from case.warnings
+    for unit in case.units:
+        if unit.startup_limit < unit.p_min:
+            limits = f"its startup_limit of {unit.startup_limit:g} MW is below its p_min of {unit.p_min:g} MW"
+            yield f"unit {unit.name} can never start: {limits}"
+        if unit.shutdown_limit < unit.p_min and not unit.must_run:
+            limits = (
+                f"its shutdown_limit of {unit.shutdown_limit:g} MW is below its p_min of {unit.p_min:g} MW"
+            )
+            yield f"unit {unit.name} can never stop: {limits}"
+    if not clearing.dual_converged:
+        proven = f"a dual gap of {clearing.dual_gap:.2g}" if clearing.dual_gap < inf else "no proven dual gap"
+        yield f"the dual did not converge ({proven}): its prices are not the convex hull prices"
+    if clearing.stopped_by:
+        yield f"{clearing.stopped_by} ended the solve: this is the best result so far"

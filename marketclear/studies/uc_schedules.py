@@ -1,0 +1,83 @@
+"""Tied and near-optimal schedules of a unit commitment. They cannot be listed, so they are sampled."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from marketclear.model.arrays import Floats
+from marketclear.model.errors import NoScheduleError
+from marketclear.model.uc import UcCase, Unit
+from marketclear.studies.defaults import STARTS
+from marketclear.studies.duals import variations
+from marketclear.uc.clearing import Clearing, clear
+from marketclear.uc.options import Options
+from marketclear.uc.search.dispatch import dispatch
+from marketclear.uc.watch import Watch
+
+_ROUNDING = 1e-9
+_NUDGES = (10.0, 1.0, 3.0)  # multiples of the cost range sought: only the units at the margin respond
+_LEAST_NUDGE, _MOST_NUDGE = 1e-6, 0.5
+
+
+def near_optimal(case: UcCase, trials: int, within: float, watch: Watch, threads: int) -> list[Clearing]:
+    """Different schedules that cost no more than `within` above the cheapest, all with the same dual.
+
+    Each trial clears the case with every unit's costs nudged, and dispatches that commitment at true costs.
+    """
+    first = clear(case, Options(), watch, threads)
+    market = first.market
+    assert first.schedule is not None
+    found = {first.schedule.on.tobytes(): first.schedule}
+    for factors in _cost_factors(len(case.units), trials, within):
+        # Factors go by sorted unit, so that the order of the case file changes nothing.
+        units = map(_scaled, case.units, factors[np.argsort(market.fleet.case_row)].tolist())
+        trial = clear(replace(case, units=tuple(units)), Options(), watch, threads)
+        assert trial.schedule is not None
+        on = trial.schedule.on[np.argsort(trial.market.fleet.case_row)][market.fleet.case_row]
+        if on.tobytes() not in found and (schedule := dispatch(market, on, first.dual.point.prices)):
+            found[on.tobytes()] = schedule
+    least = min(schedule.cost for schedule in found.values())
+    return [
+        replace(first, schedule=schedule, lower_bound=min(first.lower_bound, least))
+        for schedule in sorted(found.values(), key=lambda schedule: schedule.cost)
+        if market.relative(schedule.cost - least, least) <= within + _ROUNDING
+    ]
+
+
+def from_five_starts(
+    case: UcCase, options: Options, watch: Watch, threads: int
+) -> tuple[list[Clearing], list[str]]:
+    """The experiment of thesis section 5.3.3, and a warning for each start that gave no schedule."""
+    clearings, failures = [], []
+    for run in variations(options, [options.method], STARTS):
+        try:
+            clearings.append(clear(case, run, watch, threads))
+        except NoScheduleError:
+            failures.append(f"from start {run.start_factor:g} the recovery of the thesis found no schedule")
+    if not clearings:
+        raise NoScheduleError(
+            "the recovery of the thesis found no schedule from any start: leave out --method"
+        )
+    return clearings, failures
+
+
+def _cost_factors(units: int, trials: int, within: float) -> Iterator[Floats]:
+    """Trials come in opposite pairs, so that a tie is broken both ways."""
+    for trial in range(trials):
+        pair, opposite = divmod(trial, 2)
+        size = np.clip(within * _NUDGES[pair % len(_NUDGES)], _LEAST_NUDGE, _MOST_NUDGE)
+        yield 1.0 + (-size if opposite else size) * np.random.RandomState(pair).uniform(-1.0, 1.0, units)
+
+
+def _scaled(unit: Unit, factor: float) -> Unit:
+    return replace(
+        unit,
+        no_load_cost=factor * unit.no_load_cost,
+        linear_cost=factor * unit.linear_cost,
+        quadratic_cost=factor * unit.quadratic_cost,
+        cost_curve=tuple((power, factor * cost) for power, cost in unit.cost_curve),
+        startup_cost=factor * unit.startup_cost,
+        cold_start_cost=factor * unit.cold_start_cost,
+        startup_tiers=tuple((hours, factor * cost) for hours, cost in unit.startup_tiers),
+    )
