@@ -86,9 +86,8 @@ def compare(name, path, options):
     ours = min((run(command) for _ in range(3)), key=lambda timed: timed.seconds)
     label = f"{name:16} {'ours':9} {ours.seconds:7.2f}"
     if ours.exit_code:
-        print(
-            f"{label} {'':7} {ours.megabytes:6.0f}  exit {ours.exit_code}: {ours.errors.splitlines()[1].strip()}"
-        )
+        reason = " ".join(line.strip() for line in ours.errors.splitlines()[:2])
+        print(f"{label} {'':7} {ours.megabytes:6.0f}  exit {ours.exit_code}: {reason}")
         return
     solve = float(run([sys.executable, "-c", TIME_THE_CALL, path]).printed["seconds"])
     print(f"{label} {solve:7.2f} {ours.megabytes:6.0f} {float(ours.printed['cost']):15.2f}", flush=True)

@@ -12,7 +12,7 @@ from marketclear.model.arrays import Flags, Floats
 
 _REGULARISATION = 1e-7
 _MOST_STEPS = 6
-_MOST_GUESSES = 3
+_MOST_GUESSES = 6
 _ROUNDING = 1e-13
 _TOLERANCE = 1e-10
 
@@ -25,11 +25,12 @@ def polish(conditions: Conditions, point: Iterate) -> Iterate | None:
         if face_point is None:
             return None
         entries, row_duals = face_point
+        point = point._replace(entries=entries, row_duals=row_duals)
         reduced_costs = conditions.reduced_costs(entries, conditions.forces(row_duals))
         crossed = conditions.sides @ entries - conditions.side_bounds < -_TOLERANCE * conditions.value_scale
         pulling = binding & (conditions.sides @ reduced_costs < -_TOLERANCE * conditions.cost_scale)
         if not crossed.any() and not pulling.any():
-            return point._replace(entries=entries, row_duals=row_duals)
+            return point
         binding = (binding | crossed) & ~pulling
     return None
 

@@ -11,8 +11,7 @@ from marketclear.model.progress import Progress, ProgressCallback
 from marketclear.network.face import Face, TooDegenerateError
 from marketclear.network.forms import Optimum
 from marketclear.network.grid import Grid
-from marketclear.network.infeasible.relief import explain
-from marketclear.network.infeasible.screens import contradictions, island_imbalances
+from marketclear.network.infeasible.diagnosis import counted_from, explain, screen
 from marketclear.network.infeasible.wording import listing
 from marketclear.network.market import Market, build_market, energy_rows, ramp_rows
 from marketclear.network.offers import collect_offers
@@ -23,8 +22,10 @@ from marketclear.network.records import name_order, reorder, take_periods
 from marketclear.network.search import find_optimum
 from marketclear.network.tie_rule import choose_schedule
 
-_FALLBACKS = (Method(), Method(newton="periods"), Method(solver="highs", newton="full"))
-_BUS_PERIODS_AT_ONCE = 20_000  # of independent periods, and of a case that gets the full explanation
+# HiGHS is quick on a linear case, and may take very long on a quadratic one.
+_LINEAR_FALLBACKS = (Method(), Method(solver="highs"), Method(newton="periods"), Method("highs", "full"))
+_QUADRATIC_FALLBACKS = (Method(), Method(newton="periods"), Method("highs", "full"))
+_BUS_PERIODS_AT_ONCE = 20_000  # of periods that nothing links
 _PERIODS_AT_ONCE = 200
 
 
@@ -39,33 +40,20 @@ def clear(case: NetworkCase, dc_model: str, method: Method, progress: ProgressCa
     order = name_order(case)
     case = reorder(case, order)
     grid = Grid(case, dc_model)
-    _screen(case, grid, progress)
+    if found := screen(case, grid, progress):
+        raise InfeasibleError(found)
     run = _Run(grid, method, progress)
     outcomes, imbalances = [], list[Imbalance]()
     for periods in _independent_stretches(case, grid):
         try:
             outcomes.append(run.clear(take_periods(case, periods)))
         except InfeasibleError as error:
-            imbalances += [replace(found, period=found.period + periods.start) for found in error.imbalances]
+            imbalances += counted_from(periods.start, list(error.imbalances))
     if imbalances:
         raise InfeasibleError(imbalances)
     return Clearing(
         join_periods(outcomes).reordered(order.inverse()), run.method, tuple(dict.fromkeys(run.warnings))
     )
-
-
-def _screen(case: NetworkCase, grid: Grid, progress: ProgressCallback) -> None:
-    if found := contradictions(case, grid):
-        raise InfeasibleError(found)
-    if found := island_imbalances(case, grid):
-        # Ramps and lines may add to the shortfall: find out, where that is quick.
-        is_small = len(case.buses) * case.periods <= _BUS_PERIODS_AT_ONCE
-        fuller = explain(case, grid, progress) if is_small else []
-        raise InfeasibleError(fuller if _total(fuller) > _total(found) + 1e-6 else found)
-
-
-def _total(imbalances: list[Imbalance]) -> float:
-    return sum(abs(imbalance.megawatts) for imbalance in imbalances)
 
 
 def _independent_stretches(case: NetworkCase, grid: Grid) -> list[slice]:
@@ -89,9 +77,11 @@ class _Run:
 
     def _solve(self, case: NetworkCase, market: Market) -> Optimum:
         asked = self.method
-        for method in dict.fromkeys((asked, *_FALLBACKS)):
+        fallbacks = _QUADRATIC_FALLBACKS if case.suppliers.quadratic_cost.any() else _LINEAR_FALLBACKS
+        for method in dict.fromkeys((asked, *fallbacks)):
             with suppress(SolverError):
-                if isinstance(optimum := find_optimum(market, self._grid, method, self._progress), Optimum):
+                optimum = find_optimum(market, self._grid, method, self._progress)
+                if isinstance(optimum, Optimum) and optimum.is_accurate:
                     self.method = method
                     return optimum
             if method == asked and (imbalances := explain(case, self._grid, self._progress)):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array, hstack, kron
 
-from marketclear.ipm.program import Program, Solution
+from marketclear.ipm.program import Program, Solution, Status
 from marketclear.linalg.by_offers import OfferNewton
 from marketclear.linalg.by_periods import PeriodNewton
 from marketclear.linalg.chains import SharedRows
@@ -27,6 +27,7 @@ class Optimum:
     market_duals: Floats  # of the market's rows, the reserve prices last
     system_prices: Floats  # [island, period], at the reference bus
     line_duals: Floats  # [line, period]: negative at the upper limit, positive at the lower
+    is_accurate: bool  # else it is good enough to explain a failure, but not to settle
 
 
 class Form(ABC):
@@ -57,7 +58,8 @@ class Form(ABC):
         line_duals[self.lines, self.line_periods] = duals[first_line:]
         balance_duals = duals[market_rows:first_line].reshape(-1, self.market.layout.periods)
         values = solution.values[: len(self.market.program.lower)]
-        return Optimum(values, duals[:market_rows], self._system_prices(balance_duals), line_duals)
+        system_prices, is_accurate = self._system_prices(balance_duals), solution.status is Status.SOLVED
+        return Optimum(values, duals[:market_rows], system_prices, line_duals, is_accurate)
 
     @abstractmethod
     def newton(self) -> NewtonSolver: ...

@@ -1,6 +1,5 @@
 """Reordering and slicing a case. Solving in name order makes results independent of the input order."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
@@ -11,7 +10,6 @@ from marketclear.model.arrays import Integers
 from marketclear.model.network import Consumers, Contracts, Lines, NetworkCase, Suppliers
 
 Records = TypeVar("Records", Lines, Suppliers, Consumers, Contracts)
-_DIGITS = re.compile(r"[0-9]+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +27,13 @@ class Order:
 
 
 def name_order(case: NetworkCase) -> Order:
-    """Sorts every list by name, reading digits as numbers: bus 2 comes before bus 10."""
+    """Sorts every list by name, a final number by its size: bus 2 comes before bus 10."""
     lists = (case.buses, case.lines.name, case.suppliers.name, case.consumers.name, case.contracts.name)
-    return Order(*(_sort_naturally(names) for names in lists))
+    return Order(*(_sort_names(names) for names in lists))
 
 
-def _sort_naturally(names: tuple[str, ...]) -> Integers:
-    keys = [(_DIGITS.sub(lambda digits: digits[0].zfill(20), name), name) for name in names]
+def _sort_names(names: tuple[str, ...]) -> Integers:
+    keys = [(name.rstrip("0123456789"), len(name), name) for name in names]
     return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.int64)
 
 
@@ -63,7 +61,7 @@ def reorder(case: NetworkCase, order: Order) -> NetworkCase:
 
 
 def take_periods(case: NetworkCase, periods: slice) -> NetworkCase:
-    """Some periods of a case in which no ramp or energy limit links one period to another."""
+    """Some periods of a case, without the ramps that join them to the others."""
 
     def edit(name: str, column: Any) -> Any:
         if name == "initial_power" and periods.start:

@@ -5,10 +5,11 @@ tied offer's range wherever nothing else stands in the way.
 """
 
 import numpy as np
+from scipy.sparse import diags_array
 
 from marketclear.dispatch.economic import economic_dispatch
 from marketclear.ipm.predictor_corrector import solve_program
-from marketclear.ipm.program import Program
+from marketclear.ipm.program import Program, Status
 from marketclear.linalg.newton import RIGID
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.network import NetworkCase
@@ -29,7 +30,7 @@ def choose_schedule(face: Face) -> Floats:
     values = optimal.copy()
     while len(tied):
         solution = solve_program(_sharing_program(face, tied, np.flatnonzero(held_rows)))
-        if not solution.usable:
+        if solution.status is not Status.SOLVED:
             raise TooDegenerateError
         values[tied] = solution.values
         overloads = find_overloads(form, values, 0.0)
@@ -63,6 +64,8 @@ def _sharing_program(face: Face, tied: Integers, held_rows: Integers) -> Program
     room_below[held_rows] = room_above[held_rows] = 0.0
     rows = np.flatnonzero(np.diff(matrix.indptr))
     tied_part = matrix @ optimal[tied]
+    # A distant line's shift factors are tiny, and would be lost in the regularisation.
+    scale = 1.0 / np.maximum(abs(matrix[rows]).max(axis=1).toarray().ravel(), 1e-4)
 
     lower, upper = program.lower[tied], program.upper[tied]
     is_limited = np.isfinite(upper - lower)
@@ -74,9 +77,9 @@ def _sharing_program(face: Face, tied: Integers, held_rows: Integers) -> Program
         quadratic_cost=weight,
         lower=lower,
         upper=upper,
-        matrix=matrix[rows],
-        row_lower=(tied_part + room_below)[rows],
-        row_upper=(tied_part + room_above)[rows],
+        matrix=diags_array(scale) @ matrix[rows],
+        row_lower=scale * (tied_part + room_below)[rows],
+        row_upper=scale * (tied_part + room_above)[rows],
     )
 
 

@@ -51,7 +51,8 @@ EXPLANATIONS = {
         "suppliers": [A | {"p_min": [0, 60], "p_max": [30, 100], "ramp_up": 10}],
         "consumers": [load(1, [30, 60])],
     },
-    "10 MW short in period 2 at bus 1: the minimum output and ramps of A take 80 MWh, and its energy limit is 70 MWh": {
+    "10 MW short in period 2 at bus 1: the minimum output and ramps of A take 80 MWh,"
+    " and its energy limit is 70 MWh": {
         "suppliers": [A | {"p_min": 40, "energy_limit": 70}],
         "consumers": [load(1, [50, 50])],
     },
@@ -78,6 +79,12 @@ def test_the_period_the_amount_and_the_limits_are_named(expected):
 def test_every_method_explains(method):
     expected, keys = next(iter(EXPLANATIONS.items()))
     assert explanations(keys, **method) == [expected]
+
+
+def test_a_large_case_names_the_first_period_that_fails_on_its_own():
+    lines = [line(bus, bus + 1, limit=30 if bus == 7 else 100) for bus in range(1, 1001)]
+    keys = {"lines": lines, "suppliers": [A | {"ramp_up": 40}], "consumers": [load(9, [30, 20, 45] * 8)]}
+    assert explanations(keys) == ["15 MW short in period 3 at bus 9: the limit of line 7-8"]
 
 
 def test_a_case_at_the_very_limit_clears():

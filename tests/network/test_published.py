@@ -1,4 +1,4 @@
-"""Networks of pglib-opf v23.07 against its published DC costs, and days on them against HiGHS and Clarabel."""
+"""Networks of pglib-opf v23.07 against its published DC costs; days on them against other solvers."""
 
 from pathlib import Path
 

@@ -19,10 +19,11 @@ from marketclear.network.options import Method
 from marketclear.network.search import find_optimum
 
 _RESERVE_WORTH = 0.5  # below that of energy, so that reserve gives way first
+_ROUGHLY_NEGLIGIBLE = 1e-3  # MW
 _BINDING = 1e-6  # on duals, and on MW from a limit
 
 
-def explain(case: NetworkCase, grid: Grid, progress: ProgressCallback) -> list[Imbalance]:
+def least_relief(case: NetworkCase, grid: Grid, progress: ProgressCallback) -> list[Imbalance]:
     """Empty if the case is feasible, or no solver can tell."""
     market, first_relief = _relief_market(case, grid)
     for method in (Method(), Method(solver="highs", newton="full")):
@@ -96,13 +97,14 @@ class _Relief:
         case, grid = self._case, self._grid
         relief = self._market.injection[first_relief:].T @ self._taken[first_relief:]
         reserve_short = case.reserve - self._reserve.sum(axis=0)
+        negligible = NEGLIGIBLE if self._optimum.is_accurate else _ROUGHLY_NEGLIGIBLE
         for period in range(case.periods):
             for sign in (1.0, -1.0):
-                relieved = sign * relief[:, period] > NEGLIGIBLE
+                relieved = sign * relief[:, period] > negligible
                 for island in np.unique(grid.island[relieved]):
                     buses = relieved & (grid.island == island)
                     yield self._energy_imbalance(period, buses, float(relief[buses, period].sum()))
-            if reserve_short[period] > NEGLIGIBLE:
+            if reserve_short[period] > negligible:
                 yield Imbalance(
                     period + 1, float(reserve_short[period]), self._reserve_cause(period), "reserve"
                 )
