@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from marketclear.cli.output import Output
 from marketclear.cli.progress import ProgressDisplay
+from marketclear.cli.start_up import defer_unused_numpy
 from marketclear.model.progress import Progress, ProgressCallback
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ def solve_and_deliver(
     """Check the output options against the `tables` to come, read the case, solve it, and deliver."""
     with ProgressDisplay(quiet=output.quiet, verbose=output.verbose) as progress:
         output.check(tables)
+        defer_unused_numpy()
         progress(Progress("reading the case"))
         from marketclear.readers.load import load_case
 
