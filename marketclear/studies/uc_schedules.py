@@ -25,14 +25,14 @@ def near_optimal(case: UcCase, trials: int, within: float, watch: Watch, threads
 
     Each trial clears the case with every unit's costs nudged, and dispatches that commitment at true costs.
     """
-    first = clear(case, Options(), watch, threads)
+    first = _clear_fully(case, Options(), watch, threads)
     market = first.market
     assert first.schedule is not None
     found = {first.schedule.on.tobytes(): first.schedule}
     for factors in _cost_factors(len(case.units), trials, within):
         # Factors go by sorted unit, so that the order of the case file changes nothing.
         units = map(_scaled, case.units, factors[np.argsort(market.fleet.case_row)].tolist())
-        trial = clear(replace(case, units=tuple(units)), Options(), watch, threads)
+        trial = _clear_fully(replace(case, units=tuple(units)), Options(), watch, threads)
         assert trial.schedule is not None
         on = trial.schedule.on[np.argsort(trial.market.fleet.case_row)][market.fleet.case_row]
         if on.tobytes() not in found and (schedule := dispatch(market, on, first.dual.point.prices)):
@@ -52,7 +52,7 @@ def from_five_starts(
     clearings, failures = [], []
     for run in variations(options, [options.method], STARTS):
         try:
-            clearings.append(clear(case, run, watch, threads))
+            clearings.append(_clear_fully(case, run, watch, threads))
         except NoScheduleError:
             failures.append(f"from start {run.start_factor:g} the recovery of the thesis found no schedule")
     if not clearings:
@@ -60,6 +60,15 @@ def from_five_starts(
             "the recovery of the thesis found no schedule from any start: leave out --method"
         )
     return clearings, failures
+
+
+def _clear_fully(case: UcCase, options: Options, watch: Watch, threads: int) -> Clearing:
+    """The search catches Ctrl-C to deliver what it has, but half a study would mislead."""
+    try:
+        return clear(case, options, watch, threads)
+    finally:
+        if watch.interrupted:
+            raise KeyboardInterrupt
 
 
 def _cost_factors(units: int, trials: int, within: float) -> Iterator[Floats]:

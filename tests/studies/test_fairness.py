@@ -1,5 +1,6 @@
 import dataclasses
 import math
+import signal
 
 import numpy as np
 import pytest
@@ -43,6 +44,20 @@ def test_the_experiment_of_the_thesis_prices_each_start_at_its_own_dual():
     assert "did not converge for 5 of the 5" in result.warnings[0]
     with pytest.raises(NoScheduleError, match="any start"):
         study_fairness(market([60], block(40, 1), block(30, 10), block(30, 11)), method="ipcp")
+
+
+def test_ctrl_c_during_a_search_ends_the_study():
+    def interrupt(progress):
+        if progress.stage == "schedule" and signal.getsignal(signal.SIGINT) is not usual:
+            signal.raise_signal(signal.SIGINT)
+
+    usual = signal.default_int_handler
+    before = signal.signal(signal.SIGINT, usual)  # a background job starts with it ignored
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            study_fairness(bundled("uc4"), progress=interrupt)
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def test_the_tied_optima_of_table_3_8():
