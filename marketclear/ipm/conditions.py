@@ -11,7 +11,7 @@ Each row gets a variable for its activity, so that columns and rows are alike *e
 import numpy as np
 from scipy.sparse import csr_array
 
-from marketclear.ipm.program import Program
+from marketclear.ipm.program import Iterate, Program
 from marketclear.linalg.newton import RIGID, NewtonSolver
 from marketclear.model.arrays import Flags, Floats
 
@@ -24,14 +24,15 @@ def largest(values: Floats) -> float:
     return max(float(values.max(initial=0.0)), -float(values.min(initial=0.0)))
 
 
-def _typical(values: Floats) -> float:
-    """A size that shrugs off both rounding dust and stand-ins for infinity."""
+def _size_range(values: Floats) -> tuple[float, float]:
+    """A small and a typical size, which shrug off rounding dust and a few stand-ins for infinity."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0.0)])
     if not len(sizes):
-        return 1.0
+        return 1.0, 1.0
     rank = 3 * len(sizes) // 4
     quartile = float(np.partition(sizes, rank)[rank])
-    return max(quartile, float(sizes[sizes < 1e3 * quartile].mean()))
+    typical = max(quartile, float(sizes[sizes < 1e3 * quartile].mean()))
+    return max(float(sizes.min()), 1e-8 * typical), typical
 
 
 class Conditions:
@@ -47,8 +48,13 @@ class Conditions:
         self._list_sides()
         column_bounds = np.concatenate([program.lower, program.upper])
         has_size = np.isfinite(column_bounds) & (column_bounds != 0.0)
-        self.value_scale = _typical(column_bounds if has_size.any() else self.lower)
-        self.cost_scale = _typical(np.abs(program.linear_cost) + program.quadratic_cost * self.value_scale)
+        all_bounds = np.concatenate([self.lower, self.upper])
+        self.value_scale = _size_range(column_bounds if has_size.any() else all_bounds)[1]
+        self._value_range = min(_size_range(all_bounds)[0], self.value_scale), self.value_scale
+        self._cost_range = _size_range(
+            np.abs(program.linear_cost) + program.quadratic_cost * self.value_scale
+        )
+        self.cost_scale = self._cost_range[1]
         far = _FAR * max(self.value_scale, largest(self.side_bounds), largest(self.lower[self.fixed]))
         self._box = np.maximum(self.lower, -far), np.minimum(self.upper, far)
 
@@ -63,6 +69,13 @@ class Conditions:
         self.sides = csr_array((self.side_sign, *layout), shape=(len(present), len(self.lower)))
         self.signed_sum = self.sides.T
         self.plain_sum = abs(self.sides).T
+
+    def rescale(self, point: Iterate) -> None:
+        """Bounds and costs far beyond anything in the solution must not loosen the tolerances."""
+        least, typical = self._value_range
+        self.value_scale = min(max(largest(point.entries), least, 1e-8 * typical), typical)
+        least, typical = self._cost_range
+        self.cost_scale = min(max(largest(point.row_duals), least), typical)
 
     def row_residual(self, entries: Floats) -> Floats:
         return entries[self.columns :] - self.program.matrix @ entries[: self.columns]

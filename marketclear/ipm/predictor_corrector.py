@@ -15,6 +15,7 @@ from marketclear.model.arrays import Floats
 
 _REGULARISATION = 1e-10
 _LAST_CHANCE = 1e-5  # a stalled run is still polished if it came this near
+_OVERTIME = 5  # iterations past the target, for nearly tied bounds to part and the polish to succeed
 _DEFAULTS = Tolerances()
 
 
@@ -48,24 +49,29 @@ def solve_program(
 
 def _iterate(conditions: Conditions, point: Iterate, tolerances: Tolerances) -> Solution:
     best, least_error = point, np.inf
-    milestone, milestone_iteration = np.inf, 0
+    milestone, deadline = np.inf, tolerances.patience
     for iteration in range(tolerances.most_iterations):
+        conditions.rescale(point)
         residuals = _measure(conditions, point)
         if not np.isfinite(residuals.infeasibility + residuals.gap):
             break
-        if residuals.error < least_error:
-            best, least_error = point, residuals.error
         if residuals.error < tolerances.polish_below and (exact := polish(conditions, point)):
             return _solution(conditions, Status.SOLVED, exact, iteration)
-        if residuals.error < tolerances.target:
-            return _solution(conditions, Status.SOLVED, point, iteration)
         if conditions.proves_infeasible(residuals.forces):
             return _solution(conditions, Status.INFEASIBLE, point, iteration)
-        if residuals.error < 0.9 * milestone:
-            milestone, milestone_iteration = residuals.error, iteration
-        elif iteration - milestone_iteration >= tolerances.patience:
+        if residuals.error < tolerances.target:
+            deadline = min(deadline, iteration + (_OVERTIME if tolerances.polish_below else 0))
+        elif residuals.error < 0.9 * milestone and least_error >= tolerances.target:
+            milestone, deadline = residuals.error, iteration + tolerances.patience
+        if residuals.error < least_error:
+            best, least_error = point, residuals.error
+        if iteration >= deadline:
             break
         point = _advance(conditions, point, residuals)
+
+    conditions.rescale(best)
+    if least_error < tolerances.target:
+        return _solution(conditions, Status.SOLVED, best, iteration)
     if least_error < _LAST_CHANCE and (exact := polish(conditions, best)):
         return _solution(conditions, Status.SOLVED, exact, iteration)
     status = Status.NEARLY_SOLVED if least_error < tolerances.acceptable else Status.STALLED
@@ -88,7 +94,9 @@ def _measure(conditions: Conditions, point: Iterate) -> _Residuals:
     primal = max(largest(rows), largest(sides / (1.0 + point.slacks / conditions.value_scale)))
     infeasibility = max(primal / conditions.value_scale, largest(stationarity) / conditions.cost_scale)
     values = point.entries[: conditions.columns]
-    turnover = float(np.abs(conditions.program.gradient(values)) @ np.abs(values))
+    turnover = float(
+        np.minimum(np.abs(conditions.program.gradient(values)), 1e2 * conditions.cost_scale) @ np.abs(values)
+    )
     gap = float(point.slacks @ point.multipliers) / max(
         turnover, conditions.value_scale * conditions.cost_scale
     )

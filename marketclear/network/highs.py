@@ -7,7 +7,7 @@ from marketclear.ipm.program import Program, Solution, Status
 
 _OPTIONS = {
     "output_flag": False,
-    "primal_feasibility_tolerance": 1e-8,
+    "primal_feasibility_tolerance": 3e-7,  # above the least imbalance that counts as infeasible
     "dual_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
     "qp_regularization_value": 0.0,  # the default moves prices in their fifth digit
@@ -36,6 +36,7 @@ class HighsSolver:
         rows = program.matrix[known:]
         bounds = program.row_lower[known:], program.row_upper[known:]
         highs.addRows(rows.shape[0], *bounds, rows.nnz, rows.indptr, rows.indices, rows.data)
+        highs.setOptionValue("qp_iteration_limit", 1000 + 20 * sum(program.matrix.shape))  # it can cycle
         highs.run()
         statuses = {
             highspy.HighsModelStatus.kOptimal: Status.SOLVED,

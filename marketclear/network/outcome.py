@@ -67,6 +67,7 @@ def read_outcome(case: NetworkCase, grid: Grid, market: Market, optimum: Optimum
     system_price = optimum.system_prices[grid.island]
     price = system_price + grid.congestion_prices(optimum.line_duals)
     flow, shadow_price = grid.flows(injections), np.abs(optimum.line_duals)
+    shadow_price[grid.is_dead] = 0.0  # its angle limit may bind, but it has no MW to price
     flow[grid.loop_ties] = tie_flows
     shadow_price[grid.loop_ties] = np.abs(grid.incidence[grid.loop_ties] @ price)
     return Outcome(

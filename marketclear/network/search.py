@@ -35,6 +35,8 @@ def find_optimum(market: Market, grid: Grid, method: Method, progress: ProgressC
     if method.newton == "auto" and not border_is_dear(market, grid, 0):
         form: Form = ShiftFactorForm(market, grid)
         solution = search(form, progress)
+        if solution and solution.status is Status.STALLED and np.isinf(market.program.lower).any():
+            solution = None  # it may be only the line limits that bound the cost
     if solution is None:
         is_wide = method.newton == "auto" and _ramped_offers(market) > _MOST_RAMPED_IN_FULL
         form = AngleForm(market, grid, by_periods=method.newton == "periods" or is_wide)

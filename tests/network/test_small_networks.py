@@ -117,6 +117,20 @@ def test_sharing_stops_at_a_line_limit(method):
     assert column(clear(case, **method), "schedule", "power") == exactly([10, 70, 80])
 
 
+def test_stand_ins_for_infinity_cost_no_accuracy(method):
+    suppliers = [supplier("A", 1, 1e6, 10, ramp_up=3), supplier("B", 1, 1e9, 10.001)]
+    result = clear(one_bus(suppliers, [1.123, 9], reserve=0.5), **method)
+    assert column(result, "prices", "energy_price") == exactly([9.999, 10.001])
+    assert column(result, "schedule", "power") == exactly([1.123, 0, 1.123, 4.123, 4.877, 9])
+
+
+def test_huge_bids_do_not_blur_close_offers(method):
+    consumers = [load(1, 50, dispatchable_fraction=1, price=1e6, name=name) for name in "xyz"]
+    suppliers = [supplier("A", 1, 100, 10), supplier("B", 1, 100, 10.0001)]
+    result = clear(make_case(suppliers=suppliers, consumers=consumers), **method)
+    assert column(result, "schedule", "power") == exactly([100, 50, 50, 50, 50])
+
+
 def test_independent_periods_are_cleared_in_stretches():
     demand = [50, 150] * 150
     result = clear(one_bus([supplier("A", 1, 100, 10), supplier("B", 1, 100, 30)], demand))
