@@ -143,16 +143,8 @@ class Chains:
         power = rows.power.copy()
         power[reserve_rows] = -self._displaced[:, rows.period[reserve_rows]].T
         product = np.zeros((len(power), len(power)))
-        carried = power[:, : self._ramped].copy()
-        periods, starts = np.unique(rows.period, return_index=True)
-        previous = 0
-        for period, start, end in zip(periods, starts, np.append(starts, len(power))[1:], strict=True):
-            weighted = power[start:end] * self._inverse_diagonal[:, period]
-            product[start:end, start:end] = weighted @ power[start:end].T
-            if self._ramped and start:
-                carried[:start] *= self._carry[: self._ramped, previous:period].prod(axis=1)
-                product[start:end, :start] = weighted[:, : self._ramped] @ carried[:start].T
-            previous = period
+        if len(power):
+            self._fill(product, power, rows.period)
         product[reserve_rows, reserve_rows] += self._reserve_give.sum(axis=0)[rows.period[reserve_rows]]
         if len(self._response):
             term = self._response / np.sqrt(self._energy_give + self._total_response)
@@ -160,6 +152,30 @@ class Chains:
             product[np.diag_indices_from(product)] *= 1.0 + 2e-15  # so that cancellation leaves it positive
             product -= energy @ energy.T
         return product
+
+    def _fill(self, product: Floats, power: Floats, period: Integers) -> None:
+        """Halves the periods: between the halves, each offer's inverse is of rank one."""
+        first, last = int(period[0]), int(period[-1])
+        if first == last:
+            product[:] = (power * self._inverse_diagonal[:, first]) @ power.T
+            return
+        middle, ramped = (first + last + 1) // 2, self._ramped
+        split = int(np.searchsorted(period, middle))
+        self._fill(product[:split, :split], power[:split], period[:split])
+        self._fill(product[split:, split:], power[split:], period[split:])
+        to_middle = self._carry[:ramped, first:middle].T[::-1].cumprod(axis=0)[::-1]
+        from_middle = self._inverse_diagonal[:ramped, middle : last + 1].T.copy()
+        from_middle[1:] *= self._carry[:ramped, middle:last].T.cumprod(axis=0)
+        earlier = _flushed(to_middle)[period[:split] - first]
+        later = _flushed(from_middle)[period[split:] - middle]
+        earlier *= power[:split, :ramped]
+        later *= power[split:, :ramped]
+        product[split:, :split] = later @ earlier.T
+
+
+def _flushed(factors: Floats) -> Floats:
+    """Products that would be subnormal are very slow on some processors."""
+    return np.ascontiguousarray(np.where(factors < 1e-100, 0.0, factors))
 
 
 def _in_series(first: Floats, second: Floats) -> Floats:

@@ -29,17 +29,18 @@ def free_directions(face: Face) -> csr_array:
 
 
 def _independent_batches(face: Face, touched_rows: Flags) -> Iterator[Integers]:
-    """The shared rows by period, cut where no ramp or energy limit joins the two sides."""
+    """The binding shared rows by period, cut where no ramp or energy limit joins the two sides."""
     layout, periods = face.form.market.layout, face.form.shared.period
     _, ramp_binds, energy_binds = layout.split_rows(touched_rows)
-    by_period = np.argsort(periods, kind="stable")
+    binding = np.flatnonzero(touched_rows[layout.own_rows :])
+    by_period = binding[np.argsort(periods[binding], kind="stable")]
     free_starts = np.setdiff1d(np.arange(layout.periods), layout.ramp_cells[ramp_binds] % layout.periods)
     cuts = [] if energy_binds.any() else np.searchsorted(periods[by_period], free_starts).tolist()
     start = 0
-    for end in [*cuts, len(periods)]:
+    for end in [*cuts, len(binding)]:
         if end - start > _MOST_ROWS:
             raise TooDegenerateError
-        if end - start >= _BATCH_ROWS or end == len(periods):
+        if end - start >= _BATCH_ROWS or end == len(binding):
             yield by_period[start:end]
             start = end
 

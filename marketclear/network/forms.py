@@ -24,7 +24,7 @@ class Optimum:
     """A solution in terms that do not depend on the form."""
 
     values: Floats  # of the market's columns
-    market_duals: Floats  # of the market's rows, the reserve prices last
+    market_duals: Floats  # of the market's rows, the reserve requirements last
     system_prices: Floats  # [island, period], at the reference bus
     line_duals: Floats  # [line, period]: negative at the upper limit, positive at the lower
     is_accurate: bool  # else it is good enough to explain a failure, but not to settle
@@ -77,11 +77,8 @@ class ShiftFactorForm(Form):
 
     def __init__(self, market: Market, grid: Grid) -> None:
         super().__init__(market, grid)
-        periods, offers = market.layout.periods, market.layout.offers
-        self.program = market.program
-        self.shared = SharedRows(
-            np.arange(periods), np.zeros((periods, offers)), np.ones(periods, dtype=bool)
-        )
+        periods = market.layout.periods
+        self.program, self.shared = market.program, market.reserve_rows()
         self._fixed_readings = grid.readings(market.fixed_injections)
         in_island = eye_array(len(grid.references), format="csr")[grid.island].T
         island, period = np.divmod(np.arange(len(grid.references) * periods), periods)

@@ -8,14 +8,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array, kron, vstack
+from scipy.sparse import csr_array, diags_array, eye_array, kron, vstack
 
 from marketclear.ipm.program import Program
-from marketclear.linalg.chains import ChainLayout
+from marketclear.linalg.chains import ChainLayout, SharedRows
 from marketclear.model.arrays import Floats, Integers
 from marketclear.model.network import NetworkCase
 from marketclear.network.costs import envelope
 from marketclear.network.offers import Offers, fixed_injections
+from marketclear.network.reserve_pool import ReservePool, pool_reserve
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -25,9 +26,19 @@ class Market:
     cell_power: csr_array  # [cell, column]
     injection: csr_array  # [offer, bus]
     fixed_injections: Floats  # [bus, period]
+    pool: ReservePool
 
     def injections(self, values: Floats) -> Floats:
         return self.fixed_injections + self.injection.T @ self.layout.sum_segments(values)
+
+    def reserve_prices(self, row_duals: Floats) -> Floats:
+        duals = row_duals[-self.layout.periods :]
+        return np.where(self.pool.periods, self.pool.price - duals, duals)
+
+    def reserve_rows(self) -> SharedRows:
+        power = np.zeros((self.layout.periods, self.layout.offers))
+        power[:, : len(self.pool.members)] = self.pool.members.T
+        return SharedRows(np.arange(self.layout.periods), power, ~self.pool.periods)
 
     @property
     def column_cells(self) -> Integers:
@@ -48,11 +59,12 @@ class _Rows(NamedTuple):
     upper: Floats
 
 
-def build_market(case: NetworkCase, groups: Sequence[Offers]) -> Market:
+def build_market(case: NetworkCase, groups: Sequence[Offers], pooling: bool = True) -> Market:
     """The first group must be the case's suppliers."""
     lower, upper, price = (np.vstack([group[field] for group in groups]) for field in (1, 2, 3))
     segments = _segment_columns(case, lower, upper, price)
-    reserves, capacities = _reserve_columns(case, groups[0])
+    pool = pool_reserve(case, groups[0].lower, pooling)
+    reserves, capacities = _reserve_columns(case, groups[0], pool)
     ramps, energies = ramp_rows(case, groups[0]), energy_rows(case, groups[0])
     layout = ChainLayout(
         offers=len(lower),
@@ -64,15 +76,16 @@ def build_market(case: NetworkCase, groups: Sequence[Offers]) -> Market:
         energy_offers=energies.places,
     )
     columns = _Columns(*map(np.concatenate, zip(segments, reserves, strict=True)))
-    cell_power, matrix = _matrices(layout)
+    cell_power, matrix = _matrices(layout, pool)
+    least, most = (np.where(pool.periods, bound, case.reserve) for bound in (-np.inf, pool.most_power))
     program = Program(
         linear_cost=columns.linear_cost,
         quadratic_cost=columns.quadratic_cost,
         lower=columns.lower,
         upper=columns.upper,
         matrix=matrix,
-        row_lower=np.concatenate([capacities.lower, ramps.lower, energies.lower, case.reserve]),
-        row_upper=np.concatenate([capacities.upper, ramps.upper, energies.upper, case.reserve]),
+        row_lower=np.concatenate([capacities.lower, ramps.lower, energies.lower, least]),
+        row_upper=np.concatenate([capacities.upper, ramps.upper, energies.upper, most]),
     )
     return Market(
         layout=layout,
@@ -80,10 +93,11 @@ def build_market(case: NetworkCase, groups: Sequence[Offers]) -> Market:
         cell_power=cell_power,
         injection=vstack([group.injection for group in groups], format="csr"),
         fixed_injections=fixed_injections(case),
+        pool=pool,
     )
 
 
-def _matrices(layout: ChainLayout) -> tuple[csr_array, csr_array]:
+def _matrices(layout: ChainLayout, pool: ReservePool) -> tuple[csr_array, csr_array]:
     """Each cell's power, and the rows (6.3), (6.4)-(6.5), (6.6) and (6.17), in terms of the columns."""
     segments, reserves = len(layout.segment_cells), len(layout.reserve_cells)
     shape = (layout.offers * layout.periods, segments + reserves)
@@ -91,14 +105,13 @@ def _matrices(layout: ChainLayout) -> tuple[csr_array, csr_array]:
     reserve_columns = segments + np.arange(reserves)
     reserve = csr_array((np.ones(reserves), (layout.reserve_cells, reserve_columns)), shape)
     over_periods = kron(eye_array(layout.offers), np.ones((1, layout.periods)), format="csr")
+    over_offers = kron(np.ones((1, layout.offers)), eye_array(layout.periods), format="csr")
+    is_pooled = layout.spread(np.flatnonzero(pool.members), np.ones(1))
     rows = [
         (power + reserve)[layout.capacity_cells],
         power[layout.ramp_cells] - power[layout.ramp_cells - 1],
         over_periods[layout.energy_offers] @ power,
-        csr_array(
-            (np.ones(reserves), (layout.reserve_cells % layout.periods, reserve_columns)),
-            (layout.periods, shape[1]),
-        ),
+        over_offers @ (reserve + diags_array(is_pooled.ravel()) @ power),
     ]
     return power, vstack(rows, format="csr")
 
@@ -123,11 +136,11 @@ def _segment_columns(case: NetworkCase, lower: Floats, upper: Floats, price: Flo
     return _Columns(*map(np.concatenate, zip(first, *further, strict=True)))
 
 
-def _reserve_columns(case: NetworkCase, offers: Offers) -> tuple[_Columns, _Rows]:
+def _reserve_columns(case: NetworkCase, offers: Offers, pool: ReservePool) -> tuple[_Columns, _Rows]:
     """0 <= reserve <= reserve_max, and power + reserve <= p_max wherever the bounds do not imply it."""
     suppliers = case.suppliers
     room = np.minimum(suppliers.reserve_max, suppliers.p_max - offers.lower)
-    offered = (room > 0.0) & (case.reserve > 0.0)
+    offered = (room > 0.0) & (case.reserve > 0.0) & ~pool.periods
     competes = offered & (offers.upper > offers.lower) & (offers.upper + room > suppliers.p_max)
     most = np.where(competes, suppliers.reserve_max, room)[offered]
     zeros = np.zeros(len(most))

@@ -81,5 +81,5 @@ def read_outcome(case: NetworkCase, grid: Grid, market: Market, optimum: Optimum
         angle=grid.angles(injections),
         flow=flow,
         shadow_price=shadow_price,
-        reserve_price=optimum.market_duals[-case.periods :],
+        reserve_price=market.reserve_prices(optimum.market_duals),
     )

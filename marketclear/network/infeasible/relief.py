@@ -54,9 +54,8 @@ def _relief_market(case: NetworkCase, grid: Grid) -> tuple[Market, int]:
         cost_curve=(),
         reserve_cost=np.zeros_like(case.suppliers.reserve_cost) - _RESERVE_WORTH * worth,
     )
-    market = build_market(
-        replace(case, suppliers=free_suppliers), [*groups, relief(most_short, 1.0), relief(most_excess, -1.0)]
-    )
+    with_relief = [*groups, relief(most_short, 1.0), relief(most_excess, -1.0)]
+    market = build_market(replace(case, suppliers=free_suppliers), with_relief, pooling=False)
     market.program.row_lower[market.layout.own_rows :] = -np.inf
     return market, sum(len(group.lower) for group in groups)
 
