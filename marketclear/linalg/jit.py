@@ -1,0 +1,64 @@
+"""Compilation of hot loops with numba, cached on disk wherever that is possible."""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels work in arrays that their callers allocate, so they can do without reference counts.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def inner(function: Function) -> Function:
+    """Compiles a function that only other compiled functions call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compiles a function that Python calls. It releases the interpreter lock."""
+    # numba watches only this function's own file, and would miss a change to one that it calls.
+    function.__qualname__ += "_" + _source_digest(Path(function.__code__.co_filename).parent)
+    compiled = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):  # no writable cache folder: compile in every run
+        compiled.enable_caching()
+        compiled._cache.save_overload = _ignoring_os_errors(compiled._cache.save_overload)
+    return cast(Function, compiled)
+
+
+def _ignoring_os_errors(save: Callable[..., None]) -> Callable[..., None]:
+    """A full disk should cost the cache, not the run."""
+
+    def try_to_save(*arguments: Any) -> None:
+        with suppress(OSError):
+            save(*arguments)
+
+    return try_to_save
+
+
+@cache
+def _source_digest(folder: Path) -> str:
+    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return hashlib.sha256(sources).hexdigest()[:12]
+
+
+@contextmanager
+def on_first_compilation(announce: Callable[[], None]) -> Iterator[None]:
+    """Calls `announce` once if a kernel has to be built, and never if all come from the cache."""
+    announce_once = cache(announce)
+
+    class Listener(event.Listener):
+        def on_start(self, _: object) -> None:
+            announce_once()
+
+        def on_end(self, _: object) -> None:
+            """Only the start matters."""
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

@@ -1,0 +1,80 @@
+"""Invented units and cases that use every feature of the model, from a seed."""
+
+import dataclasses
+
+import numpy as np
+
+from marketclear.model.uc import Renewable, UcCase, Unit
+
+
+def _costs(random, p_min, p_max, quadratic):
+    if quadratic or random.random() < 0.4:
+        return {
+            "no_load_cost": float(random.integers(0, 300)),
+            "linear_cost": float(random.integers(-5, 45)),
+            "quadratic_cost": round(random.uniform(0.01, 0.3), 3) if quadratic else 0.0,
+        }
+    power = np.unique([p_min, *random.uniform(p_min, p_max, random.integers(0, 4)).round(1), p_max])
+    slopes = np.sort(random.integers(5, 50, len(power) - 1))
+    cost = p_min * 20 + random.integers(0, 300) + np.concatenate([[0], np.cumsum(slopes * np.diff(power))])
+    return {"cost_curve": tuple(zip(power.tolist(), cost.tolist(), strict=True))}
+
+
+def random_unit(random, name="G", *, quadratic=False, hours=1.0):
+    p_min = float(random.choice([0, 10, 25, 40]))
+    p_max = p_min + float(random.choice([0, 30, 60, 100, 100]) if p_min else 80)
+    keys = _costs(random, p_min, p_max, quadratic)
+    if random.random() < 0.5:
+        keys["startup_tiers"] = (
+            (hours, 50.0),
+            (2 * hours, float(random.integers(50, 400))),
+            (4 * hours, 600.0),
+        )
+    else:
+        keys["startup_cost"], keys["cold_start_cost"] = random.integers(0, 300, 2).astype(float).tolist()
+        keys["cooling_hours"] = float(random.integers(1, 4))
+    optional = {
+        "min_up_hours": hours * random.choice([1, 2, 2.2, 3, 9]),
+        "min_down_hours": hours * random.choice([1, 1.5, 2, 3]),
+        "ramp_up": random.choice([0, 10, 20, 35, 50, 70]) / hours,
+        "ramp_down": random.choice([0, 10, 20, 35, 50, 70]) / hours,
+        "startup_limit": p_min + random.choice([0, 0, 5, 15, 40]) - 5 * (p_min > 0 and random.random() < 0.1),
+        "shutdown_limit": p_min
+        + random.choice([0, 0, 5, 15, 40])
+        - 5 * (p_min > 0 and random.random() < 0.1),
+        "initial_hours": hours * random.choice([-5, -2, -1, -0.5, 0.5, 1, 1, 2, 5, 5]),
+    }
+    keys |= {key: float(value) for key, value in optional.items() if random.random() < 0.6}
+    if keys.get("initial_hours", -1) > 0:
+        keys["initial_power"] = float(random.choice([p_min, (p_min + p_max) / 2, p_max]))
+        keys["must_run"] = bool(random.random() < 0.15)
+    return Unit(name=name, p_min=p_min, p_max=p_max, **keys)
+
+
+def random_case(seed, *, units=4, periods=4, quadratic=False):
+    """About a third of these cases are infeasible."""
+    random = np.random.default_rng(seed)
+    hours = float(random.choice([1.0, 1.0, 0.25, 2.0]))
+    fleet = [
+        random_unit(random, f"G{number}", quadratic=quadratic and random.random() < 0.7, hours=hours)
+        for number in range(units - 1)
+    ]
+    if random.random() < 0.4:
+        fleet[-1] = dataclasses.replace(fleet[0], name="twin")
+    capacity = sum(unit.p_max for unit in fleet)
+    fleet.append(
+        Unit(name="peaker", p_min=5.0, p_max=round(0.4 * capacity) + 5.0, linear_cost=60.0, startup_cost=40.0)
+    )
+    demand = np.round(capacity * random.uniform(0.3, 0.7, periods))
+    wind = np.round(random.uniform(0, 0.3, periods) * capacity)
+    renewables = (
+        Renewable(name="wind", p_min=0.25 * wind, p_max=wind, linear_cost=float(random.choice([0, -10, 15]))),
+    )
+    return UcCase(
+        name=f"random {seed}",
+        period_minutes=60 * hours,
+        demand=demand,
+        reserve=np.round(demand * random.choice([0, 0.1, 0.2], periods)) * (random.random() < 0.6),
+        units=tuple(fleet),
+        renewables=renewables[: random.integers(2)],
+    )
