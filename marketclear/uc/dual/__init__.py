@@ -1,0 +1,1 @@
+"""The Lagrangian dual, whose optimum is the convex hull prices."""
