@@ -1,0 +1,50 @@
+"""Runs the command as a user would, and measures the whole process."""
+
+import csv
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Process(NamedTuple):
+    exit_code: int
+    seconds: float
+    megabytes: float  # peak resident memory
+    output: str
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    summary: dict[str, str]
+
+    def __getitem__(self, key: str) -> float:
+        return float(self.summary[key])
+
+
+def measure(*command: str | Path) -> Process:
+    with tempfile.TemporaryFile("w+") as output:
+        started = time.perf_counter()
+        process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
+        return Process(process.returncode, seconds, usage.ru_maxrss / per_megabyte, output.read())
+
+
+def clear(market: str, case: Path, *options: str) -> Run:
+    """Reads the case, clears it, checks the result and writes every table."""
+    with tempfile.TemporaryDirectory() as folder:
+        process = measure(
+            sys.executable, "-m", "marketclear", market, case, *options, "--quiet", "--out", folder
+        )
+        if process.exit_code:
+            raise SystemExit(f"{case}: exit {process.exit_code}\n{process.output}")
+        with open(Path(folder, "summary.csv"), encoding="utf-8") as summary:
+            return Run(process.seconds, process.megabytes, dict(csv.reader(summary)))

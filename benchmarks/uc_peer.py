@@ -1,0 +1,139 @@
+"""`clear uc` beside HiGHS, on the same files and machine in one run. Run nothing else meanwhile.
+
+    python -m benchmarks.uc_peer [--quick] [PART...]
+
+Our time is the whole process with a warm cache. The peer's is HiGHS's solve alone. A peer that is cut off
+once the ratio is shown reads "at least".
+"""
+
+import argparse
+import math
+import statistics
+import time
+
+from benchmarks import uc_growth
+from benchmarks.measure import Run, clear
+from benchmarks.uc_cases import CASES, THESIS, pglib_names, pglib_path
+from benchmarks.uc_egret import Limits, PeerRun, run_peer, solve
+from marketclear import clear_uc, load_case
+from marketclear.uc.compact.formulation import Formulation, Scope
+from marketclear.uc.compact.highs import load_model
+from marketclear.uc.compact.segments import even_tangents
+from marketclear.uc.market import Market
+
+SAMPLES = {
+    "ca": ["ca/2014-09-01_reserves_3", "ca/2015-03-01_reserves_1", "ca/Scenario400_reserves_5"],
+    "ferc": ["ferc/2015-01-01_lw", "ferc/2015-07-01_hw", "ferc/2015-10-01_lw"],
+}
+# The peer is cut off at these multiples of our time.
+SCHEDULE_CUTOFF = {"ca": 20, "ferc": 27}
+PRICES_CUTOFF = {"ca": 20, "ferc": 52}
+PEER_SECONDS = 300
+
+
+def ratio(ours: float, peer: PeerRun) -> str:
+    return f"{'' if peer.finished else 'at least '}{peer.seconds / ours:.1f}x"
+
+
+def show(name: str, ours: Run, peer: PeerRun, verdict: str) -> None:
+    result = (
+        f"cost {ours['cost']:.2f} gap {ours['gap']:.3%}"
+        if "cost" in ours.summary
+        else f"dual {ours['dual_bound']:.2f}"
+    )
+    theirs = (
+        "no solution"
+        if peer.cost == math.inf
+        else f"cost {peer.cost:.2f} gap {1 - peer.bound / peer.cost:.3%}"
+    )
+    print(f"{name:26} ours {ours.seconds:5.1f} s {ours.megabytes:4.0f} MB {result}", end=" | ")
+    print(f"peer {peer.seconds:5.1f} s {peer.megabytes:4.0f} MB {theirs} | {verdict}", flush=True)
+
+
+def schedules(quick: bool) -> None:
+    """A schedule proven within 0.1%."""
+    for family, names in SAMPLES.items():
+        for name in names[: 1 if quick else None]:
+            ours = clear("uc", pglib_path(name))
+            peer = run_peer(name, Limits(SCHEDULE_CUTOFF[family] * ours.seconds))
+            show(name, ours, peer, ratio(ours.seconds, peer))
+
+
+def prices(quick: bool) -> None:
+    """Convex hull prices, against the peer's linear relaxation."""
+    for family, names in SAMPLES.items():
+        for name in names[: 1 if quick else 2]:
+            ours = clear("uc", pglib_path(name), "--prices-only")
+            peer = run_peer(name, Limits(PRICES_CUTOFF[family] * ours.seconds, relaxed=True))
+            show(name, ours, peer, ratio(ours.seconds, peer))
+
+
+def small_markets(quick: bool) -> None:
+    """Our default cost against the peer's best in 300 s. The peer stops once its bound settles the matter."""
+    for name in pglib_names("rts_gmlc")[6:7] if quick else pglib_names("rts_gmlc"):
+        ours = clear("uc", pglib_path(name))
+        peer = run_peer(name, Limits(PEER_SECONDS, gap=0.0, enough_bound=ours["cost"] / 1.0025))
+        settled = peer.bound >= ours["cost"] / 1.0025
+        excess = (
+            f"at most {ours['cost'] / peer.bound - 1:+.3%}"
+            if settled
+            else f"{ours['cost'] / peer.cost - 1:+.3%}"
+        )
+        show(name, ours, peer, f"our cost {excess}")
+
+
+def proofs(quick: bool) -> None:
+    """Time to a proven 0.1%, on every third file. The peer is cut off at three times our time."""
+    ratios = []
+    for name in pglib_names("rts_gmlc")[6:7] if quick else pglib_names("rts_gmlc")[2::3]:
+        ours = clear("uc", pglib_path(name), "--prove")
+        peer = run_peer(name, Limits(3 * ours.seconds))
+        ratios.append(peer.seconds / ours.seconds)
+        show(name, ours, peer, ratio(ours.seconds, peer))
+    print(f"geometric mean: {statistics.geometric_mean(ratios):.2f}x")
+
+
+def thesis(quick: bool) -> None:
+    """Solve against solve: our default run, and HiGHS to 0.1% on our tight formulation of the whole case."""
+    clear_uc(load_case(CASES / "uc4.yaml"))
+    for name in list(THESIS)[: 2 if quick else None]:
+        case, best_known = load_case(CASES / f"{name}.yaml"), THESIS[name][1]
+        started = time.perf_counter()
+        cost = clear_uc(case).summary["cost"]
+        seconds = time.perf_counter() - started
+        market = Market(case)
+        scope = Scope(market.fleet.required[market.fleet.design_of_unit])
+        highs = load_model(Formulation(market, scope, even_tangents(market.fleet, 1e-4)).reduce(), 1.0)
+        peer = solve(highs, Limits(max(10 * seconds, 10)))
+        started = time.perf_counter()
+        fine = clear_uc(case, gap=3e-4).summary["cost"]
+        print(
+            f"{name:11} ours {seconds:4.1f} s {cost / best_known - 1:+.3%}",
+            f"| peer {peer.seconds:4.1f} s | {ratio(seconds, peer):14}",
+            f"| gap 0.0003: {time.perf_counter() - started:4.1f} s",
+            f"{fine / best_known - 1:+.4%} on the best known",
+            flush=True,
+        )
+
+
+def growth(quick: bool) -> None:
+    """Ten times the units, a week, and all pricing rules, each against the plain run."""
+    uc_growth.report(SAMPLES["ferc"][0], copies=3 if quick else 10)
+
+
+PARTS = {part.__name__: part for part in (schedules, prices, small_markets, proofs, thesis, growth)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("parts", nargs="*", metavar="PART", default=list(PARTS), help=", ".join(PARTS))
+    parser.add_argument("--quick", action="store_true", help="one file of each kind")
+    arguments = parser.parse_args()
+    clear("uc", CASES / "uc4.yaml")  # fills the compiler's cache
+    for part in arguments.parts:
+        print(f"\n{part}: {PARTS[part].__doc__}", flush=True)
+        PARTS[part](arguments.quick)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,89 @@
+"""Better schedules near the best one, from HiGHS on a window of periods at a time.
+
+Windows go in pairs, on two cores where there are two. The pairs do not depend on the cores, so neither
+does the result.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+from itertools import cycle, islice, repeat
+from math import ceil, inf
+
+import numpy as np
+
+from marketclear.model.arrays import Flags
+from marketclear.uc.compact.formulation import Scope
+from marketclear.uc.compact.highs import Effort
+from marketclear.uc.search.dispatch import Schedule, output_range
+from marketclear.uc.search.incumbent import Incumbent
+from marketclear.uc.search.regret import Regret, held_except
+
+# Each sweep of the horizon: the periods in a window, and the unit-periods that are free in it.
+_SWEEPS = ((12, 150), (24, 250), (28, 400))
+_MARGIN = 3  # periods on each side of a window in which outputs may still move
+_NODES = 500
+_LARGE = 200  # units; with more, those far from the margin keep their outputs
+
+
+def improve(best: Incumbent, regret: Regret, waves: int) -> None:
+    """Searches up to `waves` pairs of windows, and no more once all of them in turn have gained nothing."""
+    pairs = [
+        (pair, places) for length, places in _SWEEPS for pair in _window_pairs(best.market.periods, length)
+    ]
+    idle = 0
+    with ThreadPoolExecutor(1) as second_core:
+        for pair, places in islice(cycle(pairs), waves):
+            schedule = best.schedule
+            if schedule is None or idle == len(pairs) or best.within(best.gap) or best.watch.expired():
+                return
+            effort = Effort(0.1 * best.allowance, _NODES, best.lower_bound + 0.9 * best.allowance, local=True)
+            first, *rest = (_neighbourhood(best, schedule, regret, window, places) for window in pair)
+            in_turn = second_core.map if best.market.threads > 1 else map
+            others = in_turn(best.search, rest, repeat(effort))
+            found = [answer.on for answer in (best.search(first, effort), *others) if answer.on is not None]
+            for on in (*found, _merged(best, schedule.on, found)):
+                best.offer_commitment(on)
+            idle = idle + 1 if schedule.cost - best.cost < 0.01 * best.allowance else 0
+
+
+def _window_pairs(periods: int, length: int) -> list[list[Flags]]:
+    """Overlapping windows over the horizon, each paired with one far from it."""
+    period = np.arange(periods)
+    if periods <= length:
+        return [[period >= 0]]
+    pairs = ceil(((periods - length) / (0.75 * length) + 1) / 2)
+    firsts = np.linspace(0, periods - length, 2 * pairs).round()
+    windows = [(period >= first) & (period < first + length) for first in firsts]
+    return [windows[index::pairs] for index in range(pairs)]
+
+
+def _neighbourhood(best: Incumbent, schedule: Schedule, regret: Regret, window: Flags, places: int) -> Scope:
+    """Frees the places in the window whose regret is lowest."""
+    market, on = best.market, schedule.on
+    cost = np.where(window, regret.of_leaving(on), inf)
+    free = cost <= np.sort(cost, axis=None)[:places][-1] + 1e-7 * abs(best.cost)
+    free &= cost <= best.cost - best.dual_value
+
+    least, most = np.zeros(free.shape), np.full(free.shape, inf)
+    if len(free) > _LARGE:
+        low, high = output_range(market, on, best.prices, 0.05)
+        held = ~free.any(axis=1)
+        least[held], most[held] = (
+            np.minimum(low, schedule.output)[held],
+            np.maximum(high, schedule.output)[held],
+        )
+    far = np.convolve(window, np.ones(2 * _MARGIN + 1))[_MARGIN:-_MARGIN] == 0
+    least[:, far] = most[:, far] = schedule.output[:, far]
+    return Scope(held_except(on, free), least, most)
+
+
+def _merged(best: Incumbent, on: Flags, found: list[Flags]) -> Flags | None:
+    """The changes of both searches at once, if there are two and every unit can follow them."""
+    changes = [other != on for other in found if (other != on).any()]
+    if len(changes) < 2:
+        return None
+    merged = on ^ np.logical_or.reduce(changes)
+    return (
+        merged
+        if np.isfinite(best.market.respond(best.market.committed(merged), best.prices).profit).all()
+        else None
+    )
