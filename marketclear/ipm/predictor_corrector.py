@@ -114,7 +114,7 @@ def _advance(conditions: Conditions, point: Iterate, residuals: _Residuals) -> I
     predicted = (point.slacks + primal * predictor.slacks) @ (
         point.multipliers + dual * predictor.multipliers
     )
-    barrier = min(predicted / gap, 1.0) ** 3 * gap / max(len(point.slacks), 1)
+    barrier = min(float(predicted) / gap, 1.0) ** 3 * gap / max(len(point.slacks), 1)
 
     # After a short predictor its second-order term says little about the step that will be taken.
     trust = 1.0 if min(primal, dual) > 0.1 else primal * dual

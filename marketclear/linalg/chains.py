@@ -111,15 +111,17 @@ class Chains:
         return power.reshape(force.shape)
 
     def _solve_power(self, force: Floats) -> Floats:
-        power, limited = self._solve_ramps(force), self._layout.energy_offers
-        if len(limited):
-            part = power[limited]
-            dual = part.sum(axis=1, keepdims=True) / (self._energy_give + self._total_response)
-            # The second pass removes the first one's rounding, which a binding row would magnify.
-            for _ in range(2):
-                excess = part.sum(axis=1, keepdims=True) - self._energy_give * dual
-                part -= self._response * (excess / self._total_response)
-            power[limited] = part
+        limited = self._layout.energy_offers
+        if not len(limited):
+            return self._solve_ramps(force)
+        # The energy row's dual comes off the force. Its effect, taken off the power, would cancel so
+        # many digits that the duals of binding ramps would be lost.
+        unlimited_energy = (self._response * force[limited]).sum(axis=1, keepdims=True)
+        dual = unlimited_energy / (self._energy_give + self._total_response)
+        force[limited] -= dual
+        power = self._solve_ramps(force)
+        rounding = power[limited].sum(axis=1, keepdims=True) - self._energy_give * dual
+        power[limited] -= self._response * (rounding / self._total_response)
         return power
 
     def solve(self, right_side: Floats) -> Floats:

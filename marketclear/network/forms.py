@@ -89,7 +89,7 @@ class ShiftFactorForm(Form):
 
     def _share(self, power: Floats, periods: Integers) -> csr_array:
         added = SharedRows(periods, power, np.zeros(len(periods), dtype=bool))
-        self.shared = SharedRows(*map(np.concatenate, zip(self.shared, added, strict=True)))
+        self.shared = SharedRows._make(map(np.concatenate, zip(self.shared, added, strict=True)))
         layout, present = self.market.layout, np.abs(power) > _DUST
         cells = (np.arange(layout.offers) * layout.periods + periods[:, None])[present]
         starts = np.append(0, np.cumsum(present.sum(axis=1)))
@@ -120,8 +120,8 @@ class AngleForm(Form):
         self._by_periods = by_periods
         periods, program = market.layout.periods, market.program
         equations, states = grid.equations.shape
-        # Angles are measured in units that move about one MW.
-        unit = diags_array(1.0 / np.maximum(abs(grid.equations).sum(axis=0) / 4.0, 1.0))
+        # In these units an angle is about as large as a power, so one regularisation suits both.
+        unit = diags_array(1.0 / np.clip(abs(grid.equations).sum(axis=0) / 4.0, 1.0, 1e3))
         self._gauge = kron(grid.gauge @ unit, eye_array(periods), format="csr")
         free, zeros = np.full(states * periods, np.inf), np.zeros(states * periods)
         self.program = replace(

@@ -75,7 +75,7 @@ def build_market(case: NetworkCase, groups: Sequence[Offers], pooling: bool = Tr
         ramp_cells=ramps.places,
         energy_offers=energies.places,
     )
-    columns = _Columns(*map(np.concatenate, zip(segments, reserves, strict=True)))
+    columns = _joined(segments, reserves)
     cell_power, matrix = _matrices(layout, pool)
     least, most = (np.where(pool.periods, bound, case.reserve) for bound in (-np.inf, pool.most_power))
     program = Program(
@@ -132,8 +132,12 @@ def _segment_columns(case: NetworkCase, lower: Floats, upper: Floats, price: Flo
         segment, period = np.nonzero(ends[1:] > ends[:-1])
         widths, zeros = (ends[1:] - ends[:-1])[segment, period], np.zeros(len(period))
         further.append(_Columns(cells[supplier, period], zeros, widths, slopes[segment + 1], zeros))
-    first = (matrix.ravel() for matrix in (cells, lower, first_upper, first_price, quadratic))
-    return _Columns(*map(np.concatenate, zip(first, *further, strict=True)))
+    first = cells.ravel(), lower.ravel(), first_upper.ravel(), first_price.ravel(), quadratic.ravel()
+    return _joined(_Columns(*first), *further)
+
+
+def _joined(*parts: _Columns) -> _Columns:
+    return _Columns._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _reserve_columns(case: NetworkCase, offers: Offers, pool: ReservePool) -> tuple[_Columns, _Rows]:

@@ -97,6 +97,9 @@ def random_market(seed, curved=False):
             "decrement_fraction": pick(0, 1),
         }
 
+    suppliers = [any_supplier(f"G{k}") for k in range(random.integers(2, 8))]
+    if random.random() < 0.3:  # one price for all reserve
+        suppliers = [keys | {"reserve_cost": 2, "reserve_max": pick(0, 500, 500)} for keys in suppliers]
     pairs = [(int(random.integers(bus)), bus) for bus in range(1, buses) if random.random() < 0.93]
     pairs += [pair for pair in ((any_bus(), any_bus()) for _ in range(buses)) if pair[0] != pair[1]]
     return {
@@ -104,7 +107,7 @@ def random_market(seed, curved=False):
         "reserve": series(0, 5, 10),
         "buses": [{"name": bus} | sometimes(0.05, shunt=2) for bus in range(buses)],
         "lines": [any_line(f"line{k}", *pair) for k, pair in enumerate(pairs)],
-        "suppliers": [any_supplier(f"G{k}") for k in range(random.integers(2, 8))],
+        "suppliers": suppliers,
         "consumers": [any_consumer(f"C{k}") for k in range(random.integers(1, 6))],
         "contracts": [any_contract(f"B{k}") for k in range(random.integers(3))],
     }

@@ -111,6 +111,13 @@ def test_tied_offers_share_power_and_reserve_pro_rata(method):
     assert column(result, "schedule", "reserve") == exactly([3, 2, 10, 0])
 
 
+def test_scarce_reserve_is_priced_at_the_margin_that_it_displaces(method):
+    suppliers = [supplier("A", 1, 100, 10, reserve_cost=2), supplier("B", 1, 100, 30, reserve_max=0)]
+    result = clear(one_bus(suppliers, [50, 120], reserve=20), **method)
+    assert column(result, "prices", "reserve_price") == exactly([2, 22])
+    assert column(result, "schedule", "power") == exactly([50, 0, 50, 80, 40, 120])
+
+
 def test_sharing_stops_at_a_line_limit(method):
     suppliers = [supplier("A", 1, 100, 20), supplier("B", 2, 100, 20)]
     case = make_case(lines=[line(1, 2, limit=10)], suppliers=suppliers, consumers=[load(2, 80)])
