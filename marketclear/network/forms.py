@@ -13,6 +13,7 @@ from marketclear.linalg.chains import SharedRows
 from marketclear.linalg.newton import NewtonSolver
 from marketclear.linalg.sparse import SparseNewton
 from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.network.effort import estimate_effort
 from marketclear.network.grid import Grid
 from marketclear.network.market import Market
 
@@ -104,7 +105,13 @@ class ShiftFactorForm(Form):
     def _system_prices(self, balance_duals: Floats) -> Floats:
         return balance_duals
 
+    @property
+    def is_bordered(self) -> bool:
+        return estimate_effort(self.market, self.grid, len(self.lines)).favours_border
+
     def newton(self) -> NewtonSolver:
+        if not self.is_bordered:
+            return SparseNewton(self.program.matrix)
         return OfferNewton(self.market.layout, self.shared, self.program.matrix)
 
     def row_duals(self, optimum: Optimum) -> Floats:

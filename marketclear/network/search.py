@@ -10,6 +10,7 @@ from marketclear.ipm.predictor_corrector import solve_program
 from marketclear.ipm.program import Solution, Status, Tolerances
 from marketclear.model.arrays import Flags, Floats
 from marketclear.model.progress import Progress, ProgressCallback
+from marketclear.network.effort import estimate_effort, ramped_offers
 from marketclear.network.forms import AngleForm, Form, Optimum, ShiftFactorForm
 from marketclear.network.grid import Grid
 from marketclear.network.market import Market
@@ -22,9 +23,6 @@ _NEAR = 0.01  # of a line's limit: a rough answer this close may well end up bey
 # A round adds at most this many rows to a period, or as many as it has, or its share of the total.
 _ADDED_IN_A_PERIOD = 15
 _ADDED_IN_TOTAL = 200
-# Beyond these, the dense border needs too much memory.
-_MOST_SHARED_ROWS = 9000
-_MOST_SHARED_ENTRIES = 3e7
 _MOST_RAMPED_IN_FULL = 30  # with more, one sparse factorisation fills in badly
 
 
@@ -38,7 +36,7 @@ def find_optimum(market: Market, grid: Grid, method: Method, progress: ProgressC
         if solution and solution.status is Status.STALLED and np.isinf(market.program.lower).any():
             solution = None  # it may be only the line limits that bound the cost
     if solution is None:
-        is_wide = method.newton == "auto" and _ramped_offers(market) > _MOST_RAMPED_IN_FULL
+        is_wide = method.newton == "auto" and ramped_offers(market) > _MOST_RAMPED_IN_FULL
         form = AngleForm(market, grid, by_periods=method.newton == "periods" or is_wide)
         form.watch(form.watched | (np.isfinite(grid.lower) | np.isfinite(grid.upper))[:, None])
         solution = search(form, progress)
@@ -113,16 +111,4 @@ def _take_up(form: Form, overloads: Flags) -> bool:
 
 
 def border_is_dear(market: Market, grid: Grid, line_rows: int) -> bool:
-    """Compares the work of an iteration in the two forms, in operations at the pace of dense algebra."""
-    layout = market.layout
-    rows = (len(grid.references) + 1) * layout.periods + line_rows
-    if rows > _MOST_SHARED_ROWS or rows * layout.offers > _MOST_SHARED_ENTRIES:
-        return True
-    ramped = _ramped_offers(market)
-    dense = rows**3 / 3 + rows**2 * (ramped + layout.offers / layout.periods) + 500 * rows * layout.offers
-    sparse = layout.periods * (len(grid.island) * (3e5 + 3e3 * ramped) + 10 * ramped**3)
-    return dense > max(sparse, 5e8)
-
-
-def _ramped_offers(market: Market) -> float:
-    return len(market.layout.ramp_cells) / market.layout.periods
+    return estimate_effort(market, grid, line_rows).favours_angles

@@ -14,7 +14,7 @@ from marketclear.linalg.newton import RIGID
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.network import NetworkCase
 from marketclear.network.face import Face, TooDegenerateError
-from marketclear.network.search import border_is_dear, find_overloads
+from marketclear.network.search import find_overloads
 
 _INDIFFERENT = 1e-9  # a reduced cost below this share of a typical price is zero
 _UNLIMITED_WIDTH = 1e4  # MW, the weight of an offer without a limit
@@ -44,7 +44,7 @@ def _tied_columns(face: Face, movable: Flags, held_rows: Flags) -> Integers:
     """The columns that can move with the held rows unchanged, found by projecting an arbitrary move.
     Reserve counts only in periods where power is tied."""
     form, layout = face.form, face.form.market.layout
-    if not border_is_dear(form.market, form.grid, len(form.lines)):
+    if form.is_bordered:
         newton = form.newton()
         newton.factor(np.where(movable, 1.0, RIGID), np.where(held_rows, 1e-12, RIGID))
         move = np.sin(np.arange(1.0, len(movable) + 1.0) ** 2)

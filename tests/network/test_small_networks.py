@@ -144,6 +144,14 @@ def test_independent_periods_are_cleared_in_stretches():
     assert column(result, "prices", "energy_price") == exactly([10, 30] * 150)
 
 
+def test_a_long_horizon_with_ramps():
+    suppliers = [supplier("A", 1, 100, 10, ramp_up=30), supplier("B", 2, 100, 30)]
+    case = make_case(
+        lines=[line(1, 2, limit=70)], suppliers=suppliers, consumers=[load(2, [20, 80, 80] * 400)]
+    )
+    assert column(clear(case), "schedule", "power")[::3] == exactly([20, 50, 70] * 400)
+
+
 def test_a_fallback_is_named_in_the_summary(monkeypatch):
     find_optimum = clearing.find_optimum
 
