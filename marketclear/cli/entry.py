@@ -1,5 +1,7 @@
 """The two installed programs. Nothing heavy is imported here: `clear` may only want to clear the screen."""
 
+import atexit
+import gc
 import os
 import re
 import sys
@@ -11,6 +13,9 @@ _TRIED = "MARKETCLEAR_HANDED_OVER"
 def marketclear() -> None:
     # The solvers hold BLAS to one thread, so starting its pool would only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and little garbage. Searching them, also at exit, is a fifth of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
     from marketclear.cli.main import run
 

@@ -1,6 +1,7 @@
 """Compilation of hot loops with numba, cached on disk wherever that is possible."""
 
 import hashlib
+import pickle
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -8,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,19 +28,22 @@ def kernel(function: Function) -> Function:
     function.__qualname__ += "_" + _source_digest(Path(function.__code__.co_filename).parent)
     compiled = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError):  # no writable cache folder: compile in every run
-        compiled.enable_caching()
-        compiled._cache.save_overload = _ignoring_os_errors(compiled._cache.save_overload)
+        compiled._cache = _KernelCache(function)
     return cast(Function, compiled)
 
 
-def _ignoring_os_errors(save: Callable[..., None]) -> Callable[..., None]:
-    """A full disk should cost the cache, not the run."""
+class _KernelCache(caching.FunctionCache):
+    """A damaged cache or a full disk costs a compilation, not the run."""
 
-    def try_to_save(*arguments: Any) -> None:
-        with suppress(OSError):
-            save(*arguments)
+    def load_overload(self, signature: object, context: object) -> object:
+        # numba would first set up its whole compiler, which takes longer than most solves.
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            return self._load_overload(signature, context)
+        return None
 
-    return try_to_save
+    def save_overload(self, signature: object, result: object) -> None:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            super().save_overload(signature, result)
 
 
 @cache

@@ -3,6 +3,8 @@
 Units with the most output in doubt go first, while smaller ones are still free to make up for them.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from marketclear.model.arrays import Integers
@@ -11,18 +13,19 @@ from marketclear.uc.dual.ipcp import CuttingPlanes
 from marketclear.uc.fleet import OFF, ON
 from marketclear.uc.response.oracle import Bidders
 from marketclear.uc.search.dispatch import Schedule, dispatch
-from marketclear.uc.search.mix import Mix, split
+from marketclear.uc.search.mix import Decision, Mix, split
 from marketclear.uc.watch import Watch
 
 _BLURS = (0.03, 0.006, 0.001, 0.0002)  # each is used only if rounding at the one before was infeasible
-_BATCH = 0.25  # of the bidders in doubt, settled in one step
-_MOST_ROUNDS, _MOST_STEPS = 25, 400
+_BATCH, _LARGEST_BATCH = 0.25, 0.6  # of the bidders in doubt, settled in one step
+_MOST_ROUNDS, _MOST_STEPS, _PATIENCE = 25, 400, 7
+_FEW = 3  # bidders, which are better settled one at a time
 _HOPELESS = 0.05  # a step that raises the bound by this share of it is taken for infeasible
 # The rest are shares of the gap sought.
 _ACCURACY = 0.05  # to which a step is priced
 _CHEAP = 0.2  # a step that costs more is tried in other ways too
 _SMALL_STAKE = 0.5
-_GOOD_FINISH = 0.8
+_TRIFLE = 0.04  # what rounding up the smallest bidders may add in one step
 
 
 class Dive:
@@ -30,6 +33,7 @@ class Dive:
         self._root, self._market, self._watch = root, root.market, watch
         self._size = self._market.size_of(root.best.value)
         self._room = float(np.clip(gap, 2e-4, 5e-3)) * self._size  # $; a finer gap is for the later search
+        self._batch = _BATCH
 
     def run(self) -> Schedule | None:
         planes, blurs, tried_at = self._root, list(_BLURS), np.inf
@@ -41,39 +45,51 @@ class Dive:
             stake = float(mix.stake.sum())
             if not mix.in_doubt:
                 blurs.pop(0)
-                if (schedule := self._finish(mix)) or not blurs:
+                if (schedule := self._finish(mix, planes.best.value + _HOPELESS * self._size)) or not blurs:
                     return schedule
                 continue
-            if stake < _SMALL_STAKE * min(self._room - self._rise(planes), tried_at):
-                if schedule := self._finish(mix, self._root.best.value + _GOOD_FINISH * self._room):
+            # Finish early if little is at stake, and try now and then in any case.
+            room_left = self._room - self._rise(planes)
+            if stake < _SMALL_STAKE * min(room_left, tried_at) or (
+                room_left > 0.0 and step % _PATIENCE == _PATIENCE - 1
+            ):
+                if schedule := self._finish(mix, planes.best.value + 0.8 * room_left):
                     return schedule
                 tried_at = stake
             following = self._step(mix)
             if following is None:
                 break
             planes = following
-        return self._finish(Mix(planes, _BLURS[-1]))
+        return self._finish(Mix(planes, _BLURS[-1]), self._market.cost_ceiling)
 
     def _rise(self, planes: CuttingPlanes) -> float:
         return planes.best.value - self._root.best.value
 
     def _step(self, mix: Mix) -> CuttingPlanes | None:
-        """Settles a batch if that is cheap, and else one bidder in the best of several ways."""
-        affordable = _SMALL_STAKE * self._room + 3.0 * self._rise(mix.planes)
-        batch = [
-            mix.decisions(bidder, affordable)
-            for bidder in mix.in_doubt[: max(int(_BATCH * len(mix.in_doubt)), 1)]
-        ]
-        trials = [[decision] for decision in batch[0]]
-        if len(batch) > 1:
-            trials.insert(0, [decisions[0] for decisions in batch])
-        best, cutoff = None, mix.planes.best.value + _HOPELESS * self._size
-        for decisions in trials:
-            if child := self._price(mix.planes, *split(mix.planes.bidders, decisions), cutoff):
+        """Takes the first trial that is cheap, or else the cheapest."""
+        before, share, self._batch = mix.planes.best.value, self._batch, _BATCH
+        best, cutoff = None, before + _HOPELESS * self._size
+        for decisions in self._trials(mix, max(int(share * len(mix.in_doubt)), 1)):
+            # A batch is worth having only if it is cheap, so a dear one is given up early.
+            limit = min(cutoff, before + _CHEAP * self._room) if len(decisions) > 1 else cutoff
+            if child := self._price(mix.planes, *split(mix.planes.bidders, decisions), limit):
                 best, cutoff = child, child.best.value
-                if cutoff - mix.planes.best.value <= _CHEAP * self._room:
+                if len(decisions) > 1 and cutoff - before <= _ACCURACY * self._room:
+                    self._batch = min(1.5 * share, _LARGEST_BATCH)
+                if cutoff - before <= _CHEAP * self._room:
                     break
         return best
+
+    def _trials(self, mix: Mix, leaders: int) -> Iterator[list[Decision]]:
+        """A batch with small units rounded up, the batch as the master leans, then one bidder's choices."""
+        rise = self._rise(mix.planes)
+        affordable = _SMALL_STAKE * self._room + 3.0 * max(rise - 0.5 * self._room, 0.0)
+        batch = [*mix.in_doubt[:leaders], *mix.trifles(leaders, _TRIFLE * (self._room - rise))]
+        if len(batch) > 1:
+            yield [mix.decisions(bidder, affordable)[0] for bidder in batch]
+        if leaders > _FEW:
+            yield [mix.decisions(bidder, 0.0)[0] for bidder in batch[:leaders]]
+        yield from ([decision] for decision in mix.decisions(batch[0], affordable))
 
     def _price(
         self, planes: CuttingPlanes, bidders: Bidders, parent: Integers, cutoff: float
@@ -89,7 +105,7 @@ class Dive:
                 return child
         return child if child.best.value < cutoff and child.upper_bound() < np.inf else None
 
-    def _finish(self, mix: Mix, cutoff: float = np.inf) -> Schedule | None:
+    def _finish(self, mix: Mix, cutoff: float) -> Schedule | None:
         """Rounds the mix up, and dispatches it if that is feasible and below `cutoff`."""
         market, prices = self._market, mix.planes.best.prices
         wanted, parent = mix.rounded_up()
@@ -100,7 +116,5 @@ class Dive:
         responses = market.respond(units._replace(required=required.astype(np.int8)), prices)
         if not np.isfinite(responses.profit).all():
             return None
-        priced = self._price(
-            mix.planes, market.committed(responses.on), parent, min(cutoff, market.cost_ceiling)
-        )
+        priced = self._price(mix.planes, market.committed(responses.on), parent, cutoff)
         return dispatch(market, responses.on, priced.best.prices) if priced else None

@@ -60,6 +60,12 @@ class Mix:
             decisions.append(Decision(bidder, max(int(weights[states] + self._blur), 1), required))
         return decisions
 
+    def trifles(self, after: int, budget: float) -> list[int]:
+        """Of the bidders in doubt beyond the first `after`, as many as can be rounded up within `budget`."""
+        rest = np.array(self.in_doubt[after:], dtype=np.int64)
+        rest = rest[np.argsort(self._added[rest], kind="stable")]
+        return rest[np.cumsum(self._added[rest]) <= budget].tolist()
+
     def rounded_up(self) -> tuple[Flags, Integers]:
         """Where each sorted unit runs if every share is rounded up, and the bidder that it belongs to."""
         bidders = self.planes.bidders
