@@ -1,13 +1,14 @@
 """Time the auction on invented inputs that are hard for branch-and-bound, beside HiGHS if asked.
 
-python benchmarks/auction_hard.py [--sizes 50 500] [--time-limit 5] [--highs]
+python -m benchmarks.auction_hard [--sizes 50 500] [--time-limit 5] [--highs]
 """
 
 import argparse
 
 import numpy as np
-from auction_highs import solve_with_highs, timed
 
+from benchmarks.auction_highs import solve_with_highs
+from benchmarks.measure import timed
 from marketclear.api.auction import clear_auction
 from marketclear.api.bids import make_bids
 from marketclear.model.auction import AuctionCase

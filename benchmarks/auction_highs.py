@@ -1,32 +1,22 @@
 """Time the auction beside HiGHS, and a million simple bids beside sorting them.
 
-    python benchmarks/auction_highs.py [--sizes 150 1000 10000] [--seeds 3] [--simple 1000000]
+    python -m benchmarks.auction_highs [--sizes 150 1000 10000] [--seeds 3] [--simple 1000000]
 
 Times are CPU seconds, summed over the seeds. Ours is the whole `clear_auction` call, with settlement,
 tables and check; that of HiGHS is its solve alone, to a zero gap on one thread.
 """
 
 import argparse
-import time
 
 import highspy
 import numpy as np
 from scipy import sparse
 
+from benchmarks.measure import timed
 from marketclear.api.auction import clear_auction
 from marketclear.api.bids import make_bids
 from marketclear.auction.generator import generate_auction
 from marketclear.model.auction import AuctionCase
-
-
-def timed(call, repeats=1):
-    """The result of a call, and its least time."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        result = call()
-        times.append(time.process_time() - start)
-    return result, min(times)
 
 
 def solve_with_highs(case, time_limit):

@@ -11,10 +11,10 @@ import shlex
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 from benchmarks.batch_cluster import loopback_cluster
+from benchmarks.measure import measure
 from marketclear.api.cores import usable_cores
 
 BASES = [("auction", "auction-startup"), ("uc", "uc4"), ("network", "ieee14-congested")]
@@ -41,9 +41,12 @@ def loop_over(kinds: dict[str, str], out: str) -> str:
 
 
 def seconds_of(script: str, folder: Path) -> float:
-    started = time.perf_counter()
-    subprocess.run(["sh", "-e"], input=script, text=True, cwd=folder, check=True, stdout=subprocess.DEVNULL)
-    return time.perf_counter() - started
+    path = folder / "script.sh"
+    path.write_text(script)
+    process = measure("sh", "-e", path, folder=folder)
+    if process.exit_code:
+        raise SystemExit(f"exit {process.exit_code}\n{process.output[-2000:]}")
+    return process.seconds
 
 
 def tables_in(out: Path) -> dict[Path, bytes]:

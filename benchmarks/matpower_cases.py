@@ -4,7 +4,7 @@ Each case is compared with a second reading that shares nothing with the product
 out line by line, and the three unit conversions that the package uses are applied by name.
 With --clear, each case of up to --most-buses is cleared as well.
 
-    python benchmarks/matpower_cases.py [--clear] [--most-buses N]
+    python -m benchmarks.matpower_cases [--clear] [--most-buses N]
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """Solve a network case with another tool, and print its cost and the seconds that the solve took.
 
-    python benchmarks/network_peers.py simplex|interior|lazy|clarabel|pypsa CASE
+    python -m benchmarks.network_peers simplex|interior|lazy|clarabel|pypsa CASE
 
 For the cases of network_day.py: fixed loads, polynomial costs, hourly periods, one island, no line
 without reactance. The case is read with marketclear; the models are written here.

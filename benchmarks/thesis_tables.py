@@ -1,6 +1,6 @@
 """The figures of docs/thesis.md. Exits 1 if a method misses a dual optimum or its prices depend on the start.
 
-python benchmarks/thesis_tables.py [methods] [starts] [payments]
+python -m benchmarks.thesis_tables [methods] [starts] [payments]
 """
 
 import sys
