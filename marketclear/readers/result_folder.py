@@ -26,6 +26,8 @@ class ResultFolder(NamedTuple):
 
 def read_result_folder(folder: Path) -> ResultFolder:
     """Raises CaseError if `folder` holds no result. Files that its summary does not list are ignored."""
+    if cases := batch_cases(folder):
+        _refuse(folder, "it holds a batch", f"Give the folder of one case, such as {folder / cases[0]}")
     if not (folder / "summary.csv").is_file():
         problem = "it has no summary.csv" if folder.is_dir() else "there is no such folder"
         _refuse(folder, problem, "Give a folder that --out wrote")

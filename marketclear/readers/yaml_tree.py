@@ -4,17 +4,20 @@ Every scalar stays text, and its key decides later what it means. So `NO`, `007`
 names, and `1e-9` is a number where a number is wanted.
 """
 
+import re
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 from typing import Any, NoReturn
 
 import yaml
 
 from marketclear.readers import limits
-from marketclear.readers.findings import Findings, Place, Steps, describe, plain_key
+from marketclear.readers.findings import Findings, Place, Steps, describe, plain_key, shorten
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
+_NUMBER_WITH_COMMA = re.compile(r"[-+]?[\d.]+,[\d.]+")
 _TAGS = {None, "!", *(f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "seq", "map"))}
 
 
@@ -140,10 +143,28 @@ class _Builder:
     def _list(self, depth: int) -> _List:
         items = _List()
         items.lines = []
+        scalars = []
         while type(event := self._next_event()) is not yaml.SequenceEndEvent:
+            if type(event) is yaml.ScalarEvent:
+                scalars.append(event)
             items.lines.append(event.start_mark.line + 1)
             items.append(self._value(event, depth))
+        self._warn_of_split_number(scalars)
         return items
+
+    def _warn_of_split_number(self, scalars: list[Any]) -> None:
+        """`[900, 1,200]` has three values. A list that spaces only some of its commas hardly means that."""
+        neighbours = [pair for pair in pairwise(scalars) if pair[0].end_mark.line == pair[1].start_mark.line]
+        joined = [pair for pair in neighbours if pair[0].end_mark.column + 1 == pair[1].start_mark.column]
+        if len(joined) == len(neighbours):
+            return
+        for left, right in joined:
+            if _NUMBER_WITH_COMMA.fullmatch(written := f"{left.value},{right.value}"):
+                self._findings.warnings.append(
+                    f"{self._file}:{left.start_mark.line + 1}: {shorten(written)} was read as two values. "
+                    "If it is one number, write it with a decimal point and no thousands separator"
+                )
+                return
 
     def _mapping(self, depth: int) -> _Mapping:
         mapping = _Mapping()

@@ -61,3 +61,10 @@ def test_a_foreign_summary_is_refused(folder, content, problem):
     (folder / "summary.csv").write_bytes(content)
     with pytest.raises(CaseError, match=problem):
         read_result_folder(folder)
+
+
+def test_a_batch_folder_is_refused_with_the_folder_to_give(tmp_path):
+    write_result(RESULT, tmp_path / "monday")
+    (tmp_path / "batch.csv").write_text("case\nmonday\n")
+    with pytest.raises(CaseError, match=r"holds a batch.*monday"):
+        read_result_folder(tmp_path)

@@ -45,6 +45,17 @@ def test_numbers_and_names_that_yaml_would_misread(load):
     assert (case.bids.p_max[0], case.bids.linear_cost[0], case.bids.p_min[2]) == (130, 1e-9, 0.5)
 
 
+@pytest.mark.parametrize(("demand", "split"), [("[900, 1,200]", "1,200"), ("[90,5, 80,25]", "90,5")])
+def test_a_comma_inside_a_number_does_not_add_a_period_in_silence(load, demand, split):
+    (warning,) = load(f"bids: [{{name: A, p_max: 1}}]\ndemand: {demand}").warnings
+    assert f"case.yaml:2: {split} was read as two values" in warning
+
+
+@pytest.mark.parametrize("demand", ["[100,200,300]", "[100, 200, 300]", "[100,200,\n  300]"])
+def test_evenly_spaced_lists_get_no_warning(load, demand):
+    assert load(f"bids: [{{name: A, p_max: 1}}]\ndemand: {demand}").warnings == ()
+
+
 def test_anchors_and_merge_keys(load):
     case = load("""
         demand: &load [1, 2]
