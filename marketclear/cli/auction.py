@@ -7,8 +7,8 @@ import click
 
 from marketclear.cli.clearing import clear_market, pool_tables
 from marketclear.cli.options import (
-    Number,
     case_argument,
+    demand_option,
     examples,
     pricing_options,
     threads_option,
@@ -28,13 +28,7 @@ all_solutions_option = click.option(
     epilog=examples("clear auction cases/auction-startup.yaml --demand 52 --compare"),
 )
 @case_argument
-@click.option(
-    "--demand",
-    type=Number(min=0),
-    multiple=True,
-    metavar="MW",
-    help="Clear this demand instead of the case's. Repeat it for several periods.",
-)
+@demand_option
 @all_solutions_option
 @pricing_options([*AUCTION_RULES, *ALIASES])
 @time_limit_option

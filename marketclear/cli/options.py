@@ -55,6 +55,14 @@ def pricing_options(rules: Sequence[str]) -> Decorator:
 # The readers, not click, check the file: their message says how to mend it.
 case_argument = click.argument("case", type=click.Path(readable=False, path_type=Path))
 
+demand_option = click.option(
+    "--demand",
+    type=Number(min=0),
+    multiple=True,
+    metavar="MW",
+    help="Clear an auction at this demand instead of the case's. Repeat it for several periods.",
+)
+
 time_limit_option = click.option(
     "--time-limit",
     type=Number(min=0, min_open=True),

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from marketclear.cli.clearing import solve_and_deliver
-from marketclear.cli.options import Decorator, Number, case_argument, examples, threads_option
+from marketclear.cli.options import Decorator, Number, case_argument, demand_option, examples, threads_option
 from marketclear.cli.output import Output, output_options
 from marketclear.cli.uc import POSITIVE, dual_gap_option, method_parameters, reserve_step_option
 from marketclear.studies.defaults import BOXES, STABILITY_GAP, STABILITY_METHODS, STARTS, TRIALS, WITHIN
@@ -82,13 +82,7 @@ def stability(case: Path, output: Output, **options: Any) -> None:
 
 @command.command(epilog=examples("clear study fairness cases/auction-startup.yaml --demand 52"))
 @case_argument
-@click.option(
-    "--demand",
-    type=Number(min=0),
-    multiple=True,
-    metavar="MW",
-    help="Auction: clear this demand instead of the case's. Repeatable.",
-)
+@demand_option
 @click.option(
     "--trials",
     type=click.IntRange(min=1),

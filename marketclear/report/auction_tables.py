@@ -16,7 +16,8 @@ from marketclear.model.pool import PoolSchedule
 from marketclear.model.result import Summary, Table
 from marketclear.model.settlement import Outcome, Settlement, join_outcomes
 from marketclear.model.summation import stable_sum
-from marketclear.report.pool_tables import name_column, payment_summary, profit_columns, relative_gap
+from marketclear.report.columns import name_column
+from marketclear.report.pool_tables import payment_summary, profit_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ def auction_summary(case: AuctionCase, periods: Sequence[SettledPeriod]) -> Summ
         "cost": cost,
         "dual_bound": fsum(clearing.dual.value for clearing in clearings) * hours,
         "lower_bound": lower_bound,
-        "gap": relative_gap(cost, lower_bound),
+        "gap": max(cost - lower_bound, 0.0) / (abs(cost) or 1.0),  # in $ where the cost is zero
         **payment_summary(periods[0].settlement.rule, totals),
     }
     if case.demand_bids is not None:

@@ -1,6 +1,5 @@
 """The summary and tables of a network clearing. Rows go by period, then in the order of the case."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from marketclear.model.result import Summary, Table
 from marketclear.model.summation import stable_sum
 from marketclear.network.outcome import Outcome
 from marketclear.network.settlement import Books, contract_output
+from marketclear.report.columns import name_column
 
 
 def network_tables(case: NetworkCase, outcome: Outcome, books: Books) -> dict[str, Table]:
@@ -39,10 +39,6 @@ def network_summary(case: NetworkCase, tables: dict[str, Table], books: Books) -
     }
 
 
-def _text(names: Sequence[str]) -> NDArray[Any]:
-    return np.array(names, dtype=object)
-
-
 def _periods(case: NetworkCase, records: int) -> NDArray[Any]:
     return np.repeat(np.arange(1, case.periods + 1), records)
 
@@ -55,7 +51,7 @@ def _prices(case: NetworkCase, outcome: Outcome) -> Table:
     return {
         "period": _periods(case, len(case.buses)),
         "energy_price": _by_period(outcome.price),
-        "bus": np.tile(_text(case.buses), case.periods),
+        "bus": np.tile(name_column(case.buses), case.periods),
         "system_part": _by_period(outcome.system_price),
         "congestion_part": _by_period(outcome.price - outcome.system_price),
         "reserve_price": np.repeat(outcome.reserve_price, len(case.buses)),
@@ -71,12 +67,12 @@ def _schedule(case: NetworkCase, outcome: Outcome) -> Table:
     no_suppliers, no_consumers, no_contracts = (np.zeros((count, case.periods)) for count in counts)
     return {
         "period": _periods(case, len(names)),
-        "unit": np.tile(_text(names), case.periods),
+        "unit": np.tile(name_column(names), case.periods),
         "power": _by_period(
             outcome.power, consumers.demand - outcome.unserved, contract_output(case, outcome)
         ),
-        "type": np.tile(np.repeat(_text(["supplier", "consumer", "contract"]), counts), case.periods),
-        "bus": np.tile(_text(case.buses)[buses], case.periods),
+        "type": np.tile(np.repeat(name_column(["supplier", "consumer", "contract"]), counts), case.periods),
+        "bus": np.tile(name_column(case.buses)[buses], case.periods),
         "reserve": _by_period(outcome.reserve, no_consumers, no_contracts),
         "price": _by_period(outcome.price[buses]),
         "increment": _by_period(no_suppliers, no_consumers, outcome.increment),
@@ -85,10 +81,10 @@ def _schedule(case: NetworkCase, outcome: Outcome) -> Table:
 
 
 def _flows(case: NetworkCase, outcome: Outcome) -> Table:
-    lines, buses = case.lines, _text(case.buses)
+    lines, buses = case.lines, name_column(case.buses)
     return {
         "period": _periods(case, len(lines.name)),
-        "line": np.tile(_text(lines.name), case.periods),
+        "line": np.tile(name_column(lines.name), case.periods),
         "from": np.tile(buses[lines.from_bus], case.periods),
         "to": np.tile(buses[lines.to_bus], case.periods),
         "flow": _by_period(outcome.flow),
@@ -101,13 +97,13 @@ def _profits(case: NetworkCase, books: Books) -> Table:
     energy, cost, revenue = map(np.concatenate, zip(books.suppliers, books.contracts, strict=True))
     counts = len(case.suppliers.name), len(case.contracts.name)
     return {
-        "unit": _text(case.suppliers.name + case.contracts.name),
+        "unit": name_column(case.suppliers.name + case.contracts.name),
         "energy": energy,
         "cost": cost,
         "revenue": revenue,
         "side_payment": np.zeros(len(cost)),
         "profit": revenue - cost,
-        "type": np.repeat(_text(["supplier", "contract"]), counts),
+        "type": np.repeat(name_column(["supplier", "contract"]), counts),
     }
 
 
@@ -119,8 +115,8 @@ def _payments(case: NetworkCase, books: Books) -> Table:
         others["reserve"] = [0.0, 0.0, 0.0, books.reserve_payment]
     energy, unserved, value, payment = np.column_stack([np.array(books.consumers), *others.values()])
     return {
-        "unit": _text([*case.consumers.name, *others]),
-        "type": _text(["consumer"] * len(case.consumers.name) + list(others)),
+        "unit": name_column([*case.consumers.name, *others]),
+        "type": name_column(["consumer"] * len(case.consumers.name) + list(others)),
         "energy": energy,
         "unserved": unserved,
         "value": value,

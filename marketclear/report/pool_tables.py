@@ -3,17 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from marketclear.model.pool import PoolSchedule
 from marketclear.model.result import Summary, Table
 from marketclear.model.settlement import Outcome, Settlement, Totals
 from marketclear.pricing.names import OWN_SCHEDULE_RULES
-
-
-def relative_gap(cost: float, lower_bound: float) -> float:
-    """(cost - lower_bound) / abs(cost); in $ where the cost is zero."""
-    return max(cost - lower_bound, 0.0) / (abs(cost) or 1.0)
+from marketclear.report.columns import name_column
 
 
 def payment_summary(rule: str, totals: Totals) -> Summary:
@@ -26,10 +21,6 @@ def payment_summary(rule: str, totals: Totals) -> Summary:
         "side_payments": totals.side_payments,
         "lost_opportunity": totals.lost_opportunity,
     }
-
-
-def name_column(names: Sequence[str]) -> NDArray[np.object_]:
-    return np.fromiter(names, dtype=object, count=len(names))
 
 
 def prices_table(settlement: Settlement) -> Table:

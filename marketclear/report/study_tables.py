@@ -10,6 +10,7 @@ import numpy as np
 from marketclear.model.case import Case
 from marketclear.model.result import Summary, Table
 from marketclear.report.auction_tables import count_column
+from marketclear.report.columns import name_column
 from marketclear.report.uc_tables import convergence_table, dual_figures, dual_prices_table
 from marketclear.studies.spread import RuleSpread
 from marketclear.uc.clearing import Clearing
@@ -66,7 +67,7 @@ def fairness_tables(names: Sequence[str], spreads: Sequence[RuleSpread]) -> dict
         np.array([spread.totals[part] for spread in spreads]).T for part in (0, 1)
     )
     rules = {
-        "rule": np.array([spread.rule for spread in spreads], dtype=object),
+        "rule": name_column([spread.rule for spread in spreads]),
         "schedules": count_column([spread.schedules for spread in spreads]),
         "load_payment": payment,
         "payment_deviation": payment_deviation,
@@ -74,7 +75,7 @@ def fairness_tables(names: Sequence[str], spreads: Sequence[RuleSpread]) -> dict
         "profit_deviation": profit_deviation,
         "largest_unit_deviation": np.array([spread.profits.deviation.max(initial=0.0) for spread in spreads]),
     }
-    units = {"unit": np.array(names, dtype=object)}
+    units = {"unit": name_column(names)}
     profits = (_labelled({"rule": spread.rule}, units | spread.profits._asdict()) for spread in spreads)
     return {"rules": rules, "unit_profits": _stacked(profits)}
 
