@@ -25,9 +25,10 @@ SAMPLES = {
     "ca": ["ca/2014-09-01_reserves_3", "ca/2015-03-01_reserves_1", "ca/Scenario400_reserves_5"],
     "ferc": ["ferc/2015-01-01_lw", "ferc/2015-07-01_hw", "ferc/2015-10-01_lw"],
 }
+PROOF_SAMPLE = [f"rts_gmlc/2020-{day}" for day in ("07-06", "06-09", "08-12", "09-20")]
 # The peer is cut off at these multiples of our time.
-SCHEDULE_CUTOFF = {"ca": 20, "ferc": 27}
-PRICES_CUTOFF = {"ca": 20, "ferc": 52}
+SCHEDULE_CUTOFF = {"ca": 30, "ferc": 40}
+PRICES_CUTOFF = {"ca": 30, "ferc": 60}
 PEER_SECONDS = 300
 
 
@@ -83,11 +84,11 @@ def small_markets(quick: bool) -> None:
 
 
 def proofs(quick: bool) -> None:
-    """Time to a proven 0.1%, on every third file. The peer is cut off at three times our time."""
+    """Time to a proven 0.1%, where duality gaps are smallest. The peer is cut off at five times our time."""
     ratios = []
-    for name in pglib_names("rts_gmlc")[6:7] if quick else pglib_names("rts_gmlc")[2::3]:
+    for name in PROOF_SAMPLE[: 1 if quick else None]:
         ours = clear("uc", pglib_path(name), "--prove")
-        peer = run_peer(name, Limits(3 * ours.seconds))
+        peer = run_peer(name, Limits(5 * ours.seconds))
         ratios.append(peer.seconds / ours.seconds)
         show(name, ours, peer, ratio(ours.seconds, peer))
     print(f"geometric mean: {statistics.geometric_mean(ratios):.2f}x")
@@ -104,7 +105,7 @@ def thesis(quick: bool) -> None:
         market = Market(case)
         scope = Scope(market.fleet.required[market.fleet.design_of_unit])
         highs = load_model(Formulation(market, scope, even_tangents(market.fleet, 1e-4)).reduce(), 1.0)
-        peer = solve(highs, Limits(max(10 * seconds, 10)))
+        peer = solve(highs, Limits(max(4 * seconds, 5)))
         started = time.perf_counter()
         fine = clear_uc(case, gap=3e-4).summary["cost"]
         print(

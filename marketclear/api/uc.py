@@ -1,6 +1,7 @@
 """Clear and price a unit commitment market."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 from threadpoolctl import threadpool_limits
@@ -10,8 +11,9 @@ from marketclear.linalg.jit import on_first_compilation
 from marketclear.model.errors import OptionError
 from marketclear.model.progress import COMPILING, Progress, ProgressCallback, ignore_progress
 from marketclear.model.result import Result
+from marketclear.model.settlement import Settlement
 from marketclear.model.uc import UcCase
-from marketclear.pricing.compare import compare_rules
+from marketclear.pricing.compare import Comparison, compare_rules
 from marketclear.pricing.names import UC_RULES, resolve_rule
 from marketclear.pricing.rules import settle
 from marketclear.report.pool_tables import comparison_tables
@@ -108,11 +110,21 @@ def settled_result(clearing: Clearing, rule: str, compare: bool, watch: Watch) -
     settlement = settle(pool, rule)
     tables, warnings = uc_tables(clearing, pool.schedule, settlement), list(uc_warnings(clearing))
     if compare:
-        comparison = compare_rules(
-            UC_RULES,
-            lambda other: (settlement if other == rule else settle(pool, other)).outcome(),
-            watch.report,
-        )
+        comparison = _compare(pool, settlement, clearing.market.threads, watch)
         tables |= comparison_tables(comparison.outcomes)
         warnings += comparison.warnings
     return Result(uc_summary(clearing, settlement), tables, tuple(warnings))
+
+
+def _compare(pool: UcPool, known: Settlement, threads: int, watch: Watch) -> Comparison:
+    """Several rules solve a dual of their own, so they share the cores."""
+    cores = ThreadPoolExecutor(threads)
+    try:
+        pending = {rule: cores.submit(settle, pool, rule) for rule in UC_RULES if rule != known.rule}
+        return compare_rules(
+            UC_RULES,
+            lambda rule: (pending[rule].result() if rule in pending else known).outcome(),
+            watch.report,
+        )
+    finally:
+        cores.shutdown(cancel_futures=True)

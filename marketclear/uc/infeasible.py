@@ -18,12 +18,14 @@ from marketclear.uc.watch import Watch
 _TOLERANCE = 1e-6  # MW
 _NAMES_SHOWN = 4
 _NODES = 200
+_SMALL = 300  # unit-periods; beyond this, a quick test of single periods comes first
 _LARGE = 5000  # unit-periods; beyond this, only the rows that the dual's proof rests on are kept
 
 
 def explain(market: Market, watch: Watch, ray: Floats | None = None) -> InfeasibleError:
     """For a case that is proven infeasible. `ray` holds prices that prove it, if there are any."""
-    return InfeasibleError(_single_periods(market) or _least_imbalance(market, watch, ray))
+    plain = _single_periods(market) if market.size > _SMALL else []
+    return InfeasibleError(plain or _least_imbalance(market, watch, ray))
 
 
 def require_possible_units(market: Market) -> None:
@@ -76,7 +78,7 @@ def _least_imbalance(market: Market, watch: Watch, ray: Floats | None) -> list[I
     model.forget_costs()
     period = market.rows(*2 * [np.arange(market.periods)])
     weight = 2.0 - period / market.periods
-    if ray is not None and len(fleet.case_row) * market.periods > _LARGE:
+    if ray is not None and market.size > _LARGE:
         weight *= np.abs(ray) > 0.01 * np.abs(ray).max()
     everywhere = np.ones(len(rows), dtype=bool)
     short = model.add_columns(everywhere, 0.0, inf, np.where(market.is_reserve, 1.0, 4.0) * weight)
@@ -84,7 +86,7 @@ def _least_imbalance(market: Market, watch: Watch, ray: Floats | None) -> list[I
     model.add_terms(rows, short)
     model.add_terms(rows, excess, -1.0)
     effort = Effort(gap=_TOLERANCE, nodes=_NODES, seconds=watch.seconds_left)
-    values, _ = solve_integer(formulation.reduce(), 1.0, effort, None, lambda *_: watch.expired())
+    values = solve_integer(formulation.reduce(), 1.0, effort, None, lambda *_: watch.expired()).values
     if values is None:
         raise NoScheduleError("the case is infeasible, but the search for the cause was stopped")
     on, output = formulation.read_commitment(values), formulation.read_output(values)

@@ -32,6 +32,7 @@ class Market:
     def __init__(self, case: UcCase, threads: int = 1) -> None:
         self.case = case
         self.periods = case.periods
+        self.size = len(case.units) * case.periods
         self.fleet = build_fleet(case)
         self.renewables = _sorted_renewables(case)
         self.bidders = Bidders(np.arange(len(self.fleet.count)), self.fleet.count, self.fleet.required)

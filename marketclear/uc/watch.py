@@ -7,15 +7,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from math import inf
 
-from marketclear.model.progress import ProgressCallback, ignore_progress
+from marketclear.model.progress import Progress, ProgressCallback, ignore_progress
 
 
 class Watch:
     def __init__(self, time_limit: float | None = None, report: ProgressCallback = ignore_progress) -> None:
-        self.report = report
+        self._report, self._thread = report, threading.current_thread()
         self.interrupted = False
         self.cut_short = False  # something was left undone because of `expired`
         self._deadline = inf if time_limit is None else time.monotonic() + time_limit
+
+    def report(self, progress: Progress) -> None:
+        """The caller hears only from its own thread."""
+        if threading.current_thread() is self._thread:
+            self._report(progress)
 
     @property
     def seconds_left(self) -> float:

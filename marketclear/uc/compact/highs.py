@@ -61,6 +61,8 @@ class LinearSolver:
         )
 
     def set_costs(self, cost: Floats) -> None:
+        # The last basis stays feasible, so HiGHS may go on from it with the primal method.
+        _set(self._highs, simplex_strategy=0, presolve="off")
         self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost * self._scale)
 
     def set_bounds(self, columns: Integers, lower: Floats, upper: Floats) -> None:
@@ -68,7 +70,13 @@ class LinearSolver:
 
     def solve(self) -> LinearAnswer | None:
         """None if there is no optimum."""
-        if _run(self._highs) != _OPTIMAL:
+        status = _run(self._highs)
+        if status != _OPTIMAL and status not in _INFEASIBLE:
+            # The simplex method has lost its way in rounding: start afresh, and ask less of the prices.
+            self._highs.clearSolver()
+            _set(self._highs, dual_feasibility_tolerance=1e-7)
+            status = _run(self._highs)
+        if status != _OPTIMAL:
             return None
         solution, cost = self._highs.getSolution(), self._highs.getObjectiveValue()
         return LinearAnswer(
@@ -86,17 +94,20 @@ class Effort(NamedTuple):
     local: bool = False  # a small search from a good start
 
 
+class IntegerAnswer(NamedTuple):
+    values: Floats | None  # of the whole model, if any were found
+    bound: float  # infinite if there is no solution
+    iterations: int
+
+
 def solve_integer(
     model: Reduced,
     price_scale: float,
     effort: Effort,
     start: tuple[Integers, Floats] | None,
     interrupted: Callable[[float, float], bool],
-) -> tuple[Floats | None, float]:
-    """The best values of the whole model, if any were found, and a bound that is infinite if there are none.
-
-    `start` gives the values of some columns. `interrupted` is shown the best cost and the bound.
-    """
+) -> IntegerAnswer:
+    """`start` gives the values of some columns. `interrupted` is shown the best cost and the bound."""
     scale = _TYPICAL_PRICE / price_scale
     highs = load_model(model, scale)
     _set(
@@ -124,13 +135,13 @@ def solve_integer(
     status = _run(highs)
     info = highs.getInfo()
     if status in _INFEASIBLE:
-        return None, inf
+        return IntegerAnswer(None, inf, info.simplex_iteration_count)
     values = None
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         values = model.expand(np.array(highs.getSolution().col_value)[: len(model.cost)])
-    if model.integer.any():
-        return values, info.mip_dual_bound / scale
-    return values, info.objective_function_value / scale if status == _OPTIMAL else -inf
+    linear_bound = info.objective_function_value if status == _OPTIMAL else -inf
+    bound = info.mip_dual_bound if model.integer.any() else linear_bound
+    return IntegerAnswer(values, bound / scale, info.simplex_iteration_count)
 
 
 def _run(highs: highspy.Highs) -> highspy.HighsModelStatus:

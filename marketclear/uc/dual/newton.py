@@ -7,6 +7,7 @@ meets the requirement. Those equations are solved for the prices and the weights
 import numpy as np
 
 from marketclear.model.arrays import Floats, Integers
+from marketclear.uc.compact.linear_model import sums_by
 from marketclear.uc.dual.function import Cuts
 from marketclear.uc.dual.vertex import Vertex
 from marketclear.uc.market import Market
@@ -53,7 +54,7 @@ class _Mix:
         keys = np.column_stack([support.block, apart, support.on])
         _, kept, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         self.cuts: Cuts = support.take(kept)
-        self.weights = np.bincount(group, vertex.weights)
+        self.weights = sums_by(group, vertex.weights, len(kept))
         self._curved = curved[kept]
         blocks = self.cuts.block[self._curved]
         ceiling = None if bidders.ceiling is None else bidders.ceiling[blocks]

@@ -1,6 +1,7 @@
 """Puts prices to many units at once, on all cores."""
 
 from concurrent.futures import ThreadPoolExecutor
+from threading import Lock
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,6 +58,7 @@ class Oracle:
         # Enough for any single run; the search over runs asks for more when it needs it.
         self._rows = (fleet.periods + 2) * (fleet.negated_cost.shape[1] + 4)
         self._workspaces = [_allocate(fleet.periods, self._rows) for _ in range(threads)]
+        self._workspaces_in_use = Lock()
         self._compiled = False
         self._helpers = ThreadPoolExecutor(threads)
 
@@ -71,9 +73,10 @@ class Oracle:
         )
         query = _Query(fleet.limits, *costs, *arrays)
         out = Responses(np.empty(shape, dtype=bool), np.empty(shape), np.empty(shape), np.empty(shape[0]))
-        while not self._share_out(query, out):
-            self._rows *= 4
-            self._workspaces = [_allocate(fleet.periods, self._rows) for _ in self._workspaces]
+        with self._workspaces_in_use:
+            while not self._share_out(query, out):
+                self._rows *= 4
+                self._workspaces = [_allocate(fleet.periods, self._rows) for _ in self._workspaces]
         return out
 
     def _share_out(self, query: _Query, out: Responses) -> bool:

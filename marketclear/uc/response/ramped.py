@@ -163,9 +163,9 @@ def _prune(runs: Any, functions: Floats, period: int) -> int:
 
 
 @inner
-def dispatch(unit: UnitProblem, on: Flags, scratch: Scratch, output: Floats) -> float:
-    """Writes the best outputs of a commitment, and returns their profit before start-up costs."""
-    limits, periods, total = unit.limits, len(on), 0.0
+def dispatch(unit: UnitProblem, on: Flags, scratch: Scratch, output: Floats) -> None:
+    """Writes the best outputs of a feasible commitment: forwards for each F, then back along the ramps."""
+    limits, periods = unit.limits, len(on)
     set_row(scratch.origin, 0, limits.initial_output, 0.0, 0.0, 0.0)
     before, start = scratch.origin[:1], 0
     for period in range(periods):
@@ -177,14 +177,10 @@ def dispatch(unit: UnitProblem, on: Flags, scratch: Scratch, output: Floats) -> 
         profit = scratch.profit[: _period_profit(unit, period, scratch)]
         rows, best_previous = _reachable(limits, before, unit.reserve_price[period], cap, scratch)
         before = scratch.closing[: add(scratch.widened[:rows], profit, most_output, scratch.closing)]
-        if len(before) == 0:
-            return -inf
         if period > start:
             output[period - 1] = best_previous
         if period + 1 == periods or not on[period + 1]:
-            total += _highest(before)
             output[period] = peak(before, 0.0)[1]
             for later in range(period, start, -1):
                 reach = max(output[later - 1], output[later] - limits.ramp_up)
                 output[later - 1] = min(reach, output[later] + limits.ramp_down)
-    return total

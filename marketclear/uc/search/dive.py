@@ -29,13 +29,13 @@ _TRIFLE = 0.04  # what rounding up the smallest bidders may add in one step
 
 
 class Dive:
-    def __init__(self, root: CuttingPlanes, gap: float, watch: Watch) -> None:
+    def __init__(self, root: CuttingPlanes, gap: float, watch: Watch, generosity: float) -> None:
         self._root, self._market, self._watch = root, root.market, watch
         self._size = self._market.size_of(root.best.value)
         self._room = float(np.clip(gap, 2e-4, 5e-3)) * self._size  # $; a finer gap is for the later search
-        self._batch = _BATCH
+        self._batch, self._generosity = _BATCH, generosity
 
-    def run(self) -> Schedule | None:
+    def run(self, cost_to_beat: float) -> Schedule | None:
         planes, blurs, tried_at = self._root, list(_BLURS), np.inf
         for step in range(_MOST_STEPS):
             if self._watch.expired():
@@ -59,6 +59,8 @@ class Dive:
             following = self._step(mix)
             if following is None:
                 break
+            if following.best.value >= cost_to_beat:
+                return None
             planes = following
         return self._finish(Mix(planes, _BLURS[-1]), self._market.cost_ceiling)
 
@@ -83,7 +85,7 @@ class Dive:
     def _trials(self, mix: Mix, leaders: int) -> Iterator[list[Decision]]:
         """A batch with small units rounded up, the batch as the master leans, then one bidder's choices."""
         rise = self._rise(mix.planes)
-        affordable = _SMALL_STAKE * self._room + 3.0 * max(rise - 0.5 * self._room, 0.0)
+        affordable = self._generosity * _SMALL_STAKE * self._room + 3.0 * max(rise - 0.5 * self._room, 0.0)
         batch = [*mix.in_doubt[:leaders], *mix.trifles(leaders, _TRIFLE * (self._room - rise))]
         if len(batch) > 1:
             yield [mix.decisions(bidder, affordable)[0] for bidder in batch]

@@ -1,6 +1,5 @@
 """The best schedule and the best bound so far, and the call that asks HiGHS for better ones."""
 
-import threading
 from math import inf
 from typing import NamedTuple
 
@@ -22,6 +21,7 @@ _TANGENT_ERROR = 1e-4  # of a unit's cost
 class Found(NamedTuple):
     on: Flags | None
     bound: float  # on all schedules in the scope searched; infinite if there is none
+    iterations: int
 
 
 class Incumbent:
@@ -32,7 +32,6 @@ class Incumbent:
         self.lower_bound = dual.value
         self._tangents = even_tangents(market.fleet, _TANGENT_ERROR)
         self._commitments_tried = 0
-        self._reporting_thread = threading.current_thread()
 
     @property
     def cost(self) -> float:
@@ -88,10 +87,11 @@ class Incumbent:
             return self.watch.expired()
 
         effort = effort._replace(seconds=self.watch.seconds_left)
-        values, bound = solve_integer(formulation.reduce(), self.market.price_scale, effort, start, poll)
-        return Found(None if values is None else formulation.read_commitment(values), bound)
+        values, bound, iterations = solve_integer(
+            formulation.reduce(), self.market.price_scale, effort, start, poll
+        )
+        return Found(None if values is None else formulation.read_commitment(values), bound, iterations)
 
     def _report(self, cost: float, bound: float) -> None:
-        if threading.current_thread() is self._reporting_thread:
-            gap = self.market.relative(cost - bound, cost) if cost < inf else None
-            self.watch.report(Progress("schedule", self._commitments_tried, gap))
+        gap = self.market.relative(cost - bound, cost) if cost < inf else None
+        self.watch.report(Progress("schedule", self._commitments_tried, gap))

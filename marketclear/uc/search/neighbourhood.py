@@ -5,8 +5,9 @@ does the result.
 """
 
 from concurrent.futures import ThreadPoolExecutor
-from itertools import cycle, islice, repeat
+from itertools import cycle, repeat
 from math import ceil, inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,20 +19,25 @@ from marketclear.uc.search.incumbent import Incumbent
 from marketclear.uc.search.regret import Regret, held_except
 
 # Each sweep of the horizon: the periods in a window, and the unit-periods that are free in it.
-_SWEEPS = ((12, 150), (24, 250), (28, 400))
+_SWEEPS = ((12, 150), (22, 250), (28, 400))
 _MARGIN = 3  # periods on each side of a window in which outputs may still move
-_NODES = 500
+_NODES = 400
 _LARGE = 200  # units; with more, those far from the margin keep their outputs
 
 
-def improve(best: Incumbent, regret: Regret, waves: int) -> None:
-    """Searches up to `waves` pairs of windows, and no more once all of them in turn have gained nothing."""
+class Work(NamedTuple):
+    pairs: int  # more follow as long as each gains more than the gap sought
+    iterations: int  # of the simplex method, counting the slower window of each pair
+
+
+def improve(best: Incumbent, regret: Regret, work: Work) -> None:
+    """Searches pairs of windows until the work is done, or all of them in turn have gained nothing."""
     pairs = [
         (pair, places) for length, places in _SWEEPS for pair in _window_pairs(best.market.periods, length)
     ]
-    idle = 0
+    idle = iterations = 0
     with ThreadPoolExecutor(1) as second_core:
-        for pair, places in islice(cycle(pairs), waves):
+        for number, (pair, places) in enumerate(cycle(pairs), start=1):
             schedule = best.schedule
             if schedule is None or idle == len(pairs) or best.within(best.gap) or best.watch.expired():
                 return
@@ -39,10 +45,15 @@ def improve(best: Incumbent, regret: Regret, waves: int) -> None:
             first, *rest = (_neighbourhood(best, schedule, regret, window, places) for window in pair)
             in_turn = second_core.map if best.market.threads > 1 else map
             others = in_turn(best.search, rest, repeat(effort))
-            found = [answer.on for answer in (best.search(first, effort), *others) if answer.on is not None]
+            answers = [best.search(first, effort), *others]
+            found = [answer.on for answer in answers if answer.on is not None]
             for on in (*found, _merged(best, schedule.on, found)):
                 best.offer_commitment(on)
             idle = idle + 1 if schedule.cost - best.cost < 0.01 * best.allowance else 0
+            iterations += max(answer.iterations for answer in answers)
+            on_a_roll = schedule.cost - best.cost > best.allowance
+            if iterations >= work.iterations or (number >= work.pairs and not on_a_roll):
+                return
 
 
 def _window_pairs(periods: int, length: int) -> list[list[Flags]]:
@@ -50,7 +61,7 @@ def _window_pairs(periods: int, length: int) -> list[list[Flags]]:
     period = np.arange(periods)
     if periods <= length:
         return [[period >= 0]]
-    pairs = ceil(((periods - length) / (0.75 * length) + 1) / 2)
+    pairs = ceil(periods / (2 * length) * (1.25 if periods > 2 * length else 1.0))
     firsts = np.linspace(0, periods - length, 2 * pairs).round()
     windows = [(period >= first) & (period < first + length) for first in firsts]
     return [windows[index::pairs] for index in range(pairs)]

@@ -6,20 +6,24 @@ from marketclear.uc.dual.ipcp import CuttingPlanes
 from marketclear.uc.fleet import FREE
 from marketclear.uc.search.dive import Dive
 from marketclear.uc.search.incumbent import Incumbent
-from marketclear.uc.search.neighbourhood import improve
+from marketclear.uc.search.neighbourhood import Work, improve
 from marketclear.uc.search.regret import regrets
 from marketclear.uc.search.whole import close_gap, find_any
 
+# How readily each dive rounds small units up. Large markets do best with the first, and need no second.
+_GENEROSITIES = (1.0, 4.0)
 _SMALL = 150  # open unit-periods up to which a case is solved to the optimum, whatever the gap sought
 _SMALL_NODES = 5000
 _OPTIMAL = 1e-9
-_PLACES_PER_WAVE, _MOST_WAVES = 300, 11
+_PLACES_PER_PAIR, _MOST_PAIRS, _MOST_ITERATIONS = 400, 11, 65_000
 
 
 def search_schedule(best: Incumbent, planes: CuttingPlanes, prove: bool) -> bool:
     """Leaves the outcome in `best`. False if the case is proven infeasible."""
     market = best.market
-    best.offer(Dive(planes, best.gap, best.watch).run())
+    for generosity in _GENEROSITIES:
+        if best.schedule is None or not (best.within(best.gap) or best.watch.expired()):
+            best.offer(Dive(planes, best.gap, best.watch, generosity).run(best.cost))
     places = int(np.sum(market.fleet.count @ (market.fleet.required == FREE)))
     if best.within(min(best.gap, _OPTIMAL) if places <= _SMALL else best.gap) or best.watch.expired():
         return True
@@ -29,13 +33,14 @@ def search_schedule(best: Incumbent, planes: CuttingPlanes, prove: bool) -> bool
     if places <= _SMALL:
         close_gap(best, regret, _OPTIMAL, _SMALL_NODES)
     else:
-        improve(best, regret, _waves(places, best.gap))
+        improve(best, regret, _work(places, best.gap))
     if prove:
         close_gap(best, regret, max(best.gap, _OPTIMAL), None)
     return True
 
 
-def _waves(places: int, gap: float) -> int:
+def _work(places: int, gap: float) -> Work:
     """The fixed amount of work: more for a larger case, and up to ten times more for a gap below 0.1%."""
     finer = np.clip((1e-3 / max(gap, _OPTIMAL)) ** 2, 1.0, 10.0)
-    return round(np.clip(places // _PLACES_PER_WAVE, 1, _MOST_WAVES) * finer)
+    pairs = np.clip(places // _PLACES_PER_PAIR, 1, _MOST_PAIRS)
+    return Work(round(pairs * finer), round(_MOST_ITERATIONS * finer))
