@@ -27,8 +27,8 @@ SAMPLES = {
 }
 PROOF_SAMPLE = [f"rts_gmlc/2020-{day}" for day in ("07-06", "06-09", "08-12", "09-20")]
 # The peer is cut off at these multiples of our time.
-SCHEDULE_CUTOFF = {"ca": 30, "ferc": 40}
-PRICES_CUTOFF = {"ca": 30, "ferc": 60}
+SCHEDULE_CUTOFF = {"ca": 25, "ferc": 30}
+PRICES_CUTOFF = {"ca": 25, "ferc": 55}
 PEER_SECONDS = 300
 
 

@@ -133,12 +133,12 @@ def feasible_weights(master: Master, centre: Centre, may_exceed: Flags, toleranc
     Their cost bounds the dual function from above at all prices, inside the box or not.
     """
     weights, surplus = centre.weights, np.where(may_exceed, centre.surplus, 0.0)
-    for _ in range(5):
+    for _ in range(6):
         weights = weights * master.by_cut(master.sizes / master.block_sums(weights))
         missing = master.requirement - weights @ master.cuts
         if np.max(np.where(may_exceed, missing, np.abs(missing))) <= tolerance:
             return weights
-        ratio, surplus_ratio = weights**2 + 1e-300, surplus**2
+        ratio, surplus_ratio = weights + 1e-300, surplus
         system = BorderedSystem(ScalarBlocks(master.cuts, master.starts, ratio, surplus_ratio))
         profits, prices = system.solve(np.zeros_like(master.sizes), missing + surplus)
         weights = np.maximum(

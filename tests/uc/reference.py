@@ -47,7 +47,6 @@ def patterns(unit, periods, hours):
 def new_model():
     model = highspy.Highs()
     model.silent()
-    model.setOptionValue("threads", 1)
     model.setOptionValue("mip_rel_gap", 0.0)
     return model
 

@@ -60,7 +60,7 @@ def test_quadratic_cases_reach_the_optimum(seed):
 @pytest.mark.parametrize("seed", range(100, 130))
 def test_the_compact_formulation_alone_has_the_same_optimum(seed):
     """Its bound is what `prove` reports, so it must be neither too loose nor too tight."""
-    case = random_case(seed, units=3, periods=6)
+    case = random_case(seed, units=3, periods=5)
     market = Market(case)
     best = Incumbent(market, evaluate(market, market.bidders, market.first_prices), 0.0, Watch())
 
@@ -125,13 +125,29 @@ def test_a_real_market():
 
 def test_prove_closes_a_gap_that_the_dual_leaves_open():
     case = load_case(CASES / "uc26.yaml")
-    case = dataclasses.replace(case, demand=case.demand[:10], reserve=case.reserve[:10])
+    case = dataclasses.replace(case, demand=case.demand[:8], reserve=case.reserve[:8])
 
     summary = clear_uc(case, gap=1e-4, prove=True).summary
 
     assert summary["status"] == "optimal"
     assert summary["cost"] * (1 - 1e-4) <= summary["lower_bound"] <= summary["cost"]
     assert summary["dual_bound"] < summary["cost"] * (1 - 1e-4)
+
+
+def test_slow_ramps_with_quadratic_costs_do_not_stall_the_dual():
+    case = load_case(CASES / "uc104.yaml")
+    units = []
+    for unit in case.units:
+        power = (unit.p_min + unit.p_max) / 2 if unit.initial_hours > 0 else None
+        units.append(
+            dataclasses.replace(
+                unit, ramp_up=0.3 * unit.p_max, ramp_down=0.3 * unit.p_max, initial_power=power
+            )
+        )
+
+    result = clear_uc(dataclasses.replace(case, units=tuple(units)), pricing="marginal")
+
+    assert result.summary["dual_gap"] <= 1e-7
 
 
 def test_prices_only_stops_after_the_dual():

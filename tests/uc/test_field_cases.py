@@ -143,6 +143,12 @@ def test_reserve_is_shared_pro_rata_and_sums_to_the_requirement():
     assert result.tables["schedule"]["reserve"] == pytest.approx([5, 15])
 
 
+def test_the_dual_is_proven_when_demand_and_reserve_take_all_capacity():
+    summary = solve([unit("A", 0, 10, -3)], [5], reserve=5).summary
+
+    assert (summary["cost"], summary["dual_converged"]) == (pytest.approx(-15), 1)
+
+
 def test_a_market_of_renewables_and_free_power_costs_nothing():
     result = solve([unit("A", 10, 50, 20)], [30, 40], renewables=[{"name": "wind", "p_max": [50, 60]}])
 

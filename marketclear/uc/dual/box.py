@@ -25,14 +25,19 @@ class Box:
 
     def adapt(self, master: Master, centre: Centre, middle: Floats) -> None:
         touched = self._touched(master, centre, _LEAST_USE * self._market.power_scale)
-        least = np.minimum(self.width, _LEAST_WIDTH * self._market.price_scale)
         still = np.abs(centre.prices - middle) < _NEAR * self.width
-        untouched = np.where(still, np.maximum(_SHRINKAGE * self.width, least), self.width)
+        untouched = np.where(still, self._shrunk(), self.width)
         self.width = np.where(touched, _GROWTH * self.width, untouched)
+
+    def shrink(self) -> None:
+        self.width = self._shrunk()
 
     def force_open(self, master: Master, centre: Centre) -> None:
         """For when the master is solved and still leans on the box, however lightly."""
         self.width = np.where(self._touched(master, centre, 0.0), _FORCED_GROWTH * self.width, self.width)
+
+    def _shrunk(self) -> Floats:
+        return np.maximum(_SHRINKAGE * self.width, _LEAST_WIDTH * self._market.price_scale)
 
     def _touched(self, master: Master, centre: Centre, least_use: float) -> Flags:
         near, natural = _NEAR * self.width, self._market.is_reserve & (master.lower == 0.0)

@@ -46,7 +46,7 @@ def _cut_until(planes: CuttingPlanes, gap: float, rounds: list[Round], watch: Wa
         if value > market.cost_ceiling:
             raise UnboundedDualError(planes.best)
         box_gap, expired = market.relative(planes.box_gap, value), watch.expired()
-        if box_gap <= gap or expired:
+        if box_gap <= gap or expired or len(rounds) + 1 == _MOST_ROUNDS:
             upper_bound = min(upper_bound, planes.upper_bound())
         rounds.append(Round(value, upper_bound, planes.newton_steps))
         watch.report(Progress(stage, len(rounds), box_gap))

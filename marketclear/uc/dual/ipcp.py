@@ -21,6 +21,8 @@ _SECOND_QUERY = 0.3  # of the way from the best prices to the centre
 _RESTART = 0.2  # the same, for the point at which the next master starts
 _RESTART_GAP = 6.0  # times the last gap: new cuts make the old centre a poor one, so start further back
 _IDLE_ROUNDS, _IDLE_WEIGHT = 3, 0.03  # a cut so light for so long is dropped
+# After so many rounds without progress, cuts are kept and the box shrinks. Otherwise the method can cycle.
+_PATIENCE = 6
 _FEASIBILITY = 1e-11  # of the largest requirement
 
 
@@ -37,6 +39,7 @@ class CuttingPlanes:
         self.newton_steps = 0
         self._idle = np.zeros(len(self.sizes), dtype=np.int64)
         self._last_centre = prices
+        self._rounds_stalled, self._gap_at_progress = 0, np.inf
 
     @property
     def starts(self) -> Integers:
@@ -45,12 +48,20 @@ class CuttingPlanes:
 
     def advance(self, smallest_gap: float) -> None:
         """One round. The master is not solved to a gap below `smallest_gap`, in $."""
-        self._drop_idle_cuts()
-        centre, anchor = self._solve_master(smallest_gap), self.best.prices
-        self.box.adapt(self._master, centre, anchor)
+        stalled = self._rounds_stalled >= _PATIENCE
+        if not stalled:
+            self._drop_idle_cuts()
+        centre, anchor, value = self._solve_master(smallest_gap), self.best.prices, self.best.value
         queries = (centre.prices, anchor + _SECOND_QUERY * (centre.prices - anchor))
         self._learn([evaluate(self.market, self.bidders, prices) for prices in queries])
         self.box_gap = max(centre.value + self._fixed_cost - self.best.value, centre.complementarity)
+        if self.best.value > value or not stalled:
+            self.box.adapt(self._master, centre, anchor)
+        else:
+            self.box.shrink()
+        self._rounds_stalled += 1
+        if self.box_gap < 0.5 * self._gap_at_progress or self.best.value - value > 0.2 * self.box_gap:
+            self._rounds_stalled, self._gap_at_progress = 0, min(self.box_gap, self._gap_at_progress)
 
     def upper_bound(self) -> float:
         """A proven bound on the dual optimum. It is infinite while the box binds, which is then widened."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from marketclear.model.arrays import Integers
+from marketclear.model.arrays import Flags, Integers
 from marketclear.model.progress import Progress
 from marketclear.uc.dual.ipcp import CuttingPlanes
 from marketclear.uc.fleet import OFF, ON
@@ -34,6 +34,7 @@ class Dive:
         self._size = self._market.size_of(root.best.value)
         self._room = float(np.clip(gap, 2e-4, 5e-3)) * self._size  # $; a finer gap is for the later search
         self._batch, self._generosity = _BATCH, generosity
+        self.last_commitment: Flags | None = None  # worth searching around, even if it was infeasible
 
     def run(self, cost_to_beat: float) -> Schedule | None:
         planes, blurs, tried_at = self._root, list(_BLURS), np.inf
@@ -118,5 +119,6 @@ class Dive:
         responses = market.respond(units._replace(required=required.astype(np.int8)), prices)
         if not np.isfinite(responses.profit).all():
             return None
+        self.last_commitment = responses.on
         priced = self._price(mix.planes, market.committed(responses.on), parent, cutoff)
         return dispatch(market, responses.on, priced.best.prices) if priced else None

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marketclear.model.arrays import Flags
+from marketclear.model.arrays import Flags, Floats
 from marketclear.uc.compact.formulation import Scope
 from marketclear.uc.compact.highs import Effort
 from marketclear.uc.search.dispatch import Schedule, output_range
@@ -22,7 +22,7 @@ from marketclear.uc.search.regret import Regret, held_except
 _SWEEPS = ((12, 150), (22, 250), (28, 400))
 _MARGIN = 3  # periods on each side of a window in which outputs may still move
 _NODES = 400
-_LARGE = 200  # units; with more, those far from the margin keep their outputs
+_LARGE = 200  # units
 
 
 class Work(NamedTuple):
@@ -69,22 +69,25 @@ def _window_pairs(periods: int, length: int) -> list[list[Flags]]:
 
 def _neighbourhood(best: Incumbent, schedule: Schedule, regret: Regret, window: Flags, places: int) -> Scope:
     """Frees the places in the window whose regret is lowest."""
-    market, on = best.market, schedule.on
+    on = schedule.on
     cost = np.where(window, regret.of_leaving(on), inf)
     free = cost <= np.sort(cost, axis=None)[:places][-1] + 1e-7 * abs(best.cost)
     free &= cost <= best.cost - best.dual_value
 
-    least, most = np.zeros(free.shape), np.full(free.shape, inf)
-    if len(free) > _LARGE:
-        low, high = output_range(market, on, best.prices, 0.05)
-        held = ~free.any(axis=1)
-        least[held], most[held] = (
-            np.minimum(low, schedule.output)[held],
-            np.maximum(high, schedule.output)[held],
-        )
+    least, most = likely_outputs(best, on, free, spread=0.05)
+    least, most = np.minimum(least, schedule.output), np.maximum(most, schedule.output)
     far = np.convolve(window, np.ones(2 * _MARGIN + 1))[_MARGIN:-_MARGIN] == 0
     least[:, far] = most[:, far] = schedule.output[:, far]
     return Scope(held_except(on, free), least, most)
+
+
+def likely_outputs(best: Incumbent, on: Flags, free: Flags, spread: float) -> tuple[Floats, Floats]:
+    """In a large market, a unit that keeps its commitment is held to its outputs at nearby prices."""
+    if len(on) <= _LARGE:
+        return np.zeros(on.shape), np.full(on.shape, inf)
+    held = ~free.any(axis=1, keepdims=True)
+    low, high = output_range(best.market, on, best.prices, spread)
+    return np.where(held, low, 0.0), np.where(held, high, inf)
 
 
 def _merged(best: Incumbent, on: Flags, found: list[Flags]) -> Flags | None:

@@ -21,14 +21,15 @@ _PLACES_PER_PAIR, _MOST_PAIRS, _MOST_ITERATIONS = 400, 11, 65_000
 def search_schedule(best: Incumbent, planes: CuttingPlanes, prove: bool) -> bool:
     """Leaves the outcome in `best`. False if the case is proven infeasible."""
     market = best.market
-    for generosity in _GENEROSITIES:
+    dives = [Dive(planes, best.gap, best.watch, generosity) for generosity in _GENEROSITIES]
+    for dive in dives:
         if best.schedule is None or not (best.within(best.gap) or best.watch.expired()):
-            best.offer(Dive(planes, best.gap, best.watch, generosity).run(best.cost))
+            best.offer(dive.run(best.cost))
     places = int(np.sum(market.fleet.count @ (market.fleet.required == FREE)))
     if best.within(min(best.gap, _OPTIMAL) if places <= _SMALL else best.gap) or best.watch.expired():
         return True
     regret = regrets(market, best.prices)
-    if not find_any(best, regret):
+    if not find_any(best, regret, dives[0].last_commitment):
         return False
     if places <= _SMALL:
         close_gap(best, regret, _OPTIMAL, _SMALL_NODES)

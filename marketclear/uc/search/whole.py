@@ -4,9 +4,11 @@ from math import inf
 
 import numpy as np
 
+from marketclear.model.arrays import Flags
 from marketclear.uc.compact.formulation import Scope
 from marketclear.uc.compact.highs import Effort
 from marketclear.uc.search.incumbent import Incumbent
+from marketclear.uc.search.neighbourhood import likely_outputs
 from marketclear.uc.search.regret import Regret, held_except
 
 _MOST_REFINEMENTS = 30
@@ -34,16 +36,18 @@ def close_gap(best: Incumbent, regret: Regret, gap: float, nodes: int | None) ->
             return
 
 
-def find_any(best: Incumbent, regret: Regret) -> bool:
+def find_any(best: Incumbent, regret: Regret, near: Flags | None) -> bool:
     """Frees ever more places until a schedule turns up. False if the whole problem is proven to have none."""
-    possible = np.isfinite(regret.cost)
-    ranked, places = np.sort(regret.cost[possible]), _FIRST_PLACES
+    market, on = best.market, regret.preferred if near is None else near
+    cost = regret.of_leaving(on)
+    ranked, places = np.sort(cost[np.isfinite(cost)]), _FIRST_PLACES
     while best.schedule is None and not best.watch.expired():
         if places >= len(ranked):
-            found = best.search(Scope(held_except(regret.preferred, possible)), Effort(inf))
+            found = best.search(Scope(market.fleet.required[market.fleet.design_of_unit]), Effort(inf))
             best.offer_commitment(found.on)
             return found.bound < inf
-        scope = Scope(held_except(regret.preferred, regret.cost <= ranked[places]))
+        free = cost <= ranked[places]
+        scope = Scope(held_except(on, free), *likely_outputs(best, on, free, spread=0.2))
         best.offer_commitment(best.search(scope, Effort(5 * best.allowance, _FIRST_NODES)).on)
         places *= 3
     return True
