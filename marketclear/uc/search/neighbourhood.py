@@ -96,8 +96,5 @@ def _merged(best: Incumbent, on: Flags, found: list[Flags]) -> Flags | None:
     if len(changes) < 2:
         return None
     merged = on ^ np.logical_or.reduce(changes)
-    return (
-        merged
-        if np.isfinite(best.market.respond(best.market.committed(merged), best.prices).profit).all()
-        else None
-    )
+    profits = best.market.respond(best.market.committed(merged), best.prices).profit
+    return merged if np.isfinite(profits).all() else None

@@ -12,8 +12,9 @@ from marketclear.uc.search.whole import close_gap, find_any
 
 # How readily each dive rounds small units up. Large markets do best with the first, and need no second.
 _GENEROSITIES = (1.0, 4.0)
-_SMALL = 150  # open unit-periods up to which a case is solved to the optimum, whatever the gap sought
-_SMALL_NODES = 5000
+# Open unit-periods up to which HiGHS gets the whole problem unasked: to the optimum, or to the gap sought.
+_SMALL, _MEDIUM = 150, 500
+_SMALL_NODES, _MEDIUM_NODES = 5000, 1000
 _OPTIMAL = 1e-9
 _PLACES_PER_PAIR, _MOST_PAIRS, _MOST_ITERATIONS = 400, 11, 65_000
 
@@ -23,8 +24,9 @@ def search_schedule(best: Incumbent, planes: CuttingPlanes, prove: bool) -> bool
     market = best.market
     dives = [Dive(planes, best.gap, best.watch, generosity) for generosity in _GENEROSITIES]
     for dive in dives:
-        if best.schedule is None or not (best.within(best.gap) or best.watch.expired()):
-            best.offer(dive.run(best.cost))
+        best.offer(dive.run(best.cost))
+        if best.within(best.gap) or best.watch.expired():
+            break
     places = int(np.sum(market.fleet.count @ (market.fleet.required == FREE)))
     if best.within(min(best.gap, _OPTIMAL) if places <= _SMALL else best.gap) or best.watch.expired():
         return True
@@ -35,8 +37,8 @@ def search_schedule(best: Incumbent, planes: CuttingPlanes, prove: bool) -> bool
         close_gap(best, regret, _OPTIMAL, _SMALL_NODES)
     else:
         improve(best, regret, _work(places, best.gap))
-    if prove:
-        close_gap(best, regret, max(best.gap, _OPTIMAL), None)
+    if prove or _SMALL < places <= _MEDIUM:
+        close_gap(best, regret, max(best.gap, _OPTIMAL), None if prove else _MEDIUM_NODES)
     return True
 
 
