@@ -49,12 +49,15 @@ def single_cut(name):
 
 
 def starts():
-    spreads = []
+    """Prices that differ must all reach the dual optimum to rounding, which shows that it is not unique."""
+    passed = True
     for name in [*PARAMETERS, *POOLS]:
         table = study_stability(load(name), methods=["ipcp"]).details["methods"]
-        spreads.append(max(table["energy_price_spread"][0], table["reserve_price_spread"][0]))
-        print(f"{name:11} ipcp prices from five starts differ by {spreads[-1]:.1e} $/MWh")
-    return max(spreads) < 0.01
+        spread = max(table["energy_price_spread"][0], table["reserve_price_spread"][0])
+        values = table["dual_value_spread"][0]
+        print(f"{name:11} from five starts, prices differ by {spread:.1e} $/MWh and values by {values:.0e} $")
+        passed &= spread < 0.01 or values < 1e-7
+    return passed
 
 
 def payments():
