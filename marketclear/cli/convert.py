@@ -7,9 +7,9 @@ from pathlib import Path
 import click
 
 from marketclear.cli.options import examples
-from marketclear.cli.streams import warn, write_stdout
+from marketclear.cli.streams import tell, warn, write_stdout
 from marketclear.model.errors import OptionError
-from marketclear.report.files import replace_file, require_writable_file
+from marketclear.report.files import replace_with_backup, require_writable_file
 
 
 @click.command(epilog=examples("clear convert case118.m -o case118.yaml"))
@@ -21,7 +21,7 @@ from marketclear.report.files import replace_file, require_writable_file
     "out",
     type=click.Path(path_type=Path),
     metavar="CASE.yaml",
-    help="The file to write.  [default: standard output]",
+    help="The file to write. One that is there is kept as CASE.yaml.bak.  [default: standard output]",
 )
 def command(file: Path, out: Path | None) -> None:
     """Write a pglib-uc or MATPOWER file as YAML.
@@ -41,8 +41,8 @@ def command(file: Path, out: Path | None) -> None:
     text = case_to_yaml(case, [*origin_comments(inputs), *case.warnings])
     if out is None:
         write_stdout(text)
-    else:
-        replace_file(out, text.encode())
+    elif backup := replace_with_backup(out, text.encode()):
+        tell(f"replaced {out}. The old file is kept as the backup {backup}", "note")
 
 
 def _check_target(out: Path, inputs: Sequence[Path]) -> None:

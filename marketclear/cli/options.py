@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import click
+
+from marketclear.cli.streams import warn
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -20,6 +23,25 @@ class Number(click.FloatRange):
         if not math.isfinite(number):
             self.fail(f"{value!r} is not a finite number.", param, ctx)
         return number
+
+
+class Fraction(Number):
+    """A share, written as 0.01 or as 1%."""
+
+    name = "fraction"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        if isinstance(value, str) and value.rstrip().endswith("%"):
+            percent = super().convert(value.rstrip()[:-1], param, ctx)
+            return float(Decimal(repr(percent)) / 100)  # in decimal, so that 0.07% is exactly 0.0007
+        share = super().convert(value, param, ctx)
+        if share >= 1 and param is not None and not (ctx and ctx.resilient_parsing):
+            flag = param.opts[0]
+            warn(
+                f"{flag} {share:g} is a fraction, and means {100 * share:g}%. "
+                f"For {share:g} percent, write {flag} {share:g}%"
+            )
+        return share
 
 
 def examples(*commands: str) -> str:

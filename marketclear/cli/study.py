@@ -7,7 +7,14 @@ from typing import Any
 import click
 
 from marketclear.cli.clearing import solve_and_deliver
-from marketclear.cli.options import Decorator, Number, case_argument, demand_option, examples, threads_option
+from marketclear.cli.options import (
+    Decorator,
+    Fraction,
+    case_argument,
+    demand_option,
+    examples,
+    threads_option,
+)
 from marketclear.cli.output import Output, output_options
 from marketclear.cli.uc import POSITIVE, dual_gap_option, method_parameters, reserve_step_option
 from marketclear.studies.defaults import BOXES, STABILITY_GAP, STABILITY_METHODS, STARTS, TRIALS, WITHIN
@@ -91,7 +98,7 @@ def stability(case: Path, output: Output, **options: Any) -> None:
 )
 @click.option(
     "--within",
-    type=Number(min=0),
+    type=Fraction(min=0),
     help=f"Keep those that cost at most this fraction more than the cheapest.  [default: {WITHIN}]",
 )
 @click.option(

@@ -8,6 +8,7 @@ import click
 from marketclear.cli.clearing import clear_market, pool_tables
 from marketclear.cli.options import (
     Decorator,
+    Fraction,
     Number,
     case_argument,
     examples,
@@ -25,7 +26,9 @@ POSITIVE = Number(min=0, min_open=True)
 
 def dual_gap_option(default: float) -> Decorator:
     text = "Solve the dual to within this fraction."
-    return click.option("--dual-gap", type=POSITIVE, default=default, show_default=True, help=text)
+    return click.option(
+        "--dual-gap", type=Fraction(min=0, min_open=True), default=default, show_default=True, help=text
+    )
 
 
 def _parameter(flag: str, text: str, default: float) -> Decorator:
@@ -66,10 +69,10 @@ uc_options = together(
     ),
     click.option(
         "--gap",
-        type=Number(min=0),
+        type=Fraction(min=0),
         default=1e-3,
         show_default=True,
-        help="Stop once the cost is proven within this fraction of the optimum.",
+        help="Stop once the cost is proven within this fraction of the optimum: 0.01 or 1%.",
     ),
     dual_gap_option(Options.dual_gap),
     click.option(

@@ -1,6 +1,8 @@
 """Writing to disk without losing what is there."""
 
+import itertools
 import os
+import shutil
 import signal
 import sys
 import tempfile
@@ -47,6 +49,26 @@ def replace_file(path: Path, content: bytes) -> None:
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def replace_with_backup(path: Path, content: bytes) -> Path | None:
+    """As `replace_file`, but first copy a file that differs to a free name, which is returned."""
+    backup = None
+    with reporting_failure(path):
+        if path.is_file() and path.read_bytes() != content:
+            names = (f"{path.name}.bak{number if number > 1 else ''}" for number in itertools.count(1))
+            backup = next(free for free in map(path.with_name, names) if not os.path.lexists(free))
+    try:
+        if backup is not None:
+            with reporting_failure(backup):
+                shutil.copy2(path, backup)
+        replace_file(path, content)
+    except MarketClearError:
+        if backup is not None:  # the file itself is still there
+            with suppress(OSError):
+                backup.unlink()
+        raise
+    return backup
 
 
 @contextmanager

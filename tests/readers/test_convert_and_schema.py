@@ -47,6 +47,16 @@ def test_convert_overwrites_no_input_and_writes_only_yaml(write, tmp_path, targe
     assert sorted(path.read_text("utf-8") for path in tmp_path.iterdir()) == ["extends: base.yaml", UC]
 
 
+def test_convert_keeps_every_file_that_it_replaces(write, tmp_path):
+    source, out = write(UC), tmp_path / "out.yaml"
+    for text, backup in (("first", "out.yaml.bak"), ("second", "out.yaml.bak2")):
+        out.write_text(text)
+        assert backup in clear("convert", source, "-o", out).stderr
+    assert "backup" not in clear("convert", source, "-o", out).stderr  # nothing changed
+    assert [path.read_text() for path in sorted(tmp_path.glob("*.bak*"))] == ["first", "second"]
+    assert contents(load_case(out)) == contents(load_case(source))
+
+
 def test_the_schema_accepts_the_bundled_cases_and_catches_slips():
     jsonschema = pytest.importorskip("jsonschema")
     schema = json.loads(clear("schema").stdout)
