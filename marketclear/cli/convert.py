@@ -29,9 +29,9 @@ def command(file: Path, out: Path | None) -> None:
     The YAML has one record a line, and clears to the same result. FILE may be any case: `extends`,
     `override` and CSV files are folded into one file that stands alone.
     """
-    from marketclear.readers.credit import origin_comments
     from marketclear.readers.load import load_with_files
-    from marketclear.readers.yaml_writer import case_to_yaml
+    from marketclear.readers.writers.credit import origin_comments
+    from marketclear.readers.writers.yaml_case import case_to_yaml
 
     case, inputs = load_with_files(file)
     if out is not None:

@@ -16,6 +16,6 @@ def command() -> None:
     An editor with a YAML language server then completes and checks a case that starts with:
       # yaml-language-server: $schema=case.schema.json
     """
-    from marketclear.readers.json_schema import case_schema
+    from marketclear.readers.writers.json_schema import case_schema
 
     write_stdout(json.dumps(case_schema(), indent=2, allow_nan=False) + "\n")

@@ -7,13 +7,13 @@ from typing import Any
 
 from marketclear.model.errors import CaseError
 from marketclear.readers import limits
-from marketclear.readers.draft import Draft, empty_draft
 from marketclear.readers.findings import Findings, Place, describe, plain_key
-from marketclear.readers.keys import CaseSpec, ListSpec
-from marketclear.readers.override import apply_override
-from marketclear.readers.specs import SPECS
-from marketclear.readers.table import Table, empty_table, known_entries, tabulate
-from marketclear.readers.text import read_text
+from marketclear.readers.keys.draft import Draft, empty_draft
+from marketclear.readers.keys.key import CaseSpec, ListSpec
+from marketclear.readers.keys.override import apply_override
+from marketclear.readers.keys.table import Table, empty_table, known_entries, tabulate
+from marketclear.readers.markets.specs import SPECS
+from marketclear.readers.text.decoding import read_text
 
 _DIRECTIVES = ("kind", "extends", "override")
 Chain = tuple[Path, ...]  # the files that extend the one being read
@@ -27,15 +27,15 @@ def read_file(path: Path, findings: Findings, chain: Chain = (), named_at: Place
             "the file is empty", "Start from a case that `clear examples DIR` writes"
         )
     if suffix == ".m":
-        from marketclear.readers.matpower import read_matpower
+        from marketclear.readers.matpower.case import read_matpower
 
         return read_matpower(text, file, findings)
     if suffix == ".json":
-        from marketclear.readers.json_tree import parse_json
+        from marketclear.readers.text.json_tree import parse_json
 
         tree, place = parse_json(text, file, findings)
     else:
-        from marketclear.readers.yaml_tree import parse_yaml
+        from marketclear.readers.text.yaml_tree import parse_yaml
 
         tree, place = parse_yaml(text, file, findings)
     return _read_tree(tree, place, findings, (*chain, path))
@@ -125,7 +125,7 @@ def _read_list(value: Any, spec: ListSpec, place: Place, findings: Findings) -> 
         if isinstance(value, list):
             return tabulate(value, spec, place, findings)
         if isinstance(value, str):
-            from marketclear.readers.csv_table import read_csv_table
+            from marketclear.readers.sheets.records import read_csv_table
 
             return read_csv_table(value, spec, place, findings)
         mend = "Start each record with a dash, or name a CSV file"

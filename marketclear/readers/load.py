@@ -8,12 +8,12 @@ from typing import Any
 
 from marketclear.model.case import Case
 from marketclear.model.errors import CaseError, OptionError
-from marketclear.readers.common import CaseRecords
 from marketclear.readers.document import read_file, read_mapping
-from marketclear.readers.draft import Draft
 from marketclear.readers.findings import Findings
-from marketclear.readers.horizon import read_series_files
-from marketclear.readers.specs import SPECS
+from marketclear.readers.keys.draft import Draft
+from marketclear.readers.keys.horizon import read_series_files
+from marketclear.readers.markets.common import CaseRecords
+from marketclear.readers.markets.specs import SPECS
 
 Source = str | PathLike[str] | Mapping[str, Any]
 
@@ -37,7 +37,7 @@ def load_with_files(source: Source, kind: str | None = None) -> tuple[Case, tupl
         if kind not in (None, found):
             problem = f"this case is of kind {found}, not {kind}"
             draft.place.key("kind").refuse(problem, f"Run `clear {found} {draft.place.file or 'CASE'}`")
-        builder = import_module(f"marketclear.readers.{found}_case")
+        builder = import_module(f"marketclear.readers.markets.{found}_case")
         case = builder.build_case(CaseRecords(draft, findings))
     except CaseError as error:
         findings.include(error)

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from marketclear.readers.draft import Draft, empty_draft
 from marketclear.readers.findings import Findings, Place, describe, plain_key
-from marketclear.readers.keys import Holds, Key, ListSpec, by_name
-from marketclear.readers.records import Records
-from marketclear.readers.specs import UC
-from marketclear.readers.table import Table, gather_columns, known_entries, require_size
+from marketclear.readers.keys.draft import Draft, empty_draft
+from marketclear.readers.keys.key import Holds, Key, ListSpec, by_name
+from marketclear.readers.keys.records import Records
+from marketclear.readers.keys.table import Table, gather_columns, known_entries, require_size
+from marketclear.readers.markets.uc_keys import UC
 
 _TOP_KEYS = ("time_periods", "demand", "reserves", "thermal_generators", "renewable_generators")
 _RENEWABLE_KEYS = {"p_min": "power_output_minimum", "p_max": "power_output_maximum"}

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from marketclear.cli.main import main
 from marketclear.readers.load import load_case
-from marketclear.readers.specs import SPECS
+from marketclear.readers.markets.specs import SPECS
 from tests.readers.samples import BY_FILE, MATPOWER, UC, contents
 
 ROOT = Path(__file__).parents[2]

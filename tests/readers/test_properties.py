@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from marketclear.model.errors import CaseError
 from marketclear.readers.findings import Findings
 from marketclear.readers.load import load_case
-from marketclear.readers.matlab.parser import parse
-from marketclear.readers.matlab.workspace import Workspace
-from marketclear.readers.yaml_tree import parse_yaml
-from marketclear.readers.yaml_writer import case_to_yaml
+from marketclear.readers.matpower.matlab.parser import parse
+from marketclear.readers.matpower.matlab.workspace import Workspace
+from marketclear.readers.text.yaml_tree import parse_yaml
+from marketclear.readers.writers.yaml_case import case_to_yaml
 from tests.readers.samples import BY_FILE, MATPOWER, contents
 
 pytestmark = pytest.mark.filterwarnings("error")

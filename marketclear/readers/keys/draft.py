@@ -1,0 +1,20 @@
+"""A case as written: read from any format, but not yet validated."""
+
+from dataclasses import dataclass
+
+from marketclear.readers.findings import Place
+from marketclear.readers.keys.key import CaseSpec
+from marketclear.readers.keys.table import Table, empty_table
+
+
+@dataclass
+class Draft:
+    spec: CaseSpec
+    place: Place  # of the whole case
+    settings: Table  # one row, of the keys that are not lists of records
+    lists: dict[str, Table]
+
+
+def empty_draft(spec: CaseSpec, place: Place) -> Draft:
+    lists = {name: empty_table(listed.keys, place.key(name)) for name, listed in spec.lists.items()}
+    return Draft(spec, place, empty_table(spec.settings, place, size=1), lists)

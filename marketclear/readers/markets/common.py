@@ -1,0 +1,102 @@
+"""The parts of a case that several markets read alike."""
+
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from marketclear.model.arrays import CostCurve, Floats
+from marketclear.readers.findings import Findings, describe
+from marketclear.readers.keys.draft import Draft
+from marketclear.readers.keys.horizon import settle_periods
+from marketclear.readers.keys.records import Records
+from marketclear.readers.markets.common_keys import POLYNOMIAL
+
+
+class CaseRecords:
+    """The settings and lists of a draft, over one horizon."""
+
+    def __init__(self, draft: Draft, findings: Findings) -> None:
+        periods = settle_periods(draft)
+        self.findings = findings
+        self.settings = Records(draft.settings, findings, periods)
+        self.lists = {name: Records(table, findings, periods) for name, table in draft.lists.items()}
+        self.period_minutes = float(self.settings.numbers("period_minutes")[0])
+        self.load_scale = self.settings.series("load_scale")[0]
+        self._stem = Path(draft.place.file).stem
+        self.settings.numbers("format")
+        for name, table in draft.lists.items():
+            if draft.spec.lists[name].required and not table.size and not table.unreadable:
+                findings.add(table.locate(0, ""), "is missing or empty", "List at least one")
+
+    def heading(self) -> dict[str, Any]:
+        """The fields that every case has. Call it last, since it holds the warnings."""
+        return {
+            "name": self.settings.texts("name")[0] or self._stem,
+            "description": self.settings.texts("description")[0],
+            "period_minutes": self.period_minutes,
+            "warnings": tuple(dict.fromkeys(self.findings.warnings)),
+        }
+
+    def demand(self) -> Floats:
+        return self.settings.series("demand")[0] * self.load_scale
+
+    def reserve(self, total_demand: Floats) -> Floats:
+        self.settings.refuse_both("reserve_fraction", ("reserve",))
+        share = self.settings.series("reserve_fraction")[0]
+        return self.settings.series("reserve")[0] + share * np.maximum(total_demand, 0.0)
+
+
+def unique_names(*lists: Records) -> list[list[str]]:
+    """The names of each list. They share a column in the results, so none may occur twice in all."""
+    names = [records.texts("name") for records in lists]
+    if len(set().union(*names)) < sum(map(len, names)):
+        first: dict[str, tuple[Records, int]] = {}
+        for records, column in zip(lists, names, strict=True):
+            for row, name in enumerate(column):
+                owner, owner_row = first.setdefault(name, (records, row))
+                if name and (owner, owner_row) != (records, row):
+                    earlier = owner.table.place(owner_row, "name")
+                    line = earlier.find_line(earlier.steps)
+                    where = f" on line {line} of {Path(earlier.file).name}" if line else ""
+                    problem = f"the name {describe(name)} is already used{where}"
+                    records.fault(row, "name", problem, "Give each record its own name")
+    return names
+
+
+def ramps(records: Records, capacity: Floats) -> tuple[Floats, Floats]:
+    """MW/h up and down. A ramp given in MW/h wins over `ramp_fraction`."""
+    fraction = records.numbers("ramp_fraction")
+    shared = np.where(np.isnan(fraction), np.inf, 0.0)
+    np.multiply(fraction, capacity, out=shared, where=fraction > 0)  # none of an unlimited capacity is 0
+    up, down = (
+        np.where(records.given(key), records.numbers(key), shared) for key in ("ramp_up", "ramp_down")
+    )
+    return up, down
+
+
+def cost_curves(records: Records, slope_noise: float) -> list[CostCurve]:
+    """Convex curves. A slope may fall by `slope_noise` of its size, as rounded data make it."""
+    records.refuse_both("cost_curve", POLYNOMIAL)
+    curves = records.pairs("cost_curve")
+    for row, curve in enumerate(curves):
+        if curve and (flaw := _curve_flaw(curve, slope_noise)):
+            records.fault(row, "cost_curve", *flaw)
+            curves[row] = ()
+    return curves
+
+
+def _curve_flaw(curve: CostCurve, slope_noise: float) -> tuple[str, str] | None:
+    previous = -np.inf
+    for (start, start_cost), (end, end_cost) in pairwise(curve):
+        if end <= start:
+            return f"{describe(end)} MW follows {describe(start)} MW", "List the points by rising MW"
+        slope = (end_cost - start_cost) / (end - start)
+        if slope < previous - slope_noise * max(1.0, abs(slope)):
+            problem = (
+                f"is not convex: at {describe(start)} MW its slope falls from {previous:.8g} to {slope:.8g}"
+            )
+            return problem, "Give total costs in $/h whose slope never falls"
+        previous = slope
+    return None

@@ -1,0 +1,63 @@
+"""The keys that several markets share."""
+
+from marketclear.readers.keys.key import CaseSpec, Holds, Key, ListSpec, by_name, upper_limit
+
+NAME, TEXT, FLAG, NUMBER, SERIES, PAIRS = Holds
+
+POLYNOMIAL = ("no_load_cost", "linear_cost", "quadratic_cost")
+CURVE = ("cost_curve",)
+SMALLEST = 1e-6  # of a quantity that others are divided by
+
+_COMMON = (
+    Key("format", NUMBER, "Version of the case format", default=1, least=1, most=1),
+    Key("name", TEXT, "Name of the case; by default the file's stem"),
+    Key("description", TEXT, "Free text"),
+    Key("period_minutes", NUMBER, "Length of a period, minutes", default=60, least=0.001),
+    Key(
+        "load_scale",
+        SERIES,
+        "Multiplies demand; a list sets the horizon of a one-period case",
+        default=1,
+        least=0,
+    ),
+)
+DEMAND = Key("demand", SERIES, "Fixed demand, MW", required=True, least=0)
+RESERVE = (
+    Key("reserve", SERIES, "Reserve requirement, MW", default=0, least=0, replaces=("reserve_fraction",)),
+    Key(
+        "reserve_fraction",
+        SERIES,
+        "Reserve as a share of total demand",
+        default=0,
+        least=0,
+        most=1,
+        replaces=("reserve",),
+    ),
+)
+RECORD_NAME = Key("name", NAME, "Unique name", required=True)
+P_MAX = Key("p_max", NUMBER, "Largest quantity, MW", required=True, least=0)
+P_MIN = Key("p_min", NUMBER, "Smallest output when running, MW", default=0, least=0)
+MUST_RUN = Key("must_run", FLAG, "Runs in every period")
+NO_LOAD = Key("no_load_cost", NUMBER, "Cost of running, $/h", default=0, replaces=CURVE)
+LINEAR = Key("linear_cost", NUMBER, "Cost of energy, $/MWh", default=0, replaces=CURVE)
+QUADRATIC = Key(
+    "quadratic_cost", NUMBER, "Cost of output squared, $/MW^2 h", default=0, least=0, replaces=CURVE
+)
+COST_CURVE = Key(
+    "cost_curve", PAIRS, "Convex [[MW, total $/h], ...], instead of the polynomial", replaces=POLYNOMIAL
+)
+RAMPS = (
+    upper_limit("ramp_up", "Fastest rise of output, MW/h"),
+    upper_limit("ramp_down", "Fastest fall of output, MW/h"),
+    Key(
+        "ramp_fraction",
+        NUMBER,
+        "Both ramps as a share of capacity an hour",
+        least=0,
+        replaces=("ramp_up", "ramp_down"),
+    ),
+)
+
+
+def case_spec(kind: str, settings: tuple[Key, ...], *lists: ListSpec) -> CaseSpec:
+    return CaseSpec(kind, by_name(*_COMMON, *settings), {spec.name: spec for spec in lists})

@@ -1,0 +1,77 @@
+"""The keys of a unit commitment case."""
+
+from math import inf
+
+from marketclear.readers import limits
+from marketclear.readers.keys.key import Key, ListSpec, by_name, upper_limit
+from marketclear.readers.markets.common_keys import (
+    COST_CURVE,
+    DEMAND,
+    LINEAR,
+    MUST_RUN,
+    NO_LOAD,
+    NUMBER,
+    P_MAX,
+    P_MIN,
+    PAIRS,
+    QUADRATIC,
+    RAMPS,
+    RECORD_NAME,
+    RESERVE,
+    SERIES,
+    SMALLEST,
+    case_spec,
+)
+
+EXPONENTIAL_START = ("startup_cost", "cold_start_cost", "cooling_hours")
+_TIERS = ("startup_tiers",)
+
+_UNIT = by_name(
+    RECORD_NAME,
+    P_MIN,
+    P_MAX,
+    NO_LOAD,
+    LINEAR,
+    QUADRATIC,
+    COST_CURVE,
+    Key("startup_cost", NUMBER, "Cost of any start, $", default=0, least=0, replaces=_TIERS),
+    Key(
+        "cold_start_cost", NUMBER, "Further cost of a start from cold, $", default=0, least=0, replaces=_TIERS
+    ),
+    Key("cooling_hours", NUMBER, "Time constant of cooling, h", default=1, least=SMALLEST, replaces=_TIERS),
+    Key(
+        "startup_tiers",
+        PAIRS,
+        "[[hours off, $], ...], instead of the three above",
+        least=0,
+        replaces=EXPONENTIAL_START,
+    ),
+    Key("min_up_hours", NUMBER, "Shortest run, h; at least one period", default=0, least=0),
+    Key("min_down_hours", NUMBER, "Shortest stop, h; at least one period", default=0, least=0),
+    Key(
+        "initial_hours",
+        NUMBER,
+        "Hours on (positive) or off (negative) at the start",
+        default=-inf,
+        least=-inf,
+        most=inf,
+    ),
+    Key("initial_power", NUMBER, "Output before period 1, MW; by default p_min when on", least=0),
+    *RAMPS,
+    upper_limit("startup_limit", "Output plus reserve in the first period of a run, MW"),
+    upper_limit("shutdown_limit", "Output plus reserve in the last period of a run, MW"),
+    MUST_RUN,
+)
+_RENEWABLE = by_name(
+    RECORD_NAME,
+    Key("p_min", SERIES, "Output that must be taken, MW", default=0, least=0),
+    Key("p_max", SERIES, "Output available, MW", required=True, least=0),
+    LINEAR,
+)
+
+UC = case_spec(
+    "uc",
+    (DEMAND, *RESERVE),
+    ListSpec("units", "Thermal units", _UNIT, required=True, most=limits.UNITS),
+    ListSpec("renewables", "Sources without commitment or reserve", _RENEWABLE, most=limits.UNITS),
+)

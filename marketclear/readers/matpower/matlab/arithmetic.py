@@ -1,0 +1,103 @@
+"""MATLAB's operators and a few of its functions on real matrices, and MATPOWER's column names."""
+
+from collections.abc import Callable
+from math import inf, nan, pi
+from typing import Any
+
+import numpy as np
+
+from marketclear.readers.matpower.matlab.tokens import MatlabError
+
+Array = np.ndarray[Any, Any]  # two-dimensional; of floats, or of flags after a comparison
+
+CONSTANTS = {"Inf": inf, "inf": inf, "NaN": nan, "nan": nan, "pi": pi, "true": True, "false": False}
+
+_ELEMENTWISE: dict[str, Callable[[Array], Array]] = {
+    **{
+        name: getattr(np, name)
+        for name in ("sqrt", "abs", "exp", "log", "sin", "cos", "tan", "isinf", "isnan")
+    },
+    "asin": np.arcsin,
+    "acos": np.arccos,
+    "atan": np.arctan,
+    "+": np.positive,
+    "-": np.negative,
+    "~": np.logical_not,
+}
+_BINARY: dict[str, Callable[[Array, Array], Array]] = {
+    "+": np.add,
+    "-": np.subtract,
+    **dict.fromkeys(("*", ".*"), np.multiply),
+    **dict.fromkeys(("/", "./"), np.divide),
+    **dict.fromkeys(("^", ".^"), np.power),
+    **dict.fromkeys(("&", "&&"), np.logical_and),
+    **dict.fromkeys(("|", "||"), np.logical_or),
+    "==": np.equal,
+    "~=": np.not_equal,
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+}
+FUNCTIONS = frozenset((*_ELEMENTWISE, "find"))
+
+
+def _numbered(*groups: tuple[int, str]) -> dict[str, int]:
+    return {name: number for first, names in groups for number, name in enumerate(names.split(), first)}
+
+
+# What each of MATPOWER's index functions returns, in the order in which it returns it.
+INDEX_FUNCTIONS = {
+    "idx_bus": _numbered(
+        (1, "PQ PV REF NONE"),
+        (1, "BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN LAM_P LAM_Q MU_VMAX MU_VMIN"),
+    ),
+    "idx_brch": _numbered(
+        (1, "F_BUS T_BUS BR_R BR_X BR_B RATE_A RATE_B RATE_C TAP SHIFT BR_STATUS"),
+        (14, "PF QF PT QT MU_SF MU_ST"),
+        (12, "ANGMIN ANGMAX"),
+        (20, "MU_ANGMIN MU_ANGMAX"),
+    ),
+    "idx_gen": _numbered(
+        (1, "GEN_BUS PG QG QMAX QMIN VG MBASE GEN_STATUS PMAX PMIN"),
+        (22, "MU_PMAX MU_PMIN MU_QMAX MU_QMIN"),
+        (11, "PC1 PC2 QC1MIN QC1MAX QC2MIN QC2MAX RAMP_AGC RAMP_10 RAMP_30 RAMP_Q APF"),
+    ),
+    "idx_cost": _numbered((1, "PW_LINEAR POLYNOMIAL"), (1, "MODEL STARTUP SHUTDOWN NCOST COST")),
+}
+
+
+def apply_unary(name: str, operand: Array) -> Array:
+    if name == "'":
+        return operand.T
+    if name == "find":
+        found = np.flatnonzero(operand.T) + 1.0
+        return found[None, :] if len(operand) == 1 else found[:, None]
+    return _compute(name, _ELEMENTWISE[name], operand)
+
+
+def apply_binary(symbol: str, left: Array, right: Array) -> Array:
+    single = left.size == 1, right.size == 1
+    is_elementwise = {"*": any(single), "/": single[1], **dict.fromkeys(("^", "&&", "||"), all(single))}
+    if not is_elementwise.get(symbol, True):
+        raise MatlabError(f"`{symbol}` between matrices is not supported")
+    if not any(single) and left.shape != right.shape:
+        raise MatlabError(f"the two sides of `{symbol}` differ in size")
+    return _compute(symbol, _BINARY[symbol], left, right)
+
+
+def _compute(name: str, function: Callable[..., Array], *operands: Array) -> Array:
+    try:
+        with np.errstate(all="ignore", invalid="raise"):
+            return function(*(operand.astype(float, copy=False) for operand in operands))
+    except FloatingPointError:
+        raise MatlabError(f"`{name}` has no real result here") from None
+
+
+def positions(subscript: Array, length: int) -> Array:
+    """A subscript, of flags or counted from 1, as positions counted from 0."""
+    flat = subscript.ravel(order="F")
+    numbers = np.flatnonzero(flat) + 1.0 if flat.dtype == bool else flat
+    if not np.all((numbers >= 1) & (numbers <= length) & (numbers == np.floor(numbers))):
+        raise MatlabError(f"a subscript is not a whole number from 1 to {length}")
+    return numbers.astype(np.int64) - 1

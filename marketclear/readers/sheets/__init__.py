@@ -1,0 +1,1 @@
+"""Records and series kept as rows and columns."""

@@ -1,0 +1,1 @@
+"""Text files to trees of values, each value with its line."""

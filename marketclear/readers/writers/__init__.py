@@ -1,0 +1,1 @@
+"""A case, or the format of all cases, written back as a file."""

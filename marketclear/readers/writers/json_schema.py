@@ -1,0 +1,87 @@
+"""The JSON Schema of the case format, for completion and checks in editors."""
+
+from math import isinf
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema
+
+from marketclear.readers import limits
+from marketclear.readers.keys.key import CaseSpec, Holds, Key, ListSpec
+from marketclear.readers.markets.specs import SPECS
+
+Schema = dict[str, Any]
+
+_LABEL = {
+    "type": ["string", "number", "boolean"]
+}  # an editor takes the names 7 and NO for a number and a flag
+_CSV_FILE = {"type": "string", "description": "A CSV file, relative to this file"}
+_CSV_COLUMN = {
+    "type": "object",
+    "properties": {"file": _CSV_FILE, "column": _LABEL},
+    "required": ["file"],
+    "additionalProperties": False,
+}
+
+
+def case_schema() -> Schema:
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "marketclear case",
+        "type": "object",
+        "anyOf": [_market(spec) for spec in SPECS.values()],
+    }
+
+
+def _closed(properties: Schema, **further: Any) -> Schema:
+    return {"type": "object", "properties": properties, "additionalProperties": False, **further}
+
+
+def _market(spec: CaseSpec) -> Schema:
+    edits = {
+        name: {"type": "object", "additionalProperties": _edit(listed)} for name, listed in spec.lists.items()
+    }
+    properties = {
+        "kind": {"const": spec.kind, "description": "The market; inherited under `extends`"},
+        "extends": {"type": "string", "description": "A case of any format, relative to this file"},
+        "override": _closed(edits, description='Edits of records by name, or of all by "*"'),
+        **{name: _value(key) for name, key in spec.settings.items()},
+        **{name: _list(listed) for name, listed in spec.lists.items()},
+    }
+    needed = [name for name, listed in spec.lists.items() if listed.required]
+    return _closed(properties, title=spec.kind, anyOf=[{"required": needed}, {"required": ["extends"]}])
+
+
+def _list(spec: ListSpec) -> Schema:
+    required = [name for name, key in spec.keys.items() if key.required]
+    record = _closed({name: _value(key) for name, key in spec.keys.items()}, required=required)
+    items = {"anyOf": [record, _LABEL]} if spec.bare_names else record
+    return {"description": spec.meaning, "anyOf": [{"type": "array", "items": items}, _CSV_FILE]}
+
+
+def _edit(spec: ListSpec) -> Schema:
+    """In an edit, null restores the default."""
+    return _closed({name: {"anyOf": [_value(key), {"type": "null"}]} for name, key in spec.keys.items()})
+
+
+def _value(key: Key) -> Schema:
+    schema = _scalar(key)
+    if key.holds is Holds.SERIES:
+        schema = {
+            "anyOf": [schema, {"type": "array", "items": schema, "minItems": 1}, _CSV_FILE, _CSV_COLUMN]
+        }
+    elif key.holds is Holds.PAIRS:
+        schema = {"type": "array", "items": {"type": "array", "items": schema, "minItems": 2, "maxItems": 2}}
+    default = {} if key.default is None or isinf(key.default) else {"default": key.default}
+    return {"description": key.meaning, **schema, **default}
+
+
+def _scalar(key: Key) -> Schema:
+    if key.choices:
+        return {"enum": list(key.choices)}
+    if key.holds in (Holds.NAME, Holds.TEXT):
+        return _LABEL
+    schema = GenerateJsonSchema().generate(key.scalar_schema())
+    if key.holds is Holds.FLAG:
+        return {"anyOf": [schema, {"enum": [0, 1]}]}
+    # JSON has no infinity, and a bound of 1e15 would only clutter an editor's hints.
+    return {word: value for word, value in schema.items() if word == "type" or abs(value) < limits.MAGNITUDE}
