@@ -84,7 +84,7 @@ def test_diff_reads_every_table_of_the_release():
         assert clear("diff", RESULTS / run, RESULTS / run).exit_code == 0
     done = clear("diff", RESULTS / "batch" / "matpower", RESULTS / "network-series", "--table", "flows")
     assert done.exit_code == 1
-    assert "branch2" in done.stdout
+    assert "branch3" in done.stdout
 
 
 def test_a_program_written_against_the_release_prints_the_same(capsys):
