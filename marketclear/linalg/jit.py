@@ -33,13 +33,16 @@ def kernel(function: Function) -> Function:
 
 
 class _KernelCache(caching.FunctionCache):
-    """A damaged cache or a full disk costs a compilation, not the run."""
+    """A damaged cache or a full disk costs one compilation, not the run."""
 
     def load_overload(self, signature: object, context: object) -> object:
         # numba would first set up its whole compiler, which takes longer than most solves.
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
+        try:
             return self._load_overload(signature, context)
-        return None
+        except Exception:  # unpickling damaged bytes can raise nearly anything
+            with suppress(OSError):
+                self.flush()  # saving reads the index first, so it would fail in every run too
+            return None
 
     def save_overload(self, signature: object, result: object) -> None:
         with suppress(OSError, EOFError, pickle.UnpicklingError):
