@@ -8,16 +8,18 @@ import csv
 import os
 import re
 import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from marketclear.model.cells import FORMAT_KEY, TABLES_KEY
-from marketclear.model.errors import OptionError
+from marketclear.model.errors import MarketClearError, OptionError
 from marketclear.model.result import Result
 from marketclear.report.csv_format import tables_as_csv
 from marketclear.report.files import reporting_failure, require_writable_folder, sole_writer, uninterrupted
 
 _STAGING = ".marketclear-staging"
+_ASIDE = ".marketclear-earlier"
 _TABLE_NAME = re.compile(r"[\w-]+")
 
 
@@ -27,7 +29,7 @@ def write_result(result: Result, folder: str | os.PathLike[str]) -> None:
 
 
 def write_tables(tables: Mapping[str, bytes], folder: Path) -> None:
-    """At no moment does the folder hold tables of two runs, and a full disk leaves the old ones whole."""
+    """At no moment does the folder hold tables of two runs, and any failure leaves the old ones whole."""
     staging = folder / _STAGING
     with reporting_failure(folder):
         folder.mkdir(parents=True, exist_ok=True)
@@ -37,10 +39,7 @@ def write_tables(tables: Mapping[str, bytes], folder: Path) -> None:
                 staging.mkdir(exist_ok=True)
                 for name, content in tables.items():
                     table_path(staging, name).write_bytes(content)
-                with uninterrupted():
-                    _remove_details(folder)
-                    for name in tables:  # the summary first, so that every table there is listed
-                        table_path(staging, name).replace(table_path(folder, name))
+                _exchange(folder, [table_path(staging, name) for name in tables])
             finally:
                 shutil.rmtree(staging, ignore_errors=True)
 
@@ -49,9 +48,8 @@ def remove_result(folder: Path) -> None:
     """Remove the tables of an earlier run, and the folder if nothing else is in it."""
     if not own_tables(folder):
         return
-    with reporting_failure(folder), sole_writer(folder), uninterrupted():
-        _remove_details(folder)
-        table_path(folder, "summary").unlink(missing_ok=True)
+    with reporting_failure(folder), sole_writer(folder):
+        _exchange(folder, [])
         if not folder.is_symlink() and not any(folder.iterdir()):
             folder.rmdir()
 
@@ -85,9 +83,39 @@ def own_tables(folder: Path) -> list[str]:
     return ["summary", *filter(_TABLE_NAME.fullmatch, cells[TABLES_KEY].split())]
 
 
-def _remove_details(folder: Path) -> None:
-    for name in own_tables(folder)[1:]:
-        table_path(folder, name).unlink(missing_ok=True)
+def _exchange(folder: Path, new: Sequence[Path]) -> None:
+    """Move the old tables aside and the new ones in. If one move fails, the others are undone.
+
+    The summary leaves last and arrives first, so that every table in the folder is listed at all times.
+    """
+    aside = folder / _ASIDE
+    old = [table_path(folder, name) for name in reversed(dict.fromkeys(own_tables(folder)))]
+    moves = [(path, aside / path.name) for path in old if path.is_symlink() or path.is_file()]
+    moves += [(path, folder / path.name) for path in new]
+    with uninterrupted():
+        aside.mkdir(exist_ok=True)
+        for done, (source, target) in enumerate(moves):
+            try:
+                source.replace(target)
+            except OSError as error:
+                whole = _undo(moves[:done])
+                with suppress(OSError):
+                    aside.rmdir()
+                state = "The folder is as it was" if whole else f"Tables of the earlier result are in {aside}"
+                raise MarketClearError(
+                    f"cannot replace {folder / source.name}: {error.strerror or error}. "
+                    f"If another program has it open, close it there. {state}"
+                ) from None
+        shutil.rmtree(aside, ignore_errors=True)
+
+
+def _undo(moves: Sequence[tuple[Path, Path]]) -> bool:
+    try:
+        for source, target in reversed(moves):
+            target.replace(source)
+    except OSError:
+        return False
+    return True
 
 
 def _refuse_foreign_files(folder: Path, names: Iterable[str]) -> None:

@@ -71,6 +71,40 @@ def test_a_full_disk_leaves_the_old_result_whole(tmp_path, monkeypatch):
     assert contents(tmp_path) == before
 
 
+def refuse_moves(monkeypatch, is_refused):
+    move = Path.replace
+
+    def move_unless_locked(path, target):
+        if is_refused(path, target):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+        move(path, target)
+
+    monkeypatch.setattr(Path, "replace", move_unless_locked)
+
+
+@pytest.mark.parametrize("name", ["summary.csv", "prices.csv", "comparison.csv", "flows.csv"])
+def test_a_table_that_is_open_elsewhere_leaves_the_old_result_whole(tmp_path, monkeypatch, name):
+    write_result(OLD, tmp_path)
+    before = contents(tmp_path)
+    refuse_moves(monkeypatch, lambda *paths: tmp_path / name in paths)
+    with pytest.raises(MarketClearError, match=f"cannot replace .*{name}.*as it was"):
+        write_result(NEW, tmp_path)
+    assert contents(tmp_path) == before
+    if name in before:
+        with pytest.raises(MarketClearError, match=name):
+            remove_result(tmp_path)
+        assert contents(tmp_path) == before
+
+
+def test_tables_that_cannot_be_moved_back_are_kept(tmp_path, monkeypatch):
+    write_result(OLD, tmp_path)
+    before = contents(tmp_path)
+    refuse_moves(monkeypatch, lambda _, target: target.parent == tmp_path)
+    with pytest.raises(MarketClearError, match=r"earlier result are in .*\.marketclear-earlier"):
+        write_result(NEW, tmp_path)
+    assert contents(tmp_path / ".marketclear-earlier") == before
+
+
 def after_each_move(monkeypatch, action):
     move = Path.replace
 
@@ -86,7 +120,7 @@ def test_two_runs_are_never_mixed_even_for_a_moment(tmp_path, monkeypatch):
     seen = []
     after_each_move(monkeypatch, lambda: seen.append(runs_in(tmp_path)))
     write_result(NEW, tmp_path)
-    assert seen == [{"new"}] * 3
+    assert seen == [{"old"}, {"old"}, set(), {"new"}, {"new"}, {"new"}]
 
 
 def test_ctrl_c_waits_until_the_folder_is_whole(tmp_path, monkeypatch):
