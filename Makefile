@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench bench-full bytecode constraints
+.PHONY: run test lint lowest bench bench-full bytecode constraints
 
 run: $(VENV)/.has-base
 	$(BIN)/clear uc cases/uc26.yaml --pricing nonuniform
@@ -15,6 +15,10 @@ lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# All three markets, on the lowest versions that pyproject.toml allows. It has its own environment, in build/.
+lowest:
+	PYTHON=$(PYTHON) .ci/check-lowest
 
 bench: $(VENV)/.has-bench bytecode
 	$(BIN)/python -m benchmarks.uc_peer --quick

@@ -54,7 +54,7 @@ class _Mix:
         keys = np.column_stack([support.block, apart, support.on])
         _, kept, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         self.cuts: Cuts = support.take(kept)
-        self.weights = sums_by(group, vertex.weights, len(kept))
+        self.weights = sums_by(group.ravel(), vertex.weights, len(kept))
         self._curved = curved[kept]
         blocks = self.cuts.block[self._curved]
         ceiling = None if bidders.ceiling is None else bidders.ceiling[blocks]
