@@ -11,7 +11,7 @@ PACKAGE = Path(marketclear.__file__).parent
 LAYERS = [
     {"model"},
     {"linalg"},
-    {"ipm", "dispatch"},
+    {"ipm", "dispatch", "grid"},
     {"auction", "uc", "network"},
     {"pricing"},
     {"studies"},

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from marketclear.model.arrays import CostCurve, Floats
 from marketclear.model.case import Case
+from marketclear.model.network import NetworkCase
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +38,7 @@ class Unit:
     startup_limit: float = inf  # MW of output plus reserve in the first period of a run
     shutdown_limit: float = inf  # the same in the last
     must_run: bool = False
+    bus: int = 0  # an index into the buses of the case's network
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -47,16 +49,21 @@ class Renewable:
     p_min: Floats
     p_max: Floats
     linear_cost: float = 0.0
+    bus: int = 0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class UcCase(Case):
+    """With a `network`, all load is in its consumers and shunts: `demand` is then their total, and
+    `reserve` is the network's. A case that uses no key of a network case has none."""
+
     kind: ClassVar[str] = "uc"
 
     demand: Floats  # MW by period
     reserve: Floats  # MW by period
     units: tuple[Unit, ...]
     renewables: tuple[Renewable, ...] = ()
+    network: NetworkCase | None = None
 
     @property
     def periods(self) -> int:

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from marketclear.grid.grid import Grid
 from marketclear.model.errors import CaseError, Fault, Imbalance, InfeasibleError, SolverError
 from marketclear.model.network import NetworkCase
 from marketclear.model.progress import Progress, ProgressCallback
 from marketclear.network.face import Face, TooDegenerateError
 from marketclear.network.forms import Optimum
-from marketclear.network.grid import Grid
 from marketclear.network.infeasible.diagnosis import counted_from, explain, screen
 from marketclear.network.infeasible.wording import listing
 from marketclear.network.market import Market, build_market, energy_rows, ramp_rows

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marketclear.network.grid import Grid
+from marketclear.grid.grid import Grid
 from marketclear.network.market import Market
 
 _SLIGHT = 5e8  # not worth a change of method

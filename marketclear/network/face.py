@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from marketclear.grid.grid import Grid
 from marketclear.network.forms import Optimum, ShiftFactorForm
-from marketclear.network.grid import Grid
 from marketclear.network.market import Market
 
 _TOUCHING = 1e-7  # MW

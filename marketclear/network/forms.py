@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array, hstack, kron
 
+from marketclear.grid.grid import Grid
 from marketclear.ipm.program import Program, Solution, Status
 from marketclear.linalg.by_offers import OfferNewton
 from marketclear.linalg.by_periods import PeriodNewton
@@ -14,7 +15,6 @@ from marketclear.linalg.newton import NewtonSolver
 from marketclear.linalg.sparse import SparseNewton
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.network.effort import estimate_effort
-from marketclear.network.grid import Grid
 from marketclear.network.market import Market
 
 _DUST = 1e-13  # shift factors below this are rounding errors of a zero

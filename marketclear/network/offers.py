@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
+from marketclear.grid.grid import Grid
 from marketclear.model.arrays import Floats, Integers
 from marketclear.model.network import NetworkCase
-from marketclear.network.grid import Grid
 
 
 class Offers(NamedTuple):

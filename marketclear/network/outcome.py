@@ -5,10 +5,10 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from marketclear.grid.grid import Grid
 from marketclear.model.arrays import Floats
 from marketclear.model.network import NetworkCase
 from marketclear.network.forms import Optimum
-from marketclear.network.grid import Grid
 from marketclear.network.market import Market
 from marketclear.network.offers import bidding_consumers, dispatchable_demand
 from marketclear.network.records import Order

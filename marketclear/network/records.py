@@ -78,6 +78,7 @@ def take_periods(case: NetworkCase, periods: slice) -> NetworkCase:
 
 
 def _edit_columns(records: Records, edit: Callable[[str, Any], Any]) -> Records:
+    columns = {field.name: getattr(records, field.name) for field in fields(records)}
     return replace(
-        records, **{field.name: edit(field.name, getattr(records, field.name)) for field in fields(records)}
+        records, **{name: edit(name, column) for name, column in columns.items() if column is not None}
     )

@@ -6,13 +6,13 @@ and it goes on from where it was. Each time that nothing is overloaded, it runs 
 
 import numpy as np
 
+from marketclear.grid.grid import Grid
 from marketclear.ipm.predictor_corrector import solve_program
 from marketclear.ipm.program import Solution, Status, Tolerances
 from marketclear.model.arrays import Flags, Floats
 from marketclear.model.progress import Progress, ProgressCallback
 from marketclear.network.effort import estimate_effort, ramped_offers
 from marketclear.network.forms import AngleForm, Form, Optimum, ShiftFactorForm
-from marketclear.network.grid import Grid
 from marketclear.network.market import Market
 from marketclear.network.options import Method
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from marketclear.grid.grid import Grid
 from marketclear.network.forms import AngleForm, ShiftFactorForm
-from marketclear.network.grid import Grid
 from marketclear.network.market import build_market
 from marketclear.network.offers import collect_offers
 from tests.network.markets import make_case, random_market

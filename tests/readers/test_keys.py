@@ -31,7 +31,7 @@ def test_uc(load):
         **{"startup_tiers": ((1, 100), (4, 900)), "ramp_up": 40, "ramp_down": 40},
         **{"startup_limit": 30, "shutdown_limit": 40},
     )
-    wind = {"name": "wind", "p_min": [1, 1, 1], "p_max": [5, 15, 25], "linear_cost": -2}
+    wind = {"name": "wind", "p_min": [1, 1, 1], "p_max": [5, 15, 25], "linear_cost": -2, "bus": 0}
     assert contents(case.renewables) == [wind]
 
 
@@ -63,6 +63,7 @@ def test_network(load):
         **{"name": ["a", "2-NO"], "from_bus": [0, 1], "to_bus": [1, 2], "reactance": [0.1, -0.2]},
         **{"resistance": [0.01, 0], "tap": [1.05, 1], "shift_degrees": [0, 3], "limit": [30, inf]},
         **{"angle_min_degrees": [-inf, -30], "angle_max_degrees": [inf, 20]},
+        **{"emergency_limit": None, "overload_price": None},
     }
     assert case["suppliers"] == {
         **{"name": ["S", "T"], "bus": [0, 2], "p_min": [[-90, -90], [0, 0]], "p_max": [[50, 60], [inf, inf]]},

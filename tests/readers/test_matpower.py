@@ -20,6 +20,7 @@ def test_rows_become_records(load):
         **{"reactance": [0.1, -0.3, 0], "resistance": [0.01, 0, 0], "tap": [1, 1.05, 1]},
         **{"shift_degrees": [0, 2, 0], "limit": [60, inf, inf]},
         **{"angle_min_degrees": [-inf, -inf, 0], "angle_max_degrees": [inf, inf, inf]},
+        **{"emergency_limit": None, "overload_price": None},
     }
     offers = case["suppliers"]
     assert (offers["name"], offers["bus"]) == (["gen1", "gen3", "gen5"], [0, 2, 1])

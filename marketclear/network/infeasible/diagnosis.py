@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from marketclear.grid.grid import Grid
 from marketclear.ipm.program import Status
 from marketclear.model.errors import Imbalance
 from marketclear.model.network import NetworkCase
 from marketclear.model.progress import ProgressCallback
-from marketclear.network.grid import Grid
 from marketclear.network.infeasible.relief import least_relief
 from marketclear.network.infeasible.screens import contradictions, island_imbalances
 from marketclear.network.market import build_market

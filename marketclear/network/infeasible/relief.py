@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from marketclear.grid.grid import Grid
 from marketclear.ipm.program import Status
 from marketclear.model.arrays import Flags, Floats
 from marketclear.model.errors import Imbalance
 from marketclear.model.network import NetworkCase
 from marketclear.model.progress import ProgressCallback
 from marketclear.network.forms import Optimum
-from marketclear.network.grid import Grid
 from marketclear.network.infeasible.wording import NEGLIGIBLE, island_name, listing
 from marketclear.network.market import Market, build_market
 from marketclear.network.offers import Offers, at_buses, collect_offers, fixed_injections, power_range, up_to

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import eye_array
 
+from marketclear.grid.grid import Grid
 from marketclear.model.errors import Imbalance
 from marketclear.model.network import NetworkCase
 from marketclear.model.wording import amount
-from marketclear.network.grid import Grid
 from marketclear.network.infeasible.wording import NEGLIGIBLE, island_name, listing
 from marketclear.network.offers import collect_offers, fixed_injections
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from marketclear.grid.grid import Grid
 from marketclear.model.arrays import Flags
 from marketclear.model.wording import first_few
-from marketclear.network.grid import Grid
 
 _MOST_NAMED = 6
 NEGLIGIBLE = 2e-7  # MW

@@ -12,10 +12,10 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, diags_array, eye_array, hstack
 from scipy.sparse.linalg import splu
 
+from marketclear.grid.topology import join_buses, reference_buses
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.errors import CaseError, Fault
 from marketclear.model.network import NetworkCase
-from marketclear.network.topology import join_buses, reference_buses
 
 
 class Grid:
