@@ -4,12 +4,15 @@ from threadpoolctl import threadpool_limits
 
 from marketclear.api.checks import require_case, require_limits
 from marketclear.model.network import NetworkCase
+from marketclear.model.parties import Parties
 from marketclear.model.progress import ProgressCallback, ignore_progress
 from marketclear.model.result import Result
 from marketclear.network.clearing import clear
 from marketclear.network.options import Method, check_options
-from marketclear.network.settlement import settle
+from marketclear.network.settlement import network_schedule, nodal_prices
+from marketclear.pricing.settlement import Terms, draw_up
 from marketclear.report.network_tables import network_summary, network_tables
+from marketclear.report.nodal_books import NodalAccounts
 from marketclear.verify.check import require_valid
 
 
@@ -35,10 +38,12 @@ def clear_network(
     asked = Method(solver, newton)
     with threadpool_limits(1):
         clearing = clear(case, dc_model, asked, progress)
-        books = settle(case, clearing.outcome)
-        tables = network_tables(case, clearing.outcome, books)
+        parties, schedule = Parties(case), network_schedule(case, clearing.outcome)
+        settlement = draw_up(parties.place(schedule), "dual", Terms(nodal_prices(clearing.outcome)))
+        accounts = NodalAccounts(parties, schedule, settlement)
+        tables = network_tables(case, clearing.outcome, accounts)
         used, warnings = clearing.method, case.warnings + clearing.warnings
-        summary = network_summary(case, tables, books) | {
+        summary = network_summary(case, accounts) | {
             "dc_model": dc_model,
             "solver": used.solver,
             "newton": used.newton if used.solver == "ipm" else "none",

@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 
 from marketclear.api.auction import with_demand
 from marketclear.api.checks import require_case, usable_threads
-from marketclear.api.uc import settled_result, solving
+from marketclear.api.uc import solving
+from marketclear.api.uc_result import settled_result
 from marketclear.auction.clearing import Auctioneer
 from marketclear.auction.clock import Clock
 from marketclear.model.auction import AuctionCase
@@ -98,8 +99,8 @@ def _auction_fairness(case: AuctionCase, progress: ProgressCallback) -> Result:
 
 def _uc_fairness(case: UcCase, clearings: list[Clearing], warnings: list[str], watch: Watch) -> Result:
     pools, spreads = [UcPool(clearing, watch) for clearing in clearings], []
-    for clearing in clearings:
-        require_valid(case, settled_result(clearing, "dual", False, watch))
+    for clearing, pool in zip(clearings, pools, strict=True):
+        require_valid(case, settled_result(clearing, pool, "dual"))
     for step, rule in enumerate(UC_RULES):
         watch.report(Progress("comparing rules", step))
         try:

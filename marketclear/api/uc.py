@@ -1,24 +1,19 @@
 """Clear and price a unit commitment market."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 from threadpoolctl import threadpool_limits
 
 from marketclear.api.checks import require_case, require_limits, usable_threads
+from marketclear.api.uc_result import priced_result, settled_result
 from marketclear.linalg.jit import on_first_compilation
 from marketclear.model.errors import OptionError
 from marketclear.model.progress import COMPILING, Progress, ProgressCallback, ignore_progress
 from marketclear.model.result import Result
-from marketclear.model.settlement import Settlement
 from marketclear.model.uc import UcCase
-from marketclear.pricing.compare import Comparison, compare_rules
 from marketclear.pricing.names import UC_RULES, resolve_rule
-from marketclear.pricing.rules import settle
-from marketclear.report.pool_tables import comparison_tables
-from marketclear.report.uc_tables import dual_prices_table, uc_summary, uc_tables, uc_warnings
-from marketclear.uc.clearing import Clearing, clear
+from marketclear.uc.clearing import clear
 from marketclear.uc.options import Options, tuning_for
 from marketclear.uc.pool import UcPool
 from marketclear.uc.watch import Watch
@@ -84,7 +79,11 @@ def clear_uc(
     with solving(threads, progress, time_limit):
         watch = Watch(time_limit, progress)
         clearing = clear(case, options, watch, usable_threads(threads))
-        result = _priced(clearing) if prices_only else settled_result(clearing, rule, compare, watch)
+        if prices_only:
+            result = priced_result(clearing)
+        else:
+            pool = UcPool(clearing, watch)
+            result = settled_result(clearing, pool, rule, compare, usable_threads(threads), watch.report)
         require_valid(case, result)
     return result
 
@@ -97,34 +96,3 @@ def solving(
     require_limits(threads, time_limit)
     with threadpool_limits(1), on_first_compilation(lambda: progress(Progress(COMPILING))):
         yield
-
-
-def _priced(clearing: Clearing) -> Result:
-    return Result(
-        uc_summary(clearing, None), {"prices": dual_prices_table(clearing)}, tuple(uc_warnings(clearing))
-    )
-
-
-def settled_result(clearing: Clearing, rule: str, compare: bool, watch: Watch) -> Result:
-    pool = UcPool(clearing, watch)
-    settlement = settle(pool, rule)
-    tables, warnings = uc_tables(clearing, pool.schedule, settlement), list(uc_warnings(clearing))
-    if compare:
-        comparison = _compare(pool, settlement, clearing.market.threads, watch)
-        tables |= comparison_tables(comparison.outcomes)
-        warnings += comparison.warnings
-    return Result(uc_summary(clearing, settlement), tables, tuple(warnings))
-
-
-def _compare(pool: UcPool, known: Settlement, threads: int, watch: Watch) -> Comparison:
-    """Several rules solve a dual of their own, so they share the cores."""
-    cores = ThreadPoolExecutor(threads)
-    try:
-        pending = {rule: cores.submit(settle, pool, rule) for rule in UC_RULES if rule != known.rule}
-        return compare_rules(
-            UC_RULES,
-            lambda rule: (pending[rule].result() if rule in pending else known).outcome(),
-            watch.report,
-        )
-    finally:
-        cores.shutdown(cancel_futures=True)

@@ -9,7 +9,7 @@ import numpy as np
 from marketclear.model.arrays import Floats
 from marketclear.model.pool import Pool
 from marketclear.model.summation import stable_sum
-from marketclear.pricing.settlement import Terms, per_megawatt_hour, period_profits, producing
+from marketclear.pricing.settlement import Terms, own_prices, per_megawatt_hour, period_profits, producing
 
 
 def terms(pool: Pool) -> Terms:
@@ -27,7 +27,7 @@ def terms(pool: Pool) -> Terms:
     spread = weight * (transfer / np.where(priced, total_weight, 1.0))[:, None]
     return Terms(
         prices,
-        supplier_price=prices.energy + per_megawatt_hour(spread, energy, running),
+        supplier_price=own_prices(schedule, prices) + per_megawatt_hour(spread, energy, running),
         side_payment=np.where(priced, 0.0, transfer),
     )
 

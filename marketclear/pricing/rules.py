@@ -34,4 +34,4 @@ _TERMS: dict[str, Callable[[Pool], Terms]] = {
 
 def settle(pool: Pool, rule: str) -> Settlement:
     rule = resolve_rule(rule, tuple(_TERMS))
-    return draw_up(pool, rule, _TERMS[rule](pool))
+    return draw_up(pool.schedule, rule, _TERMS[rule](pool), pool.best_profit)

@@ -8,35 +8,25 @@ from numpy.typing import NDArray
 from marketclear.model.arrays import Floats
 from marketclear.model.network import NetworkCase
 from marketclear.model.result import Summary, Table
-from marketclear.model.summation import stable_sum
 from marketclear.network.outcome import Outcome
-from marketclear.network.settlement import Books, contract_output
+from marketclear.network.settlement import contract_output
 from marketclear.report.columns import name_column
+from marketclear.report.nodal_books import NodalAccounts
 
 
-def network_tables(case: NetworkCase, outcome: Outcome, books: Books) -> dict[str, Table]:
+def network_tables(case: NetworkCase, outcome: Outcome, accounts: NodalAccounts) -> dict[str, Table]:
     return {
         "prices": _prices(case, outcome),
         "schedule": _schedule(case, outcome),
         "flows": _flows(case, outcome),
-        "profits": _profits(case, books),
-        "payments": _payments(case, books),
+        "profits": accounts.profits(),
+        "payments": accounts.payments(),
     }
 
 
-def network_summary(case: NetworkCase, tables: dict[str, Table], books: Books) -> Summary:
-    profits, payments = tables["profits"], tables["payments"]
-    return {
-        "kind": case.kind,
-        "name": case.name,
-        "status": "optimal",
-        "cost": stable_sum(np.append(profits["cost"], -payments["value"])),
-        "pricing": "dual",
-        "load_payment": stable_sum(payments["payment"]),
-        "supplier_revenue": stable_sum(profits["revenue"]),
-        "supplier_profit": stable_sum(profits["profit"]),
-        "congestion_rent": books.congestion_rent,
-    }
+def network_summary(case: NetworkCase, accounts: NodalAccounts) -> Summary:
+    head: Summary = {"kind": case.kind, "name": case.name, "status": "optimal", "cost": accounts.cost}
+    return head | accounts.payment_summary() | accounts.penalty_summary()
 
 
 def _periods(case: NetworkCase, records: int) -> NDArray[Any]:
@@ -90,35 +80,4 @@ def _flows(case: NetworkCase, outcome: Outcome) -> Table:
         "flow": _by_period(outcome.flow),
         "limit": np.tile(np.where(np.isinf(lines.limit), np.nan, lines.limit), case.periods),
         "shadow_price": _by_period(outcome.shadow_price),
-    }
-
-
-def _profits(case: NetworkCase, books: Books) -> Table:
-    energy, cost, revenue = map(np.concatenate, zip(books.suppliers, books.contracts, strict=True))
-    counts = len(case.suppliers.name), len(case.contracts.name)
-    return {
-        "unit": name_column(case.suppliers.name + case.contracts.name),
-        "energy": energy,
-        "cost": cost,
-        "revenue": revenue,
-        "side_payment": np.zeros(len(cost)),
-        "profit": revenue - cost,
-        "type": np.repeat(name_column(["supplier", "contract"]), counts),
-    }
-
-
-def _payments(case: NetworkCase, books: Books) -> Table:
-    others = {}
-    if case.shunt.any():
-        others["shunts"] = [books.shunt_energy, 0.0, 0.0, books.shunt_payment]
-    if case.reserve.any():
-        others["reserve"] = [0.0, 0.0, 0.0, books.reserve_payment]
-    energy, unserved, value, payment = np.column_stack([np.array(books.consumers), *others.values()])
-    return {
-        "unit": name_column([*case.consumers.name, *others]),
-        "type": name_column(["consumer"] * len(case.consumers.name) + list(others)),
-        "energy": energy,
-        "unserved": unserved,
-        "value": value,
-        "payment": payment,
     }

@@ -1,0 +1,74 @@
+"""The books of a market on a network, for `network` and `uc` alike: `profits`, `payments` and their sums."""
+
+import numpy as np
+
+from marketclear.model.parties import Parties, shed_cost, system_penalties
+from marketclear.model.pool import NetworkSchedule
+from marketclear.model.result import Summary, Table
+from marketclear.model.settlement import Settlement
+from marketclear.model.summation import stable_sum
+from marketclear.report.columns import name_column
+
+
+class NodalAccounts:
+    def __init__(self, parties: Parties, schedule: NetworkSchedule, settlement: Settlement) -> None:
+        assert settlement.nodal is not None
+        self._parties, self._schedule, self._settlement = parties, schedule, settlement
+        self._books, self._names = settlement.nodal, name_column(parties.names)
+        self._shed_cost = shed_cost(parties.network, schedule)
+        self._system_penalties = system_penalties(parties.network, schedule)
+
+    @property
+    def cost(self) -> float:
+        return stable_sum(np.append(self._settlement.cost, self._system_penalties))
+
+    def profits(self) -> Table:
+        settlement = self._settlement
+        columns: Table = {
+            "unit": self._names,
+            "energy": settlement.energy,
+            "cost": settlement.cost,
+            "revenue": settlement.revenue,
+            "side_payment": settlement.side_payment,
+            "profit": settlement.profit,
+            "type": self._parties.types,
+        }
+        return {key: column[~self._books.buys] for key, column in columns.items()}
+
+    def payments(self) -> Table:
+        settlement, network, buys = self._settlement, self._parties.network, self._books.buys
+        charged = name_column(list(self._books.charges))
+        energy, payment = np.reshape(list(self._books.charges.values()), (-1, 2)).T
+        unserved = (network.consumers.demand - self._schedule.power[buys]).sum(axis=1) * network.period_hours
+        nothing = np.zeros(len(charged))
+        return {
+            "unit": np.append(self._names[buys], charged),
+            "type": np.append(self._parties.types[buys], charged),
+            "energy": np.append(settlement.energy[buys], energy),
+            "unserved": np.append(unserved, nothing),
+            "value": np.append(self._shed_cost - settlement.cost[buys], nothing),
+            "payment": np.append(0.0 - settlement.revenue[buys], payment),
+        }
+
+    def payment_summary(self) -> Summary:
+        settlement, totals = self._settlement, self._settlement.totals()
+        return {
+            "pricing": settlement.rule,
+            "load_payment": totals.load_payment,
+            "supplier_revenue": stable_sum(settlement.revenue[~self._books.buys]) + totals.side_payments,
+            "supplier_profit": totals.supplier_profit,
+            "congestion_rent": self._books.congestion_rent,
+        }
+
+    def penalty_summary(self) -> Summary:
+        """Empty for a case in which nothing may be shed, spilt or overloaded."""
+        network, schedule, hours = self._parties.network, self._schedule, self._parties.network.period_hours
+        is_hard = network.shed_price is None and network.surplus_price is None
+        if is_hard and np.isinf(network.overload_prices).all():
+            return {}
+        return {
+            "shed_energy": stable_sum(schedule.shed) * hours,
+            "surplus_energy": stable_sum(schedule.spilt) * hours,
+            "overload_energy": stable_sum(schedule.overload) * hours,
+            "penalty_cost": stable_sum(np.append(self._shed_cost, self._system_penalties)),
+        }
