@@ -2,35 +2,48 @@
 
 The network's *state* is the angle of every bus but the references, and the flow on every *tie*, a line
 without reactance. A tie that closes a loop of ties has no flow that the state decides: the market
-sets it, like an offer that moves power from one bus to another.
+sets it, like an offer that moves power from one bus to another. The flow of a line with a minute
+reactance is in the state too, since the angles at its ends differ by little more than their rounding.
 
 Each line has a *reading*, linear in the state, that its MW limit and its angle limits both bound: its
 flow, or for a line that carries nothing, its angle difference times the base power.
 """
 
+from contextlib import suppress
+from functools import cached_property
+
 import numpy as np
 from scipy.sparse import block_array, csr_array, diags_array, eye_array, hstack
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from marketclear.grid.topology import join_buses, reference_buses
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.errors import CaseError, Fault
 from marketclear.model.network import NetworkCase
 
+_MINUTE = 1e-5  # of a typical reactance
+_CANCELLED = 1e-11  # of the terms that make up a pivot
+
 
 class Grid:
     def __init__(self, case: NetworkCase, dc_model: str) -> None:
         self.case = case
         no_reactance = case.lines.reactance == 0.0
-        is_tie = no_reactance & (dc_model == "matpower")
+        self.is_tie = is_tie = no_reactance & (dc_model == "matpower")
         self.is_dead: Flags = no_reactance & ~is_tie
         self.island, _ = join_buses(case, ~self.is_dead)
         self.references = reference_buses(case, self.island)
         closes_loop = join_buses(case, is_tie)[1] if is_tie.any() else is_tie
-        self.loop_ties, self._ties = np.flatnonzero(closes_loop), np.flatnonzero(is_tie & ~closes_loop)
+        self.loop_ties = np.flatnonzero(closes_loop)
         self._free_buses = np.setdiff1d(np.arange(len(case.buses)), self.references)
         self.incidence = _incidence(case)
-        self._susceptance, self._shift = _susceptance_and_shift(case, dc_model)
+        susceptance, self._shift = _susceptance_and_shift(case, dc_model)
+        sizes = np.sort(np.abs(susceptance[~no_reactance]))
+        self.typical_susceptance = float(sizes[(len(sizes) - 1) // 4]) if len(sizes) else case.base_mva
+        is_minute = _MINUTE * np.abs(susceptance) > self.typical_susceptance
+        self._ties = np.flatnonzero((is_tie & ~closes_loop) | is_minute)
+        self._slope = np.where(self.is_dead, case.base_mva, susceptance)  # of a reading, by radian
+        self.susceptance: Floats = np.where(is_minute, 0.0, susceptance)  # 0 unless the angles give the flow
         self._build_equations()
         self._set_limits()
         self._check_ties(is_tie)
@@ -40,29 +53,41 @@ class Grid:
         across = self.incidence[:, self._free_buses]
         # Per unit for a tie's flow, and base power times its angle, keep the equations symmetric.
         tie_flows = self.case.base_mva * eye_array(len(self._shift), format="csr")[:, self._ties]
-        self._slope = np.where(self.is_dead, self.case.base_mva, self._susceptance)
-        self.gauge: csr_array = hstack([diags_array(self._slope) @ across, tie_flows], format="csr")
-        self.reading_offset = -self._susceptance * self._shift
+        by_angles = diags_array(np.where(self.is_dead, self._slope, self.susceptance)) @ across
+        self.gauge: csr_array = hstack([by_angles, tie_flows], format="csr")
+        self.reading_offset = -self.susceptance * self._shift
         self._outflow = self.incidence.T @ diags_array(1.0 * ~self.is_dead)
-        tie_angles = hstack([self.case.base_mva * across[self._ties], csr_array((len(self._ties),) * 2)])
+        drops = -(self.case.base_mva**2) / np.where(self.is_tie, np.inf, self._slope)[self._ties]
+        tie_angles = hstack([self.case.base_mva * across[self._ties], csr_array(diags_array(drops))])
         self.equations: csr_array = block_array([[self._outflow @ self.gauge], [tie_angles]], format="csr")
         tie_shifts = self.case.base_mva * self._shift[self._ties]
         self.constants = np.concatenate([-(self._outflow @ self.reading_offset), tie_shifts])
         self._solved_rows = np.concatenate([self._free_buses, len(self.island) + np.arange(len(self._ties))])
-        square = self.equations[self._solved_rows].tocsc()
-        try:
-            self._factors = splu(square, "MMD_AT_PLUS_A", 0.1, options={"SymmetricMode": True})
-        except RuntimeError as error:
-            problem = "negative reactances cancel the others, so injections do not decide the flows"
-            mend = "Look for lines in parallel or in a loop whose reactances sum to zero"
-            raise CaseError([Fault(problem, key="lines", mend=mend)]) from error
+        self.factors = self._factorise(abs(across).T @ np.abs(self.susceptance))
+
+    def _factorise(self, susceptance_at: Floats) -> SuperLU:
+        """Reactances that cancel leave a pivot that is zero, or only the rounding of the terms in it."""
+        with suppress(RuntimeError):
+            square = self.equations[self._solved_rows].tocsc()
+            factors = splu(square, "MMD_AT_PLUS_A", 0.1, options={"SymmetricMode": True})
+            if not (self._slope < 0.0).any():
+                return factors
+            terms = abs(factors.L).multiply(abs(factors.U).T).tocsr() @ np.ones(square.shape[0])
+            buses = np.flatnonzero((factors.perm_r == factors.perm_c)[: len(susceptance_at)])
+            terms[factors.perm_c[buses]] += susceptance_at[buses]
+            if (np.abs(factors.U.diagonal()) > _CANCELLED * terms).all():
+                return factors
+        problem = "negative reactances cancel the others, so injections do not decide the flows"
+        mend = "Look for lines in parallel or in a loop whose reactances sum to zero"
+        raise CaseError([Fault(problem, key="lines", mend=mend)])
 
     def _set_limits(self) -> None:
         lines = self.case.lines
         is_gauged = (self._slope != 0.0) & (self.island[lines.from_bus] == self.island[lines.to_bus])
         angles = np.radians([lines.angle_min_degrees, lines.angle_max_degrees]) - self._shift
         by_angle = np.sort(angles * np.where(is_gauged, self._slope, 1.0), axis=0)
-        self.flow_limit = np.where(self.is_dead, np.inf, lines.limit)
+        self.angle_bounds: Floats = np.where(is_gauged, by_angle, [[-np.inf], [np.inf]])  # of the readings
+        self.flow_limit = np.where(self.is_dead, np.inf, self.case.line_limits[:, 0])
         self.lower = np.maximum(-self.flow_limit, np.where(is_gauged, by_angle[0], -np.inf))
         self.upper = np.minimum(self.flow_limit, np.where(is_gauged, by_angle[1], np.inf))
         self.lower[self.loop_ties], self.upper[self.loop_ties] = -np.inf, np.inf
@@ -85,7 +110,7 @@ class Grid:
 
     def _solve(self, bus_side: Floats, constants: Floats | float) -> Floats:
         right_side = np.vstack([bus_side, np.zeros((len(self._ties), bus_side.shape[1]))]) + constants
-        return self._factors.solve(right_side[self._solved_rows])
+        return self.factors.solve(right_side[self._solved_rows])
 
     def _by_bus(self, state: Floats) -> Floats:
         values = np.zeros((len(self.island), state.shape[1]))
@@ -96,11 +121,19 @@ class Grid:
         """[line, period] for net injections [bus, period]; the reference buses take up any imbalance."""
         return self.gauge @ self._solve(injections, self.constants[:, None]) + self.reading_offset[:, None]
 
-    def flows(self, injections: Floats) -> Floats:
-        """The readings of live lines, refined: tiny reactances magnify the rounding of the angles."""
+    def refined_readings(self, injections: Floats) -> Floats:
+        """Small reactances magnify the rounding of the angles, which a second solve takes out."""
         readings = self.readings(injections)
-        readings += self.gauge @ self._solve(injections - self._outflow @ readings, 0.0)
-        return np.where(self.is_dead[:, None], 0.0, readings)
+        return readings + self.gauge @ self._solve(injections - self._outflow @ readings, 0.0)
+
+    @cached_property
+    def idle_readings(self) -> Floats:
+        """By line, with nothing injected: what the phase shifts drive."""
+        return self.refined_readings(np.zeros((len(self.island), 1)))[:, 0]
+
+    def flows(self, injections: Floats) -> Floats:
+        """[line, period]; 0 on a loop tie, whose flow is among the injections."""
+        return np.where(self.is_dead[:, None], 0.0, self.refined_readings(injections))
 
     def angles(self, injections: Floats) -> Floats:
         reference_angles = np.radians(np.nan_to_num(self.case.reference_angle_degrees[self.references]))
@@ -111,11 +144,11 @@ class Grid:
 
     def shift_factors(self, lines: Integers) -> Floats:
         """[bus, line]: the rise of the line's reading per MW sent from the bus to its reference."""
-        return self._by_bus(self._factors.solve(self.gauge[lines].toarray().T))
+        return self._by_bus(self.factors.solve(self.gauge[lines].toarray().T))
 
     def congestion_prices(self, line_duals: Floats) -> Floats:
         """[bus, period]: the shift factors weighted by the duals [line, period]."""
-        return self._by_bus(self._factors.solve(self.gauge.T @ line_duals))
+        return self._by_bus(self.factors.solve(self.gauge.T @ line_duals))
 
 
 def _incidence(case: NetworkCase) -> csr_array:

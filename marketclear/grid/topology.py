@@ -1,4 +1,6 @@
-"""Islands, and loops of lines without reactance."""
+"""Islands, loops, and the outages that split them."""
+
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -30,3 +32,42 @@ def reference_buses(case: NetworkCase, island: Integers) -> Integers:
     """By island: its first bus that is marked as a reference, or else its first bus."""
     marked_first = np.argsort(np.isnan(case.reference_angle_degrees), kind="stable")
     return marked_first[np.unique(island[marked_first], return_index=True)[1]]
+
+
+def loops_through(case: NetworkCase, joining: Flags) -> list[int]:
+    """For each line, a bit for each loop of a basis that passes through it: 0 for a bridge.
+
+    Each joining line that closes a loop has a bit of its own. A line of the remaining forest has those
+    of the loops with just one end beyond it, which are gathered from the leaves inwards.
+    """
+    closes_loop = join_buses(case, joining)[1]
+    ends = list(zip(case.lines.from_bus.tolist(), case.lines.to_bus.tolist(), strict=True))
+    loops, open_at = [0] * len(joining), [0] * len(case.buses)
+    for bit, line in enumerate(np.flatnonzero(closes_loop).tolist()):
+        loops[line] = 1 << bit
+        for bus in ends[line]:
+            open_at[bus] ^= loops[line]
+    branches: list[set[int]] = [set() for _ in case.buses]
+    for line in np.flatnonzero(joining & ~closes_loop).tolist():
+        for bus in ends[line]:
+            branches[bus].add(line)
+    for leaf in range(len(branches)):
+        while len(branches[leaf]) == 1:
+            line = branches[leaf].pop()
+            loops[line], leaf = open_at[leaf], sum(ends[line]) - leaf
+            branches[leaf].remove(line)
+            open_at[leaf] ^= loops[line]
+    return loops
+
+
+def splits(loops: Iterable[int]) -> bool:
+    """Whether the loss of lines with these loops parts an island: so it is if some of them, together,
+    meet every loop an even number of times."""
+    basis: list[int] = []
+    for remainder in loops:
+        for vector in basis:
+            remainder = min(remainder, remainder ^ vector)
+        if not remainder:
+            return True
+        basis.append(remainder)
+    return False

@@ -1,0 +1,163 @@
+"""The limits of a network before and after outages, as rows in the injections, and which of them are broken.
+
+Injections are net MW by [bus, period]. They include what links and loop ties move, and an island's
+reference bus takes up any imbalance. An outage is an index into the case's contingencies.
+"""
+
+from collections.abc import Collection
+from copy import copy
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array
+
+from marketclear.grid.contingencies import studied_outages
+from marketclear.grid.elements import collect_elements
+from marketclear.grid.grid import Grid
+from marketclear.model.arrays import Floats, Integers
+from marketclear.model.network import NetworkCase
+
+if TYPE_CHECKING:
+    from marketclear.grid.screen import Screen
+
+NO_OUTAGE = -1
+_CACHED_FACTORS = 25_000_000
+_ROUNDING = 1e-11  # of a flow: an outage that adds no more is not to blame for it
+
+
+class Limit(NamedTuple):
+    element: int
+    outage: int
+    sign: int  # 1 for the upper bound of the element's flow, -1 for the lower
+
+
+class Limits:
+    def __init__(self, case: NetworkCase, dc_model: str) -> None:
+        self.grid = Grid(case, dc_model)
+        elements = collect_elements(self.grid)
+        self.element_names, self.outage_names = elements.names, case.contingencies.name
+        self.element_line = elements.line  # -1 for an interface
+        self.lower, self.upper = elements.lower, elements.upper  # [element, period], before any outage
+        self.overload_price = elements.overload_price
+        self.emergency = case.emergency_limits
+        self._weights = elements.weights
+        studied, warnings = studied_outages(self.grid)
+        self.warnings = tuple(warnings)
+        self._outages = np.array(list(studied), dtype=np.int64)
+        self._screen: Screen | None = None
+        watched = (
+            np.flatnonzero(np.isfinite(self.emergency).any(axis=1) & ~self.grid.is_dead) if studied else ()
+        )
+        if len(watched):
+            from marketclear.grid import outages, screen
+
+            names = [self.outage_names[outage] for outage in studied]
+            self._factors = outages.OutageFactors(self.grid, names, list(studied.values()))
+            self._screen = screen.Screen(self._factors, np.asarray(watched))
+        self.is_limited = self.is_secured or bool(
+            np.isfinite(self.lower).any() or np.isfinite(self.upper).any()
+        )
+        self._cached = lru_cache(max(_CACHED_FACTORS // len(case.buses), 1))(self._reading)
+
+    @property
+    def is_secured(self) -> bool:
+        """Whether any limit holds after an outage."""
+        return self._screen is not None
+
+    def during(self, periods: slice) -> "Limits":
+        """The same limits over some of the periods. Factors are shared, and `grid.case` stays whole."""
+        part = copy(self)
+        part.lower, part.upper = self.lower[:, periods], self.upper[:, periods]
+        part.emergency = self.emergency[:, periods]
+        return part
+
+    def names(self, limit: Limit) -> tuple[str, str]:
+        """Of the element, and of the outage or else empty."""
+        return self.element_names[limit.element], self.outage_names[limit.outage] if limit.outage >= 0 else ""
+
+    def bound(self, limit: Limit) -> Floats:
+        """By period, the MW that the element's flow may not pass. A line's lower bound is negative."""
+        if limit.outage >= 0:
+            return limit.sign * self.emergency[limit.element]
+        return (self.upper if limit.sign > 0 else self.lower)[limit.element]
+
+    def flow(self, limit: Limit, injections: Floats) -> Floats:
+        """By period, the element's flow after the limit's outage."""
+        factors, offset = self._cached(limit.element, limit.outage)
+        return factors @ injections + offset
+
+    def row(self, limit: Limit) -> tuple[Floats, Floats]:
+        """factors[bus] and bound[period] of: factors @ injections[:, t] - overload[element, t] <= bound[t].
+        The bound is infinite in a period without the limit."""
+        factors, offset = self._cached(limit.element, limit.outage)
+        return limit.sign * factors, limit.sign * (self.bound(limit) - offset)
+
+    def weights(self, elements: Integers, outages: Integers) -> csr_array:
+        """[pair, line]: each element's flow after its outage, as a sum of the lines' readings before."""
+        weights, after = self._weights[elements], np.flatnonzero(outages >= 0)
+        if not len(after):
+            return weights
+        gains = self._factors.of_pairs(elements[after], np.searchsorted(self._outages, outages[after]))
+        return weights + eye_array(len(elements), format="csr")[after].T @ gains
+
+    def readings(self, injections: Floats) -> Floats:
+        """[element, period], before any outage."""
+        return self._weights @ self.grid.refined_readings(injections)
+
+    def overloads(self, injections: Floats, tolerance: float = 0.0) -> Floats:
+        """[element, period]: the largest excess before or after any outage; 0 if within the tolerance."""
+        overloads = np.zeros(self.lower.shape)
+        for limit, period, excess in self.broken(injections, None, tolerance):
+            overloads[limit.element, period] = excess
+        return overloads
+
+    def broken(
+        self,
+        injections: Floats,
+        overload: Floats | None,
+        tolerance: float,
+        most_per_period: int | None = None,
+        known: Collection[tuple[Limit, int]] = (),
+    ) -> list[tuple[Limit, int, float]]:
+        """Limit, period and MW of excess beyond the overload [element, period], by period and falling excess.
+
+        An element comes once in a period, under its worst limit that is not known. The list is empty
+        only if every limit that is not known holds to the tolerance.
+        """
+        if not self.is_limited:
+            return []
+        most = len(self.lower) if most_per_period is None else most_per_period
+        readings = self.readings(injections)
+        passed = np.array([(*limit, period) for limit, period in known], dtype=np.int64).reshape(-1, 4)
+        above, below = readings - self.upper, self.lower - readings
+        element, outage, sign, period = passed.T
+        for side, chosen in ((above, sign > 0), (below, sign < 0)):
+            side[element[chosen & (outage < 0)], period[chosen & (outage < 0)]] = -np.inf
+        excess = np.maximum(above, below) - (0.0 if overload is None else overload)
+        outages, signs = np.full(excess.shape, NO_OUTAGE), np.where(above >= below, 1, -1)
+        if self._screen:
+            lines = slice(len(self.emergency))
+            allowed = np.add(self.emergency, 0.0 if overload is None else overload[lines], order="C")
+            before = excess[lines]
+            least = np.where(before > tolerance, before + _ROUNDING * np.abs(readings[lines]), tolerance)
+            after = passed[outage >= 0]
+            after[:, 1] = np.searchsorted(self._outages, after[:, 1])
+            worst = self._screen.worst(readings[lines], allowed, least, after, most)
+            at = np.nonzero(worst.outage >= 0)
+            excess[at], outages[at], signs[at] = (
+                worst.excess[at],
+                self._outages[worst.outage[at]],
+                worst.sign[at],
+            )
+        element, period = np.nonzero(excess > tolerance)
+        order = np.lexsort((-excess[element, period], period))
+        order = order[np.arange(len(order)) - np.searchsorted(period[order], period[order]) < most]
+        at = element[order], period[order]
+        found = map(Limit, at[0].tolist(), outages[at].tolist(), signs[at].tolist())
+        return list(zip(found, at[1].tolist(), excess[at].tolist(), strict=True))
+
+    def _reading(self, element: int, outage: int) -> tuple[Floats, float]:
+        weights = self.weights(np.array([element]), np.array([outage]))
+        factors = self.grid.congestion_prices(weights.toarray().T)[:, 0]
+        return factors, float((weights @ self.grid.idle_readings)[0])

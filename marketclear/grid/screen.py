@@ -1,0 +1,95 @@
+"""Each line's worst outage in each period, found exactly without the matrix of all pairs.
+
+A line keeps the factors of the few outages that move it most, measured as |factor| times the lost line's
+*usual* flow. Any other outage moves it by at most the least of those measures, times the largest ratio of
+a flow to its usual one. Only a line for which that bound is not enough has all its factors worked out.
+"""
+
+from threading import Lock
+from typing import NamedTuple
+
+import numpy as np
+
+from marketclear.grid.kernels import find_worst, keep_largest
+from marketclear.grid.outages import OutageFactors
+from marketclear.model.arrays import Floats, Integers
+
+_KEPT = 64  # outages of a line
+
+
+class Worst(NamedTuple):
+    """Each is [line, period]. The outage is -1 where none passes the excess that was given."""
+
+    excess: Floats
+    outage: Integers
+    sign: Integers
+
+
+class _Kept(NamedTuple):
+    usual: Floats  # MW by slot
+    outages: Integers  # [watched line, rank]
+    factors: Floats
+    rest: Floats  # by watched line: the most that another outage moves it at the usual flows
+
+
+class Screen:
+    def __init__(self, factors: OutageFactors, watched: Integers) -> None:
+        self._factors, self._watched = factors, watched
+        self._count = len(factors.slot_starts) - 1
+        self._kept: _Kept | None = None
+        self._worked_out = 0  # lines, since the pairs were chosen
+        self._lock = Lock()
+
+    def worst(self, flows: Floats, allowed: Floats, least: Floats, known: Integers, most: int) -> Worst:
+        """Where a flow after an outage passes `allowed` by more than `least`. All are [line, period].
+
+        It is exact for the `most` worst lines of each period. `known` has rows of line, outage, sign and
+        period to pass over.
+        """
+        flows, peaks = np.ascontiguousarray(flows), np.abs(flows).max(axis=1)
+        slots = self._factors.slot_starts, self._factors.slot_lines
+        line, outage, sign, period = known.T
+        keys = np.sort(2 * ((line * (self._count + 1) + outage + 1) * flows.shape[1] + period) + (sign > 0))
+        worst = Worst(least.copy(), np.full(flows.shape, -1), np.zeros(flows.shape, dtype=np.int64))
+
+        def search(*pairs: np.ndarray) -> None:
+            find_worst(pairs, slots, flows, peaks, allowed, keys, tuple(worst))  # type: ignore[arg-type]
+
+        kept = self._kept_pairs(peaks)
+        search(self._watched, kept.outages, kept.factors)
+        if self._count > _KEPT:
+            doubtful = self._doubtful(kept, flows, allowed, worst, most)
+            self._worked_out += len(doubtful)
+            for lines, factors in self._factors.of_lines(doubtful):
+                search(lines, np.tile(np.arange(self._count), (len(lines), 1)), factors.T.ravel())
+        return worst
+
+    def _doubtful(self, kept: _Kept, flows: Floats, allowed: Floats, worst: Worst, most: int) -> Integers:
+        """The lines for which an outage that is not kept may be worse than all that was found."""
+        sizes, watched = np.abs(flows), self._watched
+        ratio = (sizes[self._factors.slot_lines] / kept.usual[:, None]).max(axis=0, initial=0.0)
+        bound = sizes[watched] + kept.rest[:, None] * ratio - allowed[watched]
+        rows = np.flatnonzero((bound >= worst.excess[watched]).any(axis=1))
+        found = np.where(worst.outage >= 0, worst.excess, -np.inf)[(worst.outage >= 0).any(axis=1)]
+        to_beat = np.sort(found, axis=0)[-most] if len(found) >= most else -np.inf
+        return watched[rows[(bound[rows] >= np.maximum(worst.excess[watched[rows]], to_beat)).any(axis=1)]]
+
+    def _kept_pairs(self, peaks: Floats) -> _Kept:
+        """Chosen anew once doubts have cost as much as choosing does. The choice changes no result."""
+        with self._lock:
+            if self._kept is None or self._worked_out > len(self._watched):
+                self._kept, self._worked_out = self._choose(peaks[self._factors.slot_lines]), 0
+            return self._kept
+
+    def _choose(self, peaks: Floats) -> _Kept:
+        usual = peaks + (peaks.sum() / len(peaks) if peaks.any() else 1.0)  # an idle line may not stay so
+        outages, values, rest = [], [], []
+        for lines, factors in self._factors.of_lines(self._watched):
+            shape = len(lines), min(_KEPT, self._count)
+            kept, sizes = np.zeros(shape, dtype=np.int64), np.zeros(shape)
+            keep_largest(factors, self._factors.slot_starts, usual, kept, sizes, np.zeros((2, len(lines))))
+            slots, pair = self._factors.slots(kept.ravel())
+            outages.append(kept)
+            values.append(factors[slots, pair // shape[1]])
+            rest.append(sizes[:, -1])
+        return _Kept(usual, np.concatenate(outages), np.concatenate(values), np.concatenate(rest))
