@@ -101,7 +101,7 @@ def _start(
         return run_locally(jobs, processes, threads, announce)
     from marketclear.batch.cluster import run_on_cluster
 
-    return run_on_cluster(jobs, scheduler, threads, announce)
+    return run_on_cluster(jobs, scheduler, threads, warn)
 
 
 def _collect(outcomes: Outcomes, ledger: "Ledger", progress: ProgressDisplay) -> Counter[str]:

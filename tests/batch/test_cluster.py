@@ -9,7 +9,6 @@ from distributed import Client
 from benchmarks.batch_cluster import LOOPBACK, loopback_cluster
 from marketclear.batch.cluster import run_on_cluster
 from marketclear.batch.jobs import Job
-from marketclear.model.progress import ignore_progress
 from tests.cli.markets import MARKETS, auction, saved
 from tests.cli.running import clear, files_in
 
@@ -36,7 +35,7 @@ def test_a_cluster_gives_the_bytes_of_a_local_batch_without_seeing_the_files(clu
 
 def test_a_worker_lost_mid_run_loses_no_case(cluster, tmp_path):
     jobs = [Job(str(mw), saved(auction([mw]), tmp_path / f"{mw}.yaml"), {}) for mw in range(1, 41)]
-    outcomes = run_on_cluster(jobs, cluster.scheduler_address, None, ignore_progress)
+    outcomes = run_on_cluster(jobs, cluster.scheduler_address, None, print)
     finished = [next(outcomes)]
     with Client(cluster, set_as_default=False) as client:
         held = {
