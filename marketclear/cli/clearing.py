@@ -14,22 +14,28 @@ from marketclear.model.progress import Progress, ProgressCallback
 if TYPE_CHECKING:
     from marketclear.model.result import Result
 
+# The names of the tables that a command will deliver or, if they depend on the case, a function of it.
+Tables = Collection[str] | Callable[[Any], Collection[str]]
+
 
 def solve_and_deliver(
     path: Path,
     kind: str | None,
     solve: Callable[[Any, ProgressCallback], "Result"],
     output: Output,
-    tables: Collection[str],
+    tables: Tables,
 ) -> None:
     """Check the output options against the `tables` to come, read the case, solve it, and deliver."""
     with ProgressDisplay(quiet=output.quiet, verbose=output.verbose) as progress:
-        output.check(tables)
+        if not callable(tables):
+            output.check(tables)
         defer_unused_numpy()
         progress(Progress("reading the case"))
         from marketclear.readers.load import load_case
 
         case = load_case(path, kind)
+        if callable(tables):
+            output.check(tables(case))
         progress(Progress("loading the solver"))
         try:
             result = solve(case, progress)
@@ -43,7 +49,7 @@ def solve_and_deliver(
     progress.finish()
 
 
-def clear_market(path: Path, kind: str, options: dict[str, Any], output: Output, tables: list[str]) -> None:
+def clear_market(path: Path, kind: str, options: dict[str, Any], output: Output, tables: Tables) -> None:
     """Run `marketclear.clear_<kind>`, whose keywords are the command's options."""
     import marketclear
 

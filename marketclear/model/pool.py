@@ -18,7 +18,7 @@ class LimitPrices(NamedTuple):
     that between its ends.
     """
 
-    element: Integers  # the lines, then the interfaces
+    element: Integers  # the lines, then the interfaces, as `grid/elements.py` numbers them
     outage: Integers  # among the contingencies of the case; -1 before any outage
     period: Integers  # from 0
     price: Floats  # $/MWh saved by one more MW of room: positive at the upper bound, negative at the lower
