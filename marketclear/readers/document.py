@@ -67,7 +67,7 @@ def _read_tree(tree: Any, place: Place, findings: Findings, chain: Chain) -> Dra
         place.refuse(f"expected the keys of a case, found {describe(tree)}", mend)
     written = {plain_key(key): value for key, value in tree.items()}
     if "thermal_generators" in written:
-        from marketclear.readers.pglib_uc import read_pglib_uc
+        from marketclear.readers.pglib_uc.case import read_pglib_uc
 
         return read_pglib_uc(tree, place, findings)
 

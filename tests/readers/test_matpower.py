@@ -41,7 +41,11 @@ SPELLINGS = {
     "no function line": MATPOWER.replace("function mpc = small", ""),
     "reactive costs": MATPOWER + "mpc.gencost = [mpc.gencost; 2 * mpc.gencost];",
     "return": MATPOWER + "return;\nmpc.baseMVA = 1;",
-    "version 1": MATPOWER.replace("mpc.", "").replace("mpc", "[baseMVA, bus, gen, branch, areas, gencost]"),
+    "a script": "clear all; clear\n" + MATPOWER.replace("function mpc = small", "mpc = struct();"),
+    "a copied struct": MATPOWER.replace("mpc.", "raw.") + "mpc = raw; raw.bus(2, 3) = 0;",
+    "further functions": MATPOWER + "function a\n mpc.baseMVA = 1;\nfunction y = b(x)\n y = x;",
+    "functions with ends": MATPOWER + "end\nfunction y = b(x)\n if x, y = 1; end\nend",
+    "Octave's comments": MATPOWER.replace(";\n", "; # it's 1 2 ]\n"),
 }
 
 
@@ -69,26 +73,111 @@ def test_other_spellings(load, spelling):
         ("old = mpc.bus; mpc.bus(2, 3) = 1; mpc.bus(2, 3) = old(2, 3) + 1;", 91),
         ("fixed = 0;\nif fixed\n mpc.bus(2, 3) = 1;\nend", 90),
         ("if 0, mpc.bus(2, 3) = 1; else mpc.bus(2, 3) = 2; end", 2),
+        ("if 0, x = 1; elseif nargin < 1, x = 2; else x = 3; end; mpc.bus(2, 3) = x;", 2),
+        ("for i = 1:2:5, mpc.bus(2, 3) = mpc.bus(2, 3) + i; end", 99),
+        ("x = []; for c = [1 2; 3 4], x(end + 1) = c(2); end; mpc.bus(2, 3) = x * [10; 1];", 34),
+        ("x = ones(size(mpc.gen, 1), 1) * [4 2]; mpc.bus(2, 3) = sum(sum(x)) + numel(x);", 40),
+        ("[n, m] = size(repmat([1 2], 3, 2)); mpc.bus(2, 3) = 10 * n + m + length(zeros(2, 7));", 41),
+        ("x = [1 2; 3 4]; y = x(:); z = x([1 2 3]); mpc.bus(2, 3) = y(2, 1) * 10 + z(1, 3);", 32),
+        ("x = zeros(2); x(:) = 1:4; x(3, 3) = 9; x(:, 1) = []; mpc.bus(2, 3) = x(2, 1) + x(end);", 13),
+        ("x(:, 1) = [5 6 7]; x = x + [0 10]; mpc.bus(2, 3) = x(3, 2).';", 17),
+        ("mpc.bus(2, 3) = max([1 NaN 3]) + min(7, 4) + round(-2.5) + sum(max([1 5; 7 2], [], 2));", 16),
+        ("mpc.bus((ismember(mpc.bus(:, 1), [2 99])), 3) = length(0:0.1:0.3) + any(eye(1));", 5),
+        ("mpc.bus(2, 3) = rand; mpc.bus = 1; clc\n" + MATPOWER.partition("small\n")[2], 90),
     ],
 )
 def test_statements_are_worked_out(load, code, load_at_bus_2):
     assert load(MATPOWER + code, "a.m").consumers.demand[0, 0] == load_at_bus_2
 
 
+# Each sets x in a way that is not understood.
+UNKNOWN = [
+    *(
+        "x = rand(1);",
+        "x = sqrt(-1);",
+        "x = 2i;",
+        "x = [1.2.3];",
+        "x = [1,,2];",
+        "x = 'a' + 1;",
+        "x = 1:1e12;",
+    ),
+    *("x = 1" + "+1" * 9999, "x = ones(1e6);", "x = ones(1e5, 1) + ones(1, 1e5);", "x(1e4, 1e5) = 1;"),
+    *("x = cellfun(@(a) a', {1, 'b; c'});", "x = 1; x{2} = 1;", "x = 1; x += 1;", "[~, x] = sort([2 1]);"),
+    *("y = load('y.txt'); x = y(1) + 1;", "s.x = 1; s.(name) = 2; x = s.x;", "x = 1; x.field = 2; y = x;"),
+    *(
+        "x = 1; while x < 3, x = x + 1; end",
+        "x = 1; if rand > 0.5, else x = 2; end",
+        "try, x = 1; catch, end",
+    ),
+    *("switch 1, case {1, 2}, x = 1; otherwise, error('no'); end", "for x = 1:3, break; end"),
+    *("for i = 1:1e6, x = i; end", "x = 1; for i = 1:2, x = x + f(i); end"),
+]
+
+
+@pytest.mark.parametrize("code", UNKNOWN, ids=lambda code: code[:30])
+def test_a_statement_is_skipped_only_if_the_market_does_not_depend_on_it(load, faults, code):
+    case = load(f"{MATPOWER}{code}\nmpc.extra = x;", "a.m")
+    assert contents(case) == contents(load(MATPOWER, "a.m"))
+    (note,) = case.warnings
+    assert note.startswith(f"a.m:{NEXT_LINE}: skipped")
+    for use in ("mpc.bus(2, 3) = x;", "if x, mpc.baseMVA = 1; end", "mpc.gencost = 0 * x + mpc.gencost;"):
+        assert [fault.line for fault in faults(f"{MATPOWER}{code}\n{use}", "a.m")] == [NEXT_LINE]
+
+
+@pytest.mark.parametrize(
+    "code", ["disp hello", "format long; clc", "fprintf('%d\\n', mpc.bus(1));", "mpc.gen"]
+)
+def test_a_harmless_command_is_skipped(load, code):
+    case = load(f"{MATPOWER}{code}\nmpc.bus(2, 3) = 1;", "a.m")
+    assert case.consumers.demand[0, 0] == 1
+    assert "skipped" in case.warnings[0]
+
+
 @pytest.mark.parametrize(
     "code",
     [
-        *("system('ls')", "!ls", "mpc = scale_load(2, mpc);", "mpc = 5;", "other = mpc;", "disp hello"),
-        *("for i = 1:3, mpc.bus(i, 3) = 0; end", "if 1", "function y = other", "x = {eval('1')};"),
-        *("mpc.gen(2, :) = [];", "mpc.bus(9, 3) = 1;", "mpc.bus(3) = 1;", "mpc.bus(1.5, 3) = 1;"),
-        *("x = 1:2:9;", "x = [1 2; 3 4] * [1 2; 3 4];", "x = sqrt(-1);", "x = 2i;", "x = [1.2.3];"),
-        *("x = [1,,2];", "x = [1 2", "%{", "x = 'a' + 1;", "x = 1:1e12;", "x = " + "(" * 9999),
-        *("x = 1" + "+1" * 9999, "mpc.A = [1 2 3];", "mpc.version = '3';", "mpc.baseMVA = [1 2];"),
+        *("system('ls')", "!ls", "mpc = scale_load(2, mpc);", "mpc = 5;", "my_script", "load other.mat"),
+        *(
+            "x = {eval('1')};",
+            "cellfun('eval', {'1'})",
+            "disp(evalc('1'))",
+            "clear mpc",
+            "global mpc",
+            "if 1",
+        ),
+        *("mpc.(name) = 1;", "mpc(1).bus = 1;", "[x, mpc.bus] = deal(1, 2);", "[~, mpc.bus] = deal(1, 2);"),
+        *(
+            "mpc.bus(:, 3) *= 2;",
+            "mpc.bus(1.5, 3) = 1;",
+            "mpc.bus(99) = 1;",
+            "mpc.bus(9, 3) = 1; mpc.bus(1, 1) = [];",
+        ),
+        *(
+            "while 1, mpc.bus(2, 3) = 0; end",
+            "if rand, return; end",
+            "if rand, my_script; end",
+            "error('no')",
+        ),
+        *("x = change(); function y = change, mpc.baseMVA = 1; end", "x = f(1) mpc.baseMVA = 1;"),
+        *(
+            "x = y '; mpc.baseMVA = 1; z = y';",
+            "x = f(1; mpc.baseMVA = 1;",
+            "x = [1 2",
+            "%{",
+            "x = " + "(" * 9999,
+        ),
+        *("mpc.A = [1 2 3];", "mpc.A = sparse(1);", "mpc.version = '3';", "mpc.baseMVA = [1 2];"),
     ],
     ids=lambda code: code[:30],
 )
-def test_what_is_not_understood_is_refused_with_its_line(faults, code):
+def test_what_could_change_the_market_is_refused_with_its_line(faults, code):
     assert [fault.line for fault in faults(MATPOWER + code, "a.m")] == [NEXT_LINE]
+
+
+def test_rows_may_be_deleted_and_added(load):
+    code = "mpc.branch(1:2, :) = []; mpc.branch(end + 1, :) = mpc.branch(1, :); mpc.branch(end, 6) = 7;"
+    lines = load(MATPOWER + code, "a.m").lines
+    assert (lines.name, lines.limit.tolist()) == (("branch1", "branch3", "branch4"), [inf, inf, 7])
 
 
 @pytest.mark.parametrize(

@@ -104,8 +104,7 @@ def test_random_bytes(write, name):
 
 
 def matrix_of(text):
-    workspace = Workspace()
-    workspace.read(parse(f"x = {text};").statements)
+    workspace = Workspace(parse(f"x = {text};"))
     return workspace.variables["x"].value
 
 

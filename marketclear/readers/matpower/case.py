@@ -1,20 +1,23 @@
 """A MATPOWER case, put in the keys of a one-period `network` case by the rules of MATPOWER's DC OPF."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from marketclear.model.arrays import Flags, Floats
 from marketclear.readers.findings import Findings, Place
+from marketclear.readers.foreign import Notes
 from marketclear.readers.keys.draft import Draft, empty_draft
 from marketclear.readers.keys.table import Table
 from marketclear.readers.markets.common_keys import POLYNOMIAL
 from marketclear.readers.markets.network_keys import NETWORK
+from marketclear.readers.matpower.costs import FIRST_PARAMETER, cost_keys
 from marketclear.readers.matpower.fields import Fields, Rows
 
 _REFERENCE, _ISOLATED = 3, 4  # bus types
-_PIECEWISE, _POLYNOMIAL = 1, 2  # cost models
-_FIRST_PARAMETER = 4  # columns before it in a row of gencost
+_BRANCH_COLUMNS_OF_VERSION_1 = 11  # any further ones hold stored results
+_NO_VERSION = "no version is set, so MATPOWER takes the file for version 1"
 _UNLIMITED_RATING = 1e10
 _COST_KEYS = (*POLYNOMIAL, "cost_curve")
 
@@ -24,6 +27,8 @@ Columns = dict[str, tuple[str, list[Any]]]  # by our key: MATPOWER's name of the
 def read_matpower(text: str, file: str, findings: Findings) -> Draft:
     fields = Fields(text, file)
     bus, gen, branch = fields.rows("bus", 13), fields.rows("gen", 10), fields.rows("branch", 11)
+    if fields.version(findings) == 1:
+        branch = _as_version_1(branch, fields, findings)
     fields.review_the_rest(findings)
     draft = empty_draft(NETWORK, Place.on_line(file, 1))
     draft.settings.columns["base_mva"] = [fields.number("baseMVA")]
@@ -41,6 +46,21 @@ def read_matpower(text: str, file: str, findings: Findings) -> Draft:
     draft.lists["suppliers"] = _suppliers(gen.where(running), _cost_rows(fields, running), findings)
     draft.lists["consumers"] = _consumers(bus.where(bus["PD"] != 0))
     return draft
+
+
+def _as_version_1(branch: Rows, fields: Fields, findings: Findings) -> Rows:
+    """Version 1 has no angle limits: it stores flows in their columns."""
+    is_solved = fields.states_version and branch.values.shape[1] >= _BRANCH_COLUMNS_OF_VERSION_1 + 4
+    if not is_solved and not _has_free_angle(branch).all():
+        why = "the file is of version 1" if fields.states_version else _NO_VERSION
+        text = f"{why}: columns 12 and 13 of {branch.name} are no angle limits. Version '2' has those"
+        fields.note(fields.place("branch"), text, findings)
+    return replace(branch, values=branch.values[:, :_BRANCH_COLUMNS_OF_VERSION_1])
+
+
+def _has_free_angle(branch: Rows) -> Flags:
+    low, high = branch["ANGMIN"], branch["ANGMAX"]
+    return ((low == 0) & (high == 0)) | ((low <= -360) & (high >= 360))  # a single 0 is a real bound
 
 
 def _check_buses(bus: Rows, findings: Findings) -> None:
@@ -100,7 +120,7 @@ def _consumers(bus: Rows) -> Table:
 
 def _lines(branch: Rows) -> Table:
     rating, tap, low, high = branch["RATE_A"], branch["TAP"], branch["ANGMIN"], branch["ANGMAX"]
-    free = ((low == 0) & (high == 0)) | ((low <= -360) & (high >= 360))  # a single 0 is a real bound
+    free = _has_free_angle(branch)
     columns: Columns = {
         "name": (":", [f"branch{number}" for number in branch.numbers.tolist()]),
         "from": ("F_BUS", _names(branch["F_BUS"])),
@@ -117,7 +137,7 @@ def _lines(branch: Rows) -> Table:
 
 
 def _cost_rows(fields: Fields, running: Flags) -> Rows:
-    costs, count = fields.rows("gencost", _FIRST_PARAMETER), len(running)
+    costs, count = fields.rows("gencost", FIRST_PARAMETER), len(running)
     if len(costs) not in (count, 2 * count):
         problem = f"has {len(costs)} rows for {count} generators"
         fields.place("gencost").refuse(problem, "Give one row for each, or two with reactive costs")
@@ -132,28 +152,11 @@ def _suppliers(gen: Rows, costs: Rows, findings: Findings) -> Table:
         "p_max": ("PMAX", gen["PMAX"].tolist()),
     }
     table = _table("suppliers", gen, columns)
-    for row, values in enumerate(costs.values.tolist()):
-        for key, value in _cost(values, costs, row, findings).items():
+    notes = Notes(gen.file)
+    for row, (low, high) in enumerate(zip(gen["PMIN"].tolist(), gen["PMAX"].tolist(), strict=True)):
+        for key, value in cost_keys(costs, row, low if low == high else None, findings, notes).items():
             table.set(row, key, value)
+    notes.report(findings)
     locate_gen = table.locate
     table.locate = lambda row, key: costs.place(row, "COST") if key in _COST_KEYS else locate_gen(row, key)
     return table
-
-
-def _cost(values: list[float], costs: Rows, row: int, findings: Findings) -> dict[str, Any]:
-    """The cost keys of one generator. Start-up and shut-down costs play no part without commitment."""
-    model, _, _, count, *parameters = values
-    if model not in (_PIECEWISE, _POLYNOMIAL):
-        findings.add(costs.place(row, "MODEL"), f"{model:g} is not a cost model", "Give 1 or 2")
-        return {}
-    needed = 2 * count if model == _PIECEWISE else count
-    if not (count.is_integer() and 0 < needed <= len(parameters)):
-        problem = f"{count:g} does not fit the {len(parameters)} numbers after it"
-        findings.add(costs.place(row, "NCOST"), problem, "Give the number of points or coefficients")
-        return {}
-    parameters = parameters[: int(needed)]  # the rest is padding
-    if model == _PIECEWISE:
-        return {"cost_curve": [parameters[at : at + 2] for at in range(0, len(parameters), 2)]}
-    if any(parameters[:-3]):
-        findings.add(costs.place(row, "COST"), "the cost is cubic or higher", "Give a quadratic or a curve")
-    return dict(zip(POLYNOMIAL, reversed(parameters), strict=False))

@@ -6,17 +6,24 @@ from pathlib import Path
 import numpy as np
 
 from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.model.wording import first_few
 from marketclear.readers import limits
 from marketclear.readers.findings import Findings, Place, describe
 from marketclear.readers.matpower.matlab.arithmetic import INDEX_FUNCTIONS
+from marketclear.readers.matpower.matlab.evaluation import Variable
 from marketclear.readers.matpower.matlab.parser import parse
+from marketclear.readers.matpower.matlab.syntax import Unparsed
 from marketclear.readers.matpower.matlab.tokens import MatlabError, Matrix
-from marketclear.readers.matpower.matlab.workspace import Variable, Workspace
+from marketclear.readers.matpower.matlab.workspace import Workspace
 
 _COLUMNS = {name: number - 1 for names in INDEX_FUNCTIONS.values() for name, number in names.items()}
 _USED = ("version", "baseMVA", "bus", "gen", "branch", "gencost")
 _LABELS_AND_RESULTS = ("areas", "gentype", "genfuel", "success", "et", "f", "iterations", "order")
 _ADDED_TO_THE_PROBLEM = ("A", "l", "u", "N", "Cw", "H", "fparm", "userfcn")
+_GEN_COLUMNS_OF_VERSION_2 = 21
+_MEND_STATEMENT = (
+    "Only numbers and simple arithmetic are read: mend it, or write the case out with `savecase`"
+)
 _OPTIONAL_EXTENSIONS = {"dcline": "DC lines", "dclinecost": "DC line costs", "reserves": "zonal reserves"}
 
 
@@ -51,16 +58,12 @@ class Rows:
 
 class Fields:
     def __init__(self, text: str, file: str) -> None:
-        workspace = Workspace()
         try:
             script = parse(text)
-            workspace.read(script.statements)
+            workspace = Workspace(script)
         except MatlabError as error:
-            mend = (
-                "Only numbers and simple arithmetic are read: mend it, or write the case out with `savecase`"
-            )
-            Place.on_line(file, error.line).refuse(error.problem, mend)
-        self._file = file
+            Place.on_line(file, error.line).refuse(error.problem, _MEND_STATEMENT)
+        self._file, self._skipped = file, workspace.skipped
         self._last_line = text.rstrip().count("\n") + 1
         # Version 1 returns each matrix by itself, and version 2 one struct.
         self._prefix = "" if len(script.outputs) > 1 else f"{(*script.outputs, 'mpc')[0]}."
@@ -69,11 +72,47 @@ class Fields:
             for name, variable in workspace.variables.items()
             if (name.startswith(self._prefix) if self._prefix else name in script.outputs)
         }
+        whole = workspace.variables.get(self._prefix[:-1])
+        if whole is not None:
+            self._require_known(self._prefix[:-1], whole)
+            Place.on_line(file, whole.line, self._prefix[:-1]).refuse("is not a struct", "Set its fields")
+
+    def _require_known(self, name: str, variable: Variable) -> None:
+        if isinstance(variable.value, Unparsed):
+            place = Place.on_line(self._file, variable.value.line)
+            place.refuse(f"{variable.value.problem}, so {name} cannot be worked out", _MEND_STATEMENT)
+
+    def _value(self, name: str) -> Matrix | str | Unparsed | None:
+        self._require_known(self._prefix + name, self._fields[name])
+        return self._fields[name].value
+
+    def note(self, place: Place, text: str, findings: Findings) -> None:
+        findings.warnings.append(f"{Path(self._file).name}:{place.find_line(())}: {text}")
+
+    @property
+    def states_version(self) -> bool:
+        return not self._prefix or "version" in self._fields
+
+    def version(self, findings: Findings) -> int:
+        """As MATPOWER tells it: by the function's results, the field, or else the width of `gen`."""
+        if not self._prefix:
+            return 1
+        if "version" not in self._fields:
+            return 1 if self._matrix("gen").values.shape[1] < _GEN_COLUMNS_OF_VERSION_2 else 2
+        stated = self._value("version")
+        if isinstance(stated, Matrix):  # MATPOWER compares text, so it takes any number for version 2
+            stated = "2" if self.number("version") in (1, 2) else ""
+        if stated not in ("1", "2"):
+            findings.add(self.place("version"), "is not a known version", "Save the case in version 2")
+        return 1 if stated == "1" else 2
 
     def place(self, name: str) -> Place:
         """Where a field is set; for a missing one, the end of the file."""
         line = self._fields[name].line if name in self._fields else self._last_line
         return Place.on_line(self._file, line, self._prefix + name)
+
+    def has(self, name: str) -> bool:
+        return name in self._fields
 
     def number(self, name: str) -> float:
         values = self._matrix(name).values
@@ -100,30 +139,31 @@ class Fields:
             self.place(name).refuse(
                 "is missing", "A MATPOWER case sets baseMVA, bus, gen, branch and gencost"
             )
-        value = self._fields[name].value
+        value = self._value(name)
         if not isinstance(value, Matrix):
             self.place(name).refuse("does not hold numbers", "Write numbers in [brackets]")
         return value
 
     def review_the_rest(self, findings: Findings) -> None:
         """Refuse the fields that would change MATPOWER's answer, and warn of the others that hold data."""
-        version = self._fields.get("version", Variable("2", 1)).value
-        if (f"{self.number('version'):g}" if isinstance(version, Matrix) else version) not in ("1", "2"):
-            findings.add(self.place("version"), "is not a known version", "Save the case in version 2")
         seen = {*_USED, *_LABELS_AND_RESULTS}
         for name, variable in self._fields.items():
             field, value = name.partition(".")[0], variable.value
             is_empty = isinstance(value, Matrix) and not value.values.size
-            if field in seen or is_empty or (field == name and not isinstance(value, Matrix)):
+            if field in seen or is_empty or (field == name and not isinstance(value, Matrix | Unparsed)):
                 continue
             seen.add(field)
             if field in _ADDED_TO_THE_PROBLEM:
                 findings.add(
                     self.place(name), "user constraints and costs are not supported", "Remove the field"
                 )
-            else:
+            elif field in _OPTIONAL_EXTENSIONS or not isinstance(value, Unparsed):
                 what = _OPTIONAL_EXTENSIONS.get(field, "data")
-                place = f"{Path(self._file).name}:{variable.line}"
-                findings.warnings.append(
-                    f"{place}: the {what} in {self._prefix}{field} are left out, as in MATPOWER by default"
-                )
+                text = f"the {what} in {self._prefix}{field} are left out, as in MATPOWER by default"
+                self.note(self.place(name), text, findings)
+        if self._skipped:
+            (first, why), *others = sorted(self._skipped.items())
+            text = f"skipped a statement that cannot change the market data ({why})"
+            if others:
+                text += f", and more on lines {first_few([str(line) for line, _ in others], 5)}"
+            self.note(Place.on_line(self._file, first), text, findings)

@@ -9,17 +9,43 @@ import numpy as np
 from marketclear.readers.matpower.matlab.tokens import MatlabError
 
 Array = np.ndarray[Any, Any]  # two-dimensional; of floats, or of flags after a comparison
+Spend = Callable[[float], None]  # is told how many numbers are about to be made, and may refuse
 
-CONSTANTS = {"Inf": inf, "inf": inf, "NaN": nan, "nan": nan, "pi": pi, "true": True, "false": False}
+CONSTANTS = {
+    "Inf": inf,
+    "inf": inf,
+    "NaN": nan,
+    "nan": nan,
+    "pi": pi,
+    "true": True,
+    "false": False,
+    "nargin": 0.0,
+}
 
 _ELEMENTWISE: dict[str, Callable[[Array], Array]] = {
     **{
         name: getattr(np, name)
-        for name in ("sqrt", "abs", "exp", "log", "sin", "cos", "tan", "isinf", "isnan")
+        for name in (
+            "sqrt",
+            "abs",
+            "exp",
+            "log",
+            "sin",
+            "cos",
+            "tan",
+            "isinf",
+            "isnan",
+            "isfinite",
+            "floor",
+            "ceil",
+            "sign",
+            "log10",
+        )
     },
     "asin": np.arcsin,
     "acos": np.arccos,
     "atan": np.arctan,
+    "round": lambda values: np.sign(values) * np.floor(np.abs(values) + 0.5),  # halves go away from zero
     "+": np.positive,
     "-": np.negative,
     "~": np.logical_not,
@@ -32,6 +58,8 @@ _BINARY: dict[str, Callable[[Array, Array], Array]] = {
     **dict.fromkeys(("^", ".^"), np.power),
     **dict.fromkeys(("&", "&&"), np.logical_and),
     **dict.fromkeys(("|", "||"), np.logical_or),
+    "max": np.fmax,
+    "min": np.fmin,
     "==": np.equal,
     "~=": np.not_equal,
     "<": np.less,
@@ -68,6 +96,8 @@ INDEX_FUNCTIONS = {
 
 
 def apply_unary(name: str, operand: Array) -> Array:
+    if name == "(":
+        return operand
     if name == "'":
         return operand.T
     if name == "find":
@@ -76,13 +106,21 @@ def apply_unary(name: str, operand: Array) -> Array:
     return _compute(name, _ELEMENTWISE[name], operand)
 
 
-def apply_binary(symbol: str, left: Array, right: Array) -> Array:
+def apply_binary(symbol: str, left: Array, right: Array, spend: Spend) -> Array:
     single = left.size == 1, right.size == 1
-    is_elementwise = {"*": any(single), "/": single[1], **dict.fromkeys(("^", "&&", "||"), all(single))}
+    if symbol == "*" and not any(single):
+        if left.shape[1] != len(right):
+            raise MatlabError("the two sides of `*` do not fit")
+        spend(len(left) * max(len(right), 1) * right.shape[1])
+        return _compute(symbol, np.matmul, left, right)
+    is_elementwise = {"/": single[1], **dict.fromkeys(("^", "&&", "||"), all(single))}
     if not is_elementwise.get(symbol, True):
         raise MatlabError(f"`{symbol}` between matrices is not supported")
-    if not any(single) and left.shape != right.shape:
+    if not all(
+        1 in lengths or lengths[0] == lengths[1] for lengths in zip(left.shape, right.shape, strict=True)
+    ):
         raise MatlabError(f"the two sides of `{symbol}` differ in size")
+    spend(max(len(left), len(right)) * max(left.shape[1], right.shape[1]))
     return _compute(symbol, _BINARY[symbol], left, right)
 
 
@@ -94,10 +132,10 @@ def _compute(name: str, function: Callable[..., Array], *operands: Array) -> Arr
         raise MatlabError(f"`{name}` has no real result here") from None
 
 
-def positions(subscript: Array, length: int) -> Array:
+def positions(subscript: Array, length: float) -> Array:
     """A subscript, of flags or counted from 1, as positions counted from 0."""
     flat = subscript.ravel(order="F")
     numbers = np.flatnonzero(flat) + 1.0 if flat.dtype == bool else flat
     if not np.all((numbers >= 1) & (numbers <= length) & (numbers == np.floor(numbers))):
-        raise MatlabError(f"a subscript is not a whole number from 1 to {length}")
+        raise MatlabError(f"a subscript is not a whole number from 1 to {length:,.0f}")
     return numbers.astype(np.int64) - 1

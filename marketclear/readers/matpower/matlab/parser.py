@@ -1,189 +1,164 @@
-"""Tokens to statements, by recursive descent with MATLAB's precedence."""
+"""Tokens to statements. Of one that cannot be parsed, it finds the end and what it assigns to."""
 
-from collections import deque
-from typing import NoReturn
+from collections.abc import Iterator
+from itertools import pairwise
 
-from marketclear.readers import limits
-from marketclear.readers.findings import shorten
+from marketclear.readers.matpower.matlab.expressions import SEPARATORS, ExpressionParser
 from marketclear.readers.matpower.matlab.syntax import (
     Assignment,
+    Block,
     Brackets,
-    Conditional,
     Expression,
-    Operation,
     Reference,
     Script,
     Statement,
+    Unparsed,
 )
-from marketclear.readers.matpower.matlab.tokens import MatlabError, Token, tokenize
+from marketclear.readers.matpower.matlab.tokens import ENDS_VALUE, MatlabError, Token
 
-_LEVELS = ("||", "&&", "|", "&", "== ~= < <= > >=", ":", "+ -", "* / .* ./", "", "^ .^")
-_PRECEDENCE = {symbol: level for level, symbols in enumerate(_LEVELS) for symbol in symbols.split()}
-_SIGN_LEVEL = _LEVELS.index("")  # a sign binds less than a power: -2^2 is -4
-_SEPARATORS = (";", ",", "newline")
-_BLOCK_ENDS = ("end", "else", "endif", "endfunction")
-_UNSUPPORTED = ("for", "parfor", "while", "switch", "try", "elseif", "function", "global", "persistent")
+_ENDS = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction")
+_BRANCHES = ("else", "elseif", "case", "otherwise", "catch")
+_OPENINGS = ("if", "for", "parfor", "while", "switch", "try", "function")
+_KEYWORDS = frozenset((*_ENDS, *_BRANCHES, *_OPENINGS))
+_CLOSINGS = {"(": ")", "[": "]", "{": "}"}
 
 
 def parse(text: str) -> Script:
     return _Parser(text).script()
 
 
-class _Parser:
-    def __init__(self, text: str) -> None:
-        self._tokens = tokenize(text)
-        self._ahead = deque((next(self._tokens), next(self._tokens)))
-        self._depth = 0
-
+class _Parser(ExpressionParser):
     def script(self) -> Script:
+        self._functions: set[str] = set()
         self._skip_separators()
         outputs = self._function_line() if self._next.text == "function" else ()
-        statements = self._block()
-        if outputs and self._next.text in ("end", "endfunction"):
+        statements = self._statements()
+        if outputs and self._next.text in _ENDS:
             self._take()
-            self._skip_separators()
+            if self._statements():  # only further functions may follow
+                raise MatlabError("there are statements after the end of the function", self._taken[-1].line)
         self._expect("eof")
-        return Script(outputs, statements)
-
-    @property
-    def _next(self) -> Token:
-        return self._ahead[0]
-
-    def _take(self) -> Token:
-        self._ahead.append(next(self._tokens))
-        return self._ahead.popleft()
-
-    def _accept(self, kind: str) -> bool:
-        return self._next.kind == kind and bool(self._take())
-
-    def _expect(self, *kinds: str) -> Token:
-        return self._take() if self._next.kind in kinds else self._unexpected()
-
-    def _unexpected(self) -> NoReturn:
-        token = self._next
-        what = {"eof": "end of the file", "newline": "end of the line"}.get(token.kind)
-        raise MatlabError(f"unexpected {what or shorten(repr(token.text))}", token.line)
-
-    def _skip_separators(self) -> None:
-        while self._next.kind in _SEPARATORS:
-            self._take()
-
-    def _descend(self) -> None:
-        self._depth += 1
-        if self._depth > limits.NESTING:
-            raise MatlabError(limits.TOO_DEEP, self._next.line)
+        return Script(outputs, statements, frozenset(self._functions))
 
     def _function_line(self) -> tuple[str, ...]:
         line = self._take().line
-        outputs = self._targets(self._operand(in_brackets=False), line)
+        outputs = _targets(self._operand(in_brackets=False), line)
         self._expect("=")
         while self._next.kind not in ("newline", ";", "eof"):
-            self._expect("name", "number", "(", ")", "-", ".")  # people name it as they name the file
+            self._expect("name", "number", "(", ")", "-", ".", ",")  # people name it as they name the file
         return tuple(output.name for output in outputs)
 
-    def _block(self) -> list[Statement]:
+    def _statements(self) -> list[Statement]:
         statements: list[Statement] = []
         self._skip_separators()
-        while self._next.kind != "eof" and self._next.text not in _BLOCK_ENDS:
-            if self._next.text in _UNSUPPORTED:
-                raise MatlabError(f"`{self._next.text}` is not supported here", self._next.line)
-            statements.append(self._conditional() if self._next.text == "if" else self._assignment())
-            self._expect(*_SEPARATORS, "eof")
+        while self._next.kind != "eof" and self._next.text not in (*_ENDS, *_BRANCHES):
+            if self._next.text == "function":
+                self._further_function()
+            else:
+                statements.append(self._block() if self._next.text in _OPENINGS else self._simple())
             self._skip_separators()
         return statements
 
-    def _conditional(self) -> Conditional:
+    def _further_function(self) -> None:
+        """Only its name is kept. Without an `end`, it lasts to the next one or to the end of the file."""
         self._descend()
-        line = self._take().line
-        condition, then, otherwise = self._expression(), self._block(), []
-        if self._next.text == "else":
+        self._take()
+        head = self._simple()
+        self._functions.update(head.words[len(head.targets) :][:1])
+        self._statements()
+        if self._next.text in _ENDS:
             self._take()
-            otherwise = self._block()
-        if self._take().text not in ("end", "endif"):
-            raise MatlabError("this `if` has no `end`", line)
         self._depth -= 1
-        return Conditional(line, condition, then, otherwise)
 
-    def _assignment(self) -> Assignment:
-        line, left = self._next.line, self._expression()
-        if not self._accept("="):
-            return Assignment(line, (), left)
-        return Assignment(line, self._targets(left, line), self._expression())
-
-    def _targets(self, left: Expression, line: int) -> tuple[Reference, ...]:
-        written = left.rows[0] if isinstance(left, Brackets) and len(left.rows) == 1 else [left]
-        targets = tuple(target for target in written if isinstance(target, Reference))
-        if len(targets) < len(written):
-            raise MatlabError("only a variable or a field can be assigned to", line)
-        return targets
-
-    def _expression(self, level: int = 0, in_brackets: bool = False) -> Expression:
-        depth = self._depth
+    def _block(self) -> Block:
         self._descend()
-        left = self._signed(level, in_brackets)
-        while _PRECEDENCE.get(symbol := self._next.kind, -1) >= level:
-            if in_brackets and symbol in ("+", "-") and self._next.spaced and not self._ahead[1].spaced:
-                break  # [1 -2] holds two values, [1 - 2] one
-            self._take()
-            left = Operation(symbol, (left, self._expression(_PRECEDENCE[symbol] + 1, in_brackets)))
-            self._descend()  # a long chain makes as deep a tree as nesting does
-        self._depth = depth
-        return left
+        opening = self._take()
+        keyword = "if" if opening.text == "elseif" else opening.text
+        if keyword == "try":
+            head = Assignment(opening.line, (), (), 1.0, is_head=True)
+        else:
+            head = self._simple(is_head=True)
+        body = self._statements()
+        otherwise: list[Statement] = []
+        if keyword == "if" and self._next.text == "elseif":
+            otherwise = [self._block()]  # it takes the `end` of both
+        else:
+            while self._next.text in _BRANCHES and (keyword != "if" or self._next.text == "else"):
+                if self._take().text == "case":
+                    otherwise.append(Block("case", self._simple(is_head=True), [], []))
+                elif self._taken[-1].text == "catch" and self._ahead[1].kind == "newline":
+                    self._accept("name")  # the variable for the error
+                otherwise += self._statements()
+            if self._take().text not in _ENDS:
+                raise MatlabError(f"this `{opening.text}` has no `end`", opening.line)
+        self._depth -= 1
+        return Block(keyword, head, body, otherwise)
 
-    def _signed(self, level: int, in_brackets: bool) -> Expression:
-        if self._next.kind in ("+", "-", "~"):
-            return Operation(self._take().kind, (self._expression(max(level, _SIGN_LEVEL), in_brackets),))
-        operand = self._operand(in_brackets)
-        return Operation("'", (operand,)) if self._accept("'") else operand
-
-    def _operand(self, in_brackets: bool) -> Expression:
-        token = self._expect("number", "text", "matrix", "name", "(", "[", "{")
-        if token.matrix:
-            return token.matrix
-        if token.kind == "number":
-            if self._next.kind in ("number", "name") and not self._next.spaced:
+    def _simple(self, is_head: bool = False) -> Assignment:
+        self._taken, depth, line = [], self._depth, self._next.line
+        targets: tuple[Reference, ...] = ()
+        try:
+            value = self._expression()
+            if self._accept("="):
+                targets, value = _targets(value, line), self._expression()
+            if self._next.kind not in (*SEPARATORS, "eof") and not (is_head and self._next.kind == "name"):
                 self._unexpected()
-            return float(token.text.lower().replace("d", "e"))
-        if token.kind == "text":
-            return token.text[1:-1]
-        if token.kind == "name":
-            return self._reference(token.text, in_brackets)
-        if token.kind == "(":
-            inner = self._expression()
-            self._expect(")")
-            return Operation("+", (inner,))  # keeps (a:b):c apart from a:b:c
-        return self._brackets(token)
+        except MatlabError as error:
+            self._depth = depth
+            if not self._reaches_its_end():
+                raise
+            targets, value = tuple(_assigned_in(self._taken)), Unparsed(error.problem, error.line or line)
+        return Assignment(line, tuple(_words(self._taken)), targets, value, is_head)
 
-    def _reference(self, name: str, in_brackets: bool) -> Reference:
-        parts = [name]
-        while self._accept("."):
-            parts.append(self._expect("name").text)
-        if (in_brackets and self._next.spaced) or not self._accept("("):
-            return Reference(".".join(parts))
-        arguments: list[Expression] = []
-        while not self._accept(")"):
-            if arguments:
-                self._expect(",")
-            arguments.append(Operation(":", ()) if self._accept(":") else self._expression())
-        return Reference(".".join(parts), tuple(arguments))
+    def _reaches_its_end(self) -> bool:
+        """Take the rest of a statement. False unless this is surely one statement, and all of it."""
+        unclosed: list[str] = []
+        previous, assignments, at = "", 0, 0
+        while at < len(self._taken) or unclosed or self._next.kind not in (*SEPARATORS, "eof"):
+            token = self._taken[at] if at < len(self._taken) else self._take()
+            in_matrix = bool(unclosed) and unclosed[-1] != ")"
+            if token.kind in _CLOSINGS:
+                unclosed.append(_CLOSINGS[token.kind])
+            elif token.kind in _CLOSINGS.values() and (not unclosed or unclosed.pop() != token.kind):
+                return False
+            assignments += token.kind == "="
+            if (
+                token.kind in ("eof", "!")
+                or (token.kind == "=" and (unclosed or assignments > 1))
+                or (token.kind in (";", "newline") and not in_matrix)
+                or (token.text in _KEYWORDS and not unclosed and previous != ".")
+                # `x ' ...` may be a transpose, and then what looks like text is code.
+                or (token.kind == "text" and previous in ENDS_VALUE and not in_matrix and assignments)
+            ):
+                return False
+            previous, at = token.kind, at + 1
+        return True
 
-    def _brackets(self, opening: Token) -> Brackets:
-        closing = "]" if opening.kind == "[" else "}"
-        brackets = Brackets([], [], is_cell_array=closing == "}")
-        while not self._accept(closing):
-            if self._next.kind in (";", "newline"):
-                self._take()
-                continue
-            brackets.row_lines.append(self._next.line)
-            brackets.rows.append([])
-            while self._next.kind not in (";", "newline", closing):
-                if self._next.kind in ("eof", "="):
-                    raise MatlabError(f"this {opening.kind} is never closed", opening.line)
-                brackets.rows[-1].append(self._expression(in_brackets=True))
-                if not (
-                    self._accept(",")
-                    or self._next.spaced
-                    or self._next.kind in (*_SEPARATORS, closing, "eof")
-                ):
-                    self._unexpected()
-        return brackets
+
+def _targets(left: Expression, line: int) -> tuple[Reference, ...]:
+    written = left.rows[0] if isinstance(left, Brackets) and len(left.rows) == 1 else [left]
+    targets = tuple(target for target in written if isinstance(target, Reference))
+    if len(targets) < len(written):
+        raise MatlabError("only a variable or a field can be assigned to", line)
+    return targets
+
+
+def _words(tokens: list[Token]) -> Iterator[str]:
+    for previous, token in pairwise([Token("", "", 0, False), *tokens]):
+        if token.kind == "name" and previous.kind != ".":
+            yield token.text
+        elif token.kind == "text":
+            yield token.text[1:-1]
+
+
+def _assigned_in(tokens: list[Token]) -> Iterator[Reference]:
+    """The variables or fields before `=`, each as far as it is spelt out: all of mpc for mpc.(name)."""
+    kinds = [token.kind for token in tokens]
+    depth = -1 if kinds[:1] in (["["], ["("]) else 0
+    for at in range(kinds.index("=") if "=" in kinds else 0):
+        depth += (kinds[at] in _CLOSINGS) - (kinds[at] in _CLOSINGS.values())
+        if kinds[at] == "name" and depth <= 0 and kinds[at - 1 : at] != ["."]:
+            end = at + 1
+            while kinds[end : end + 2] == [".", "name"]:
+                end += 2
+            yield Reference("".join(token.text for token in tokens[at:end]))

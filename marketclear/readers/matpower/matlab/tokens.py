@@ -33,15 +33,15 @@ class Token(NamedTuple):
 
 
 _TOKEN = re.compile(
-    r"""(?P<blank>[^\S\n]+|\.\.\.[^\n]*\n?|%[^\n]*)
+    r"""(?P<blank>[^\S\n]+|\.\.\.[^\n]*\n?|[%\#][^\n]*)
       | (?P<newline>\n)
       | (?P<number>(?:\d+(?:\.(?![*/^']|\.\.)\d*)?|\.\d+)(?:[eEdD][-+]?\d+)?)
       | (?P<name>[A-Za-z]\w*)
       | (?P<text>'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+")
-      | (?P<symbol>\.[*/^]|[=~<>]=|&&|\|\||.)""",
+      | (?P<symbol>\.[*/^']|[=~<>]=|&&|\|\||.)""",
     re.VERBOSE | re.ASCII,
 )
-_ENDS_VALUE = frozenset(("number", "name", "matrix", ")", "]", "}", "'"))
+ENDS_VALUE = frozenset(("number", "name", "matrix", ")", "]", "}", "'"))
 _BLOCK_COMMENT = re.compile(r"^[ \t]*%([{}])[ \t]*$", re.MULTILINE)
 _COMMENT = re.compile(r"%[^\n]*")
 _BRACKETED = re.compile(r"\[((?:[-+.;,\s\deE]++|%[^\n]*+|[Ii]nf|NaN|nan)*+)\]", re.ASCII)
@@ -52,13 +52,13 @@ def tokenize(text: str) -> Iterator[Token]:
     position, line, spaced, previous = 0, 1, False, ""
     while match := _TOKEN.match(text, position):
         kind, written, matrix = str(match.lastgroup), match.group(), None
-        if written[0] == "'" and previous in _ENDS_VALUE and not spaced:
+        if written[0] == "'" and previous in ENDS_VALUE and not spaced:
             kind = written = "'"  # a transpose, not the start of text
         elif written == "[" and (block := _BRACKETED.match(text, position)):
             matrix = _plain_matrix(block.group(1), line)
             kind, written = ("matrix", block.group()) if matrix else ("[", "[")
         elif kind == "symbol":
-            kind = written
+            kind = "'" if written == ".'" else written
         if kind != "blank":
             yield Token(kind, "[" if matrix else written, line, spaced, matrix)
             previous = kind

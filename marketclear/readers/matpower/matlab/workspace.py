@@ -1,209 +1,159 @@
-"""Works out the variables that a script defines. It does arithmetic on matrices, and nothing else."""
+"""Works out the variables that a script defines.
 
-from dataclasses import dataclass
+A statement that is not understood is skipped, and all that it could assign to becomes unknown, as does
+all that is later computed from that. Whoever needs an unknown value refuses the file. A statement that could
+change any variable at all, such as `eval` or the name of a script, is refused at once.
+"""
 
-import numpy as np
+from collections.abc import Iterator
 
-from marketclear.readers import limits
 from marketclear.readers.findings import shorten
-from marketclear.readers.matpower.matlab import arithmetic
-from marketclear.readers.matpower.matlab.arithmetic import CONSTANTS, FUNCTIONS, INDEX_FUNCTIONS, Array
+from marketclear.readers.matpower.matlab.arithmetic import INDEX_FUNCTIONS
+from marketclear.readers.matpower.matlab.assignment import Assigner
+from marketclear.readers.matpower.matlab.evaluation import Variable
 from marketclear.readers.matpower.matlab.syntax import (
     Assignment,
-    Brackets,
-    Expression,
-    Operation,
+    Block,
     Reference,
+    Script,
     Statement,
+    Unparsed,
 )
 from marketclear.readers.matpower.matlab.tokens import MatlabError, Matrix
 
+_MOST_REPEATS = 100_000  # statements that the loops of one file come to
+# A function returns a value and leaves its caller's variables alone, but for these.
+_REACH_ANYWHERE = {
+    *("eval", "evalc", "evalin", "assignin", "feval", "builtin", "str2func"),
+    *("run", "source", "input", "system", "unix", "dos"),
+}
+# A bare command is there for its side effects, so only those known to be harmless are skipped.
+_HARMLESS = {
+    *("addpath", "assert", "clc", "disp", "display", "format", "fprintf", "rng", "tic", "toc", "warning"),
+    *("axis", "close", "figure", "grid", "hold", "legend", "plot", "title", "xlabel", "ylabel"),
+    *("save", "savecase"),
+}
+_JUMPS = ("break", "continue")
+_CLEARS = ("clear", "clearvars")
 
-@dataclass(frozen=True)
-class Variable:
-    value: Matrix | str | None  # None: a cell array, which holds only labels
-    line: int
 
+class Workspace(Assigner):
+    def __init__(self, script: Script) -> None:
+        super().__init__(script.functions)
+        self.skipped: dict[int, str] = {}  # why, by line
+        self._repeats = 0
+        self._read(script.statements)
 
-class Workspace:
-    """Variables by name. A field is held under its whole name, such as mpc.bus."""
-
-    def __init__(self) -> None:
-        self.variables: dict[str, Variable] = {}
-        self._structs: set[str] = set()
-        self._shared: set[str] = set()  # variables whose values another one may hold too
-        self._work = 0
-        self._ends: list[int] = []  # what `end` stands for in the subscripts being read
-
-    def read(self, statements: list[Statement]) -> bool:
+    def _read(self, statements: list[Statement]) -> bool:
         """Take in statements. False if one of them is `return`."""
         for statement in statements:
+            head = statement.head if isinstance(statement, Block) else statement
             try:
-                if not self._read_one(statement):
-                    return False
+                branches = self._read_one(statement)
             except MatlabError as error:
-                raise MatlabError(error.problem, error.line or statement.line) from None
+                self._skip(statement, Unparsed(error.problem, error.line or head.line))
+                self.skipped.setdefault(head.line, error.problem)
+            else:
+                if branches is None or not all(map(self._read, branches)):
+                    return False
         return True
 
-    def _read_one(self, statement: Statement) -> bool:
-        if not isinstance(statement, Assignment):
-            condition = self._array(statement.condition)
-            return self.read(statement.then if condition.size and condition.all() else statement.otherwise)
+    def _read_one(self, statement: Statement) -> Iterator[list[Statement]] | None:
+        """What is to be read next on its account; None after `return`."""
+        if isinstance(statement, Block):
+            return self._enter(statement)
+        if statement.targets:
+            self._assign_all(statement)
+        elif statement.words == ("return",):
+            return None
+        else:
+            self._obey(statement)
+        return iter(())
+
+    def _enter(self, block: Block) -> Iterator[list[Statement]]:
+        head = block.head
+        if block.keyword == "if" and not head.targets:
+            condition = self._array(head.value)
+            return iter([block.body if condition.size and condition.all() else block.otherwise])
+        if block.keyword != "for" or len(head.targets) != 1 or head.targets[0].arguments is not None:
+            raise MatlabError(f"`{block.keyword}` is not supported here")
+        body = list(_simple_statements(block.body))
+        if jump := next((each.words[0] for each in body if each.words[:1] and each.words[0] in _JUMPS), None):
+            raise MatlabError(f"a loop with `{jump}` is not supported")
+        values = self._array(head.value)
+        repeats = self._repeats + values.shape[1] * (len(body) + 1)
+        if repeats > _MOST_REPEATS:
+            raise MatlabError(f"the loops come to more than the limit of {_MOST_REPEATS:,} statements")
+        self._repeats = repeats
+
+        def turns() -> Iterator[list[Statement]]:
+            self._set(head.targets[0].name, Variable(Matrix(values[:0, :0]), head.line))
+            for column in values.T:
+                self._set(head.targets[0].name, Variable(Matrix(column[:, None]), head.line))
+                yield block.body
+
+        return turns()
+
+    def _assign_all(self, statement: Assignment) -> None:
         targets, value, line = statement.targets, statement.value, statement.line
-        command = value.name if isinstance(value, Reference) and not value.arguments else ""
-        if command in INDEX_FUNCTIONS and 0 < len(targets) <= len(INDEX_FUNCTIONS[command]):
-            for target, number in zip(targets, INDEX_FUNCTIONS[command].values(), strict=False):
+        function = value.name if isinstance(value, Reference) and self._is_built_in(value.name) else ""
+        if function in INDEX_FUNCTIONS and len(targets) <= len(INDEX_FUNCTIONS[function]):
+            for target, number in zip(targets, INDEX_FUNCTIONS[function].values(), strict=False):
                 self._assign(target, float(number), line)
         elif len(targets) == 1:
             self._assign(targets[0], value, line)
-        elif command == "define_constants" and not targets:
+        elif function == "size" and len(targets) == (lengths := self._array(value)).size:
+            for target, length in zip(targets, lengths.flat, strict=True):
+                self._assign(target, float(length), line)
+        else:
+            self._value(value)  # which says best what is wrong with it
+            raise MatlabError("this has more results than are supported")
+
+    def _obey(self, statement: Assignment) -> None:
+        command, *arguments = statement.words or ("",)
+        if command == "define_constants" and not arguments:
             for names in INDEX_FUNCTIONS.values():
                 for name, number in names.items():
-                    self._assign(Reference(name), float(number), line)
-        elif command == "return" and not targets:
-            return False
+                    self._assign(Reference(name), float(number), statement.line)
+        elif command in _CLEARS and not self.variables:
+            pass  # as scripts begin
+        elif isinstance(statement.value, Unparsed) and command not in _HARMLESS:
+            self._value(statement.value)
         else:
-            subject = f"`{shorten(value.name)}`" if isinstance(value, Reference) else "this statement"
+            subject = f"`{shorten(command)}`" if command else "this statement"
             raise MatlabError(f"{subject} is not understood")
-        return True
 
-    def _assign(self, target: Reference, expression: Expression, line: int) -> None:
-        if target.arguments is not None:
-            self._assign_part(target, self._array(expression))
-            return
-        if target.name.count(".") > limits.NESTING:
-            raise MatlabError(limits.TOO_DEEP)
-        owners = {target.name[:at] for at, character in enumerate(target.name) if character == "."}
-        if target.name in self._structs or owners & self.variables.keys():
-            raise MatlabError(f"`{shorten(target.name)}` mixes a struct with a plain value")
-        self._structs |= owners
-        if isinstance(expression, Reference):
-            self._shared |= {target.name, expression.name}
-        self.variables[target.name] = Variable(self._value(expression), line)
+    def _is_built_in(self, name: str) -> bool:
+        return name not in self.variables and name not in self._structs and name not in self._functions
 
-    def _assign_part(self, target: Reference, part: Array) -> None:
-        whole = self._numeric(Reference(target.name))
-        rows, columns = self._subscripts(target, whole.values)
-        shape = (len(rows), len(columns))
-        is_vector = 1 in shape and 1 in part.shape and part.size == shape[0] * shape[1]
-        if part.size != 1 and part.shape != shape and not is_vector:
-            raise MatlabError("the two sides of `=` differ in size")
-        # A copy that replaces its original costs little. One of a shared matrix is new memory.
-        self._spend(whole.values.size // (1 if target.name in self._shared else 100))
-        self._shared.discard(target.name)
-        values = whole.values.astype(np.result_type(whole.values, part))
-        values[np.ix_(rows, columns)] = part.reshape(shape) if is_vector else part
-        self.variables[target.name] = Variable(
-            Matrix(values, whole.row_lines), self.variables[target.name].line
-        )
+    def _skip(self, statement: Statement, why: Unparsed) -> None:
+        for each in _simple_statements([statement]):
+            reaching = (_REACH_ANYWHERE | self._functions).intersection(each.words) - self.variables.keys()
+            if reaching:
+                raise MatlabError(
+                    f"`{shorten(min(reaching))}` could change any data, and is never run", each.line
+                )
+            if not each.targets and not self._is_harmless(each, isinstance(statement, Block)):
+                raise MatlabError(why.problem, why.line)
+            for target in each.targets:
+                earlier = self.variables.get(target.name)
+                if not (target.arguments and earlier and isinstance(earlier.value, Unparsed)):
+                    self._set(target.name, Variable(why, each.line))
 
-    def _spend(self, values: float) -> None:
-        """Count work before it is done, so that a few short lines cannot fill the memory."""
-        if not self._work + values <= limits.COMPUTED_VALUES:
-            raise MatlabError(
-                f"the statements work on more than the limit of {limits.COMPUTED_VALUES:,} numbers"
-            )
-        self._work += int(values)
+    def _is_harmless(self, command: Assignment, in_block: bool) -> bool:
+        word = command.words[0] if command.words else ""
+        if command.is_head or (in_block and word in (*_JUMPS, "error")):
+            return True
+        is_shown = not self._is_built_in(word) and not isinstance(
+            command.value, Unparsed
+        )  # a variable, printed
+        return word in _HARMLESS or is_shown
 
-    def _array(self, expression: Expression) -> Array:
-        return self._matrix(expression).values
 
-    def _matrix(self, expression: Expression) -> Matrix:
-        matrix = self._numeric(expression)
-        self._spend(matrix.values.size)
-        return matrix
-
-    def _numeric(self, expression: Expression) -> Matrix:
-        value = self._value(expression)
-        if not isinstance(value, Matrix):
-            raise MatlabError("found text or a cell array where numbers are needed")
-        return value
-
-    def _value(self, expression: Expression) -> Matrix | str | None:
-        if isinstance(expression, float):
-            return Matrix(np.array([[expression]]))
-        if isinstance(expression, Reference):
-            return self._look_up(expression)
-        if isinstance(expression, Operation):
-            return Matrix(self._operate(expression))
-        if isinstance(expression, Brackets):
-            return self._join(expression)
-        return expression
-
-    def _look_up(self, reference: Reference) -> Matrix | str | None:
-        name, arguments = reference.name, reference.arguments
-        if name in self.variables:
-            if arguments is None:
-                return self.variables[name].value
-            whole = self._numeric(Reference(name)).values
-            return Matrix(whole[np.ix_(*self._subscripts(reference, whole))])
-        if name in CONSTANTS and not arguments:
-            return Matrix(np.array([[CONSTANTS[name]]]))
-        if name == "end" and self._ends and not arguments:
-            return self._value(float(self._ends[-1]))
-        if name in FUNCTIONS and arguments and len(arguments) == 1:
-            return Matrix(arithmetic.apply_unary(name, self._array(arguments[0])))
-        raise MatlabError(f"`{shorten(name)}` is not a matrix defined above, nor a supported function")
-
-    def _subscripts(self, reference: Reference, whole: Array) -> list[Array]:
-        if not reference.arguments or len(reference.arguments) != 2:
-            raise MatlabError(f"`{shorten(reference.name)}` needs two subscripts, row and column")
-        chosen = []
-        for subscript, length in zip(reference.arguments, whole.shape, strict=True):
-            self._ends.append(length)
-            is_all = isinstance(subscript, Operation) and not subscript.operands
-            chosen.append(
-                np.arange(length) if is_all else arithmetic.positions(self._array(subscript), length)
-            )
-            self._ends.pop()
-        self._spend(len(chosen[0]) * len(chosen[1]))
-        return chosen
-
-    def _operate(self, operation: Operation) -> Array:
-        if operation.symbol == ":":
-            return self._range(operation)
-        operands = [self._array(operand) for operand in operation.operands]
-        if len(operands) == 2:
-            return arithmetic.apply_binary(operation.symbol, *operands)
-        return arithmetic.apply_unary(operation.symbol, *operands)
-
-    def _range(self, operation: Operation) -> Array:
-        ends = [self._array(operand) for operand in operation.operands]
-        has_step = any(isinstance(end, Operation) and end.symbol == ":" for end in operation.operands)
-        if not ends or has_step or any(end.size != 1 or not float(end.item()).is_integer() for end in ends):
-            raise MatlabError("only ranges first:last of whole numbers are supported")
-        first, last = (float(end.item()) for end in ends)
-        count = max(last - first + 1, 0)
-        self._spend(count)
-        return first + np.arange(count)[None, :]
-
-    def _join(self, brackets: Brackets) -> Matrix | None:
-        blocks: list[Array] = []
-        lines: list[int] = []
-        for row, line in zip(brackets.rows, brackets.row_lines, strict=True):
-            try:
-                if brackets.is_cell_array:
-                    for item in row:  # unused, but held to the same rules
-                        self._value(item)
-                elif (block := self._join_row(row)).values.size:
-                    if blocks and (width := block.values.shape[1]) != blocks[0].shape[1]:
-                        raise MatlabError(
-                            f"this row has {width} values, but the first has {blocks[0].shape[1]}"
-                        )
-                    blocks.append(block.values)
-                    lines += block.row_lines or [line] * len(block.values)
-            except MatlabError as error:
-                raise MatlabError(error.problem, error.line or line) from None
-        if brackets.is_cell_array:
-            return None
-        return Matrix(np.vstack(blocks) if blocks else np.zeros((0, 0)), lines)
-
-    def _join_row(self, row: list[Expression]) -> Matrix:
-        if all(isinstance(item, float) for item in row):
-            return Matrix(np.array([row], dtype=float))
-        parts = [part for part in map(self._matrix, row) if part.values.size]
-        if len({len(part.values) for part in parts}) > 1:
-            raise MatlabError("the parts of this row differ in height")
-        if len(parts) < 2:
-            return parts[0] if parts else Matrix(np.zeros((0, 0)))
-        return Matrix(np.hstack([part.values for part in parts]))
+def _simple_statements(statements: list[Statement]) -> Iterator[Assignment]:
+    for statement in statements:
+        if isinstance(statement, Block):
+            yield statement.head
+            yield from _simple_statements(statement.body + statement.otherwise)
+        else:
+            yield statement

@@ -1,0 +1,21 @@
+function mpc = repmat_costs
+% Invented.
+mpc.version = '2';
+mpc.baseMVA = 100;
+mpc.bus = [
+	1	3	0	0	0	0	1	1	0	230	1	1.1	0.9;
+	2	1	120	0	0	0	1	1	0	230	1	1.1	0.9;
+];
+mpc.gen = [
+	1	0	0	0	0	1	100	1	200	0;
+	2	0	0	0	0	1	100	1	200	0;
+];
+mpc.branch = [
+	1	2	0	0.1	0	70	0	0	0	0	1	-360	360;
+];
+mpc.gencost = [
+	2	0	0	2	1	0;
+	2	0	0	2	1	0;
+];
+mpc.gencost = repmat([2 0 0 2 10 0], size(mpc.gen, 1), 1);
+mpc.gencost(2, 5) = 50;
