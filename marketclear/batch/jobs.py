@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from marketclear.readers.text.packing import without_gz
+
 INDEX_FILE = "batch.csv"
 RESUME_FOLDER = ".resume"
 _RESERVED = (INDEX_FILE, RESUME_FOLDER, ".", "..", "")
@@ -27,7 +29,7 @@ def name_cases(paths: Iterable[Path]) -> dict[str, Path]:
         distinct.setdefault(os.path.abspath(path), path)
     namesakes = defaultdict(list)
     for place in sorted(distinct):
-        namesakes[Path(place).stem.casefold()].append(place)  # some file systems ignore case
+        namesakes[_stem(place).casefold()].append(place)  # some file systems ignore case
 
     names: dict[str, str] = {}
     taken = set(_RESERVED)
@@ -46,7 +48,11 @@ def name_cases(paths: Iterable[Path]) -> dict[str, Path]:
 def _distinguish(place: str, namesakes: list[str]) -> str:
     path = Path(place)
     if len(namesakes) == 1:
-        return path.stem
+        return _stem(place)
     folders = path.parent.relative_to(os.path.commonpath([os.path.dirname(other) for other in namesakes]))
     shares_folder = sum(Path(other).parent == path.parent for other in namesakes) > 1
-    return "-".join([*folders.parts, path.name.replace(".", "-") if shares_folder else path.stem])
+    return "-".join([*folders.parts, path.name.replace(".", "-") if shares_folder else _stem(place)])
+
+
+def _stem(place: str) -> str:
+    return without_gz(Path(place)).stem

@@ -14,6 +14,7 @@ from marketclear.readers.keys.override import apply_override
 from marketclear.readers.keys.table import Table, empty_table, known_entries, tabulate
 from marketclear.readers.markets.specs import SPECS
 from marketclear.readers.text.decoding import read_text
+from marketclear.readers.text.packing import format_of
 
 _DIRECTIVES = ("kind", "extends", "override")
 Chain = tuple[Path, ...]  # the files that extend the one being read
@@ -21,11 +22,12 @@ Chain = tuple[Path, ...]  # the files that extend the one being read
 
 def read_file(path: Path, findings: Findings, chain: Chain = (), named_at: Place | None = None) -> Draft:
     """Each format's parser is imported only when a file needs it."""
-    text, file, suffix = read_text(path, findings, named_at), str(path), path.suffix.lower()
+    text, file = read_text(path, findings, named_at), str(path)
     if not text or text.isspace():
         Place.on_line(file, 1).refuse(
             "the file is empty", "Start from a case that `clear examples DIR` writes"
         )
+    suffix = format_of(path, text)
     if suffix == ".m":
         from marketclear.readers.matpower.case import read_matpower
 

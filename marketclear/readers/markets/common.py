@@ -12,6 +12,7 @@ from marketclear.readers.keys.draft import Draft
 from marketclear.readers.keys.horizon import settle_periods
 from marketclear.readers.keys.records import Records
 from marketclear.readers.markets.common_keys import POLYNOMIAL
+from marketclear.readers.text.packing import without_gz
 
 
 class CaseRecords:
@@ -24,7 +25,7 @@ class CaseRecords:
         self.lists = {name: Records(table, findings, periods) for name, table in draft.lists.items()}
         self.period_minutes = float(self.settings.numbers("period_minutes")[0])
         self.load_scale = self.settings.series("load_scale")[0]
-        self._stem = Path(draft.place.file).stem
+        self._stem = without_gz(Path(draft.place.file)).stem
         self.settings.numbers("format")
         for name, table in draft.lists.items():
             if draft.spec.lists[name].required and not table.size and not table.unreadable:

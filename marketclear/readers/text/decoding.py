@@ -6,6 +6,7 @@ from pathlib import Path
 
 from marketclear.readers import limits
 from marketclear.readers.findings import Findings, Place
+from marketclear.readers.text.packing import unpacked
 
 # The UTF-32 marks come first, since one of them starts with a UTF-16 mark.
 _MARKS = (
@@ -46,6 +47,7 @@ def _read_bytes(path: Path, named_at: Place | None) -> bytes:
 
 
 def _decode(content: bytes, file: str, findings: Findings) -> str:
+    content = unpacked(content, file)
     encoding = _marked_encoding(content)
     try:
         return content.decode(encoding or "utf-8")

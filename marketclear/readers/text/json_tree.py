@@ -3,6 +3,7 @@
 import json
 import re
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from marketclear.model.errors import CaseError
@@ -27,6 +28,11 @@ def parse_json(text: str, file: str, findings: Findings) -> tuple[Any, Place]:
     try:
         tree = json.loads(text, object_pairs_hook=build_mapping)
     except json.JSONDecodeError as error:
+        if error.msg == "Extra data" and text[error.pos :].strip() == "}":
+            findings.warnings.append(
+                f"{Path(file).name}:{error.lineno}: passed over a brace that closes nothing"
+            )
+            return parse_json(text[: error.pos], file, findings)
         problem = f"not valid JSON: {error.msg.lower().removesuffix(' at')} at column {error.colno}"
         Place.on_line(file, error.lineno).refuse(problem, "Check the brackets, commas and quotes")
     except RecursionError:

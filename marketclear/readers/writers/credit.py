@@ -6,6 +6,7 @@ from pathlib import Path
 
 from marketclear.readers.findings import Findings
 from marketclear.readers.text.decoding import read_text
+from marketclear.readers.text.packing import without_gz
 
 _COMMENT_MARKS = {".m": "%", ".yaml": "#", ".yml": "#"}
 
@@ -14,7 +15,7 @@ def origin_comments(files: Sequence[Path]) -> Iterator[str]:
     """The names of the files, and the comments with which each of them starts."""
     yield f"Converted by marketclear from {', '.join(file.name for file in files)}."
     for file in files:
-        if mark := _COMMENT_MARKS.get(file.suffix.lower()):
+        if mark := _COMMENT_MARKS.get(without_gz(file).suffix.lower()):
             yield from _header(read_text(file, Findings()), mark)
 
 
