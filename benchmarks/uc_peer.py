@@ -16,9 +16,9 @@ from benchmarks.measure import Run, clear
 from benchmarks.uc_cases import CASES, THESIS, pglib_names, pglib_path
 from benchmarks.uc_egret import Limits, PeerRun, run_peer, solve
 from marketclear import clear_uc, load_case
-from marketclear.uc.compact.formulation import Formulation, Scope
+from marketclear.participants.units.formulation import Formulation, Scope
 from marketclear.uc.compact.highs import load_model
-from marketclear.uc.compact.segments import even_tangents
+from marketclear.participants.units.segments import even_tangents
 from marketclear.uc.market import Market
 
 SAMPLES = {

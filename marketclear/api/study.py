@@ -9,11 +9,11 @@ from marketclear.model.errors import OptionError
 from marketclear.model.progress import ProgressCallback, ignore_progress
 from marketclear.model.result import Result
 from marketclear.model.uc import UcCase
+from marketclear.model.watch import Watch
 from marketclear.report.study_tables import convergence_tables, stability_tables, study_summary
 from marketclear.studies.defaults import BOXES, STABILITY_GAP, STABILITY_METHODS, STARTS
 from marketclear.studies.duals import price_each, variations
 from marketclear.uc.options import METHODS, Options, require_positive, tuning_for
-from marketclear.uc.watch import Watch
 
 
 def study_convergence(

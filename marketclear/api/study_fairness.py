@@ -15,6 +15,7 @@ from marketclear.model.errors import OptionError, SolverError
 from marketclear.model.progress import Progress, ProgressCallback, ignore_progress
 from marketclear.model.result import Result
 from marketclear.model.uc import UcCase
+from marketclear.model.watch import Watch
 from marketclear.pricing.names import UC_RULES
 from marketclear.pricing.rules import settle
 from marketclear.report.study_tables import by_period, fairness_tables, schedules_table, study_summary
@@ -25,7 +26,6 @@ from marketclear.studies.uc_schedules import from_five_starts, near_optimal
 from marketclear.uc.clearing import Clearing
 from marketclear.uc.options import Options, require_positive, tuning_for
 from marketclear.uc.pool import UcPool
-from marketclear.uc.watch import Watch
 from marketclear.verify.check import require_valid
 
 

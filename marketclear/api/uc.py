@@ -12,11 +12,11 @@ from marketclear.model.errors import OptionError
 from marketclear.model.progress import COMPILING, Progress, ProgressCallback, ignore_progress
 from marketclear.model.result import Result
 from marketclear.model.uc import UcCase
+from marketclear.model.watch import Watch
 from marketclear.pricing.names import UC_RULES, resolve_rule
 from marketclear.uc.clearing import clear
 from marketclear.uc.options import Options, tuning_for
 from marketclear.uc.pool import UcPool
-from marketclear.uc.watch import Watch
 from marketclear.verify.check import require_valid
 
 

@@ -15,8 +15,8 @@ import numpy as np
 
 from marketclear.ipm.steps import step_to_boundary
 from marketclear.linalg.bordered import BorderedSystem
-from marketclear.linalg.scalar_blocks import ScalarBlocks
-from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.linalg.scalar_blocks import BlockRows, ScalarBlocks
+from marketclear.model.arrays import Flags, Floats
 
 _MOST_STEPS = 60
 _SAFETY = 0.95  # of the way to the boundary; short steps keep the point centred
@@ -24,19 +24,12 @@ _RESIDUAL_LEFT = 0.02  # share of the starting infeasibility that a query point 
 
 
 class Master(NamedTuple):
-    cuts: Floats  # [cut, price]
+    cuts: BlockRows  # [cut, price]
     cost: Floats
-    starts: Integers  # block b has the cuts from starts[b] to starts[b + 1]
     sizes: Floats
     requirement: Floats
     lower: Floats
     upper: Floats
-
-    def block_sums(self, values: Floats) -> Floats:
-        return np.add.reduceat(values, self.starts[:-1]) if len(self.sizes) else np.zeros(0)
-
-    def by_cut(self, values: Floats) -> Floats:
-        return np.repeat(values, self.starts[1:] - self.starts[:-1])
 
 
 class Centre(NamedTuple):
@@ -88,15 +81,17 @@ def follow_central_path(
 
 def _start(master: Master, prices: Floats, product: float) -> tuple[Floats, Floats, float]:
     """The point at these prices whose weights times slacks all equal `product`."""
-    profit = master.cuts @ prices - master.cost
-    best = np.maximum.reduceat(profit, master.starts[:-1]) if len(master.sizes) else np.zeros(0)
-    behind = master.by_cut(best) - profit
+    profit = master.cuts.times(prices) - master.cost
+    best = np.maximum.reduceat(profit, master.cuts.starts[:-1]) if len(master.sizes) else np.zeros(0)
+    behind = master.cuts.by_row(best) - profit
     margin = product / master.sizes
     for _ in range(4):  # Newton on 1 / (sum of weights), which is nearly linear in the margin
-        weights = product / (behind + master.by_cut(margin))
-        total = master.block_sums(weights)
-        margin = margin + total * (total / master.sizes - 1.0) * product / master.block_sums(weights**2)
-    slack = np.concatenate([behind + master.by_cut(margin), master.upper - prices, prices - master.lower])
+        weights = product / (behind + master.cuts.by_row(margin))
+        total = master.cuts.block_sums(weights)
+        margin = margin + total * (total / master.sizes - 1.0) * product / master.cuts.block_sums(weights**2)
+    slack = np.concatenate(
+        [behind + master.cuts.by_row(margin), master.upper - prices, prices - master.lower]
+    )
     return product / slack, slack, float(master.requirement @ prices - master.sizes @ (best + margin))
 
 
@@ -112,17 +107,17 @@ class _Newton:
         self._master, self._primal, self._ratio = master, primal, primal / slack
         cuts = len(master.cost)
         sides = self._ratio[cuts:].reshape(2, -1).sum(axis=0)
-        self._system = BorderedSystem(ScalarBlocks(master.cuts, master.starts, self._ratio[:cuts], sides))
+        self._system = BorderedSystem(ScalarBlocks(master.cuts, self._ratio[:cuts], sides))
 
     def direction(self, target: Floats) -> _Direction:
         """The step after which the primal point is feasible and equals target - ratio * slack step."""
         master, cuts = self._master, len(self._master.cost)
         shortage, surplus = target[cuts:].reshape(2, -1)
         profits, prices = self._system.solve(
-            master.block_sums(target[:cuts]) - master.sizes,
-            master.requirement - target[:cuts] @ master.cuts - shortage + surplus,
+            master.cuts.block_sums(target[:cuts]) - master.sizes,
+            master.requirement - master.cuts.weighted(target[:cuts]) - shortage + surplus,
         )
-        slack = np.concatenate([master.by_cut(profits) - master.cuts @ prices, -prices, prices])
+        slack = np.concatenate([master.cuts.by_row(profits) - master.cuts.times(prices), -prices, prices])
         dual_value = float(master.requirement @ prices - master.sizes @ profits)
         return _Direction(target - self._primal - self._ratio * slack, slack, prices, dual_value)
 
@@ -134,15 +129,15 @@ def feasible_weights(master: Master, centre: Centre, may_exceed: Flags, toleranc
     """
     weights, surplus = centre.weights, np.where(may_exceed, centre.surplus, 0.0)
     for _ in range(6):
-        weights = weights * master.by_cut(master.sizes / master.block_sums(weights))
-        missing = master.requirement - weights @ master.cuts
+        weights = weights * master.cuts.by_row(master.sizes / master.cuts.block_sums(weights))
+        missing = master.requirement - master.cuts.weighted(weights)
         if np.max(np.where(may_exceed, missing, np.abs(missing))) <= tolerance:
             return weights
         ratio, surplus_ratio = weights + 1e-300, surplus
-        system = BorderedSystem(ScalarBlocks(master.cuts, master.starts, ratio, surplus_ratio))
+        system = BorderedSystem(ScalarBlocks(master.cuts, ratio, surplus_ratio))
         profits, prices = system.solve(np.zeros_like(master.sizes), missing + surplus)
         weights = np.maximum(
-            weights + ratio * (master.cuts @ prices - master.by_cut(profits)), 1e-3 * weights
+            weights + ratio * (master.cuts.times(prices) - master.cuts.by_row(profits)), 1e-3 * weights
         )
         surplus = np.maximum(surplus - surplus_ratio * prices, 1e-3 * surplus)
     return None

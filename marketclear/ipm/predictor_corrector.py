@@ -1,5 +1,6 @@
 """Mehrotra's predictor-corrector method for linear and diagonal convex quadratic programs."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -37,20 +38,27 @@ def solve_program(
     newton: NewtonSolver | None = None,
     tolerances: Tolerances = _DEFAULTS,
     start: Iterate | None = None,
+    each_step: Callable[[], None] = lambda: None,
 ) -> Solution:
-    """Solves with a general sparse factorisation, unless `newton` knows the matrix's structure."""
+    """Solves with a general sparse factorisation, unless `newton` knows the matrix's structure.
+
+    `each_step` may raise to end the solve.
+    """
     if (program.lower > program.upper).any() or (program.row_lower > program.row_upper).any():
         return Solution(Status.INFEASIBLE, program.lower, np.zeros(len(program.row_lower)), 0)
     conditions = Conditions(program, newton or SparseNewton(program.matrix))
     point = cold_start(conditions) if start is None else warm_start(conditions, start)
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-        return _iterate(conditions, point, tolerances)
+        return _iterate(conditions, point, tolerances, each_step)
 
 
-def _iterate(conditions: Conditions, point: Iterate, tolerances: Tolerances) -> Solution:
+def _iterate(
+    conditions: Conditions, point: Iterate, tolerances: Tolerances, each_step: Callable[[], None]
+) -> Solution:
     best, least_error = point, np.inf
     milestone, deadline = np.inf, tolerances.patience
     for iteration in range(tolerances.most_iterations):
+        each_step()
         conditions.rescale(point)
         residuals = _measure(conditions, point)
         if not np.isfinite(residuals.infeasibility + residuals.gap):

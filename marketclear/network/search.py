@@ -70,7 +70,7 @@ def _search(form: Form, progress: ProgressCallback) -> Solution | None:
 
 
 def _search_with_highs(form: Form, progress: ProgressCallback) -> Solution | None:
-    from marketclear.network.highs import HighsSolver
+    from marketclear.highs.growing import HighsSolver
 
     solver = HighsSolver(form.program)
     while True:

@@ -99,7 +99,7 @@ def _setting(run: Clearing) -> dict[str, Any]:
 
 def _price_spread(method: str, runs: Sequence[Clearing]) -> dict[str, Any]:
     """The widest difference between two runs, in any period."""
-    prices = np.array([run.market.hourly(run.dual.point.prices) for run in runs])
+    prices = np.array([run.dual_prices for run in runs])
     energy, reserve = np.ptp(prices, axis=0).max(axis=1)
     return {
         "method": method,

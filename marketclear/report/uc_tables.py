@@ -13,7 +13,7 @@ from marketclear.uc.clearing import Clearing
 
 
 def uc_summary(clearing: Clearing, settlement: Settlement | None) -> Summary:
-    case, options = clearing.market.case, clearing.options
+    case, options = clearing.case, clearing.options
     head: Summary = {"kind": case.kind, "name": case.name, "status": clearing.status}
     bounds: Summary = {"dual_bound": clearing.dual.point.value, "lower_bound": clearing.lower_bound}
     dual = dual_figures(clearing) | {"method": options.method}
@@ -30,7 +30,7 @@ def dual_figures(clearing: Clearing) -> Summary:
 
 
 def dual_prices_table(clearing: Clearing) -> Table:
-    prices = clearing.market.hourly(clearing.dual.point.prices)
+    prices = clearing.dual_prices
     return prices_table(prices, prices.energy)
 
 
@@ -54,7 +54,7 @@ def convergence_table(clearing: Clearing) -> Table:
 
 
 def uc_warnings(clearing: Clearing) -> Iterator[str]:
-    case = clearing.market.case
+    case = clearing.case
     yield from case.warnings
     for unit in case.units:
         if unit.startup_limit < unit.p_min:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from marketclear.model.uc import UcCase
+from marketclear.model.watch import Watch
 from marketclear.uc.clearing import Clearing, clear
 from marketclear.uc.options import Options
-from marketclear.uc.watch import Watch
 
 
 def variations(

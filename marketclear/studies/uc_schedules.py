@@ -8,12 +8,12 @@ import numpy as np
 from marketclear.model.arrays import Floats
 from marketclear.model.errors import NoScheduleError
 from marketclear.model.uc import UcCase, Unit
+from marketclear.model.watch import Watch
 from marketclear.studies.defaults import STARTS
 from marketclear.studies.duals import variations
 from marketclear.uc.clearing import Clearing, clear
 from marketclear.uc.options import Options
 from marketclear.uc.search.dispatch import dispatch
-from marketclear.uc.watch import Watch
 
 _ROUNDING = 1e-9
 _NUDGES = (10.0, 1.0, 3.0)  # multiples of the cost range sought: only the units at the margin respond
@@ -31,11 +31,11 @@ def near_optimal(case: UcCase, trials: int, within: float, watch: Watch, threads
     found = {first.schedule.on.tobytes(): first.schedule}
     for factors in _cost_factors(len(case.units), trials, within):
         # Factors go by sorted unit, so that the order of the case file changes nothing.
-        units = map(_scaled, case.units, factors[np.argsort(market.fleet.case_row)].tolist())
+        units = map(_scaled, case.units, factors[np.argsort(market.party)].tolist())
         trial = _clear_fully(replace(case, units=tuple(units)), Options(), watch, threads)
         assert trial.schedule is not None
-        on = trial.schedule.on[np.argsort(trial.market.fleet.case_row)][market.fleet.case_row]
-        if on.tobytes() not in found and (schedule := dispatch(market, on, first.dual.point.prices)):
+        on = trial.schedule.on[np.argsort(trial.market.party)][market.party]
+        if on.tobytes() not in found and (schedule := dispatch(market, on, first.dual.point, watch)):
             found[on.tobytes()] = schedule
     least = min(schedule.cost for schedule in found.values())
     return [

@@ -1,72 +1,123 @@
-"""A case as the solvers see it: rows that bind the units together, and those who answer their prices.
+"""A case as the solvers see it: rows that bind the participants together, and those who answer their prices.
 
-Inside the solvers, prices are one vector in $/MW for a period: an energy price for every period, then a
-reserve price for every period that needs reserve.
+Designs and participants are numbered through all kinds. Prices are $/MW for a period.
 """
 
-from typing import Any, NamedTuple
+import copy
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from marketclear.model.arrays import Flags, Floats, Integers
-from marketclear.model.pool import Prices
-from marketclear.model.uc import UcCase
-from marketclear.uc.fleet import OFF, build_fleet
-from marketclear.uc.response.oracle import Bidders, Oracle, Responses
+from marketclear.participants.kind import PORTS, Bidders, Kind, Responses
+from marketclear.participants.offers import Offers
+from marketclear.participants.setting import Setting
+from marketclear.uc.rows import Rows, deliveries
 
 
-class Renewables(NamedTuple):
-    """Sorted by cost and then by name."""
+class LaterRows(Protocol):
+    """Rows that are too many to write out, and are added where they are broken."""
 
-    lower: Floats  # [source, period]
-    upper: Floats
-    cost: Floats  # $/MW for a period
-    case_row: Integers
+    def added_to(self, rows: Rows, delivered: Floats) -> Rows:
+        """`rows` itself only if what is `delivered`, by [node, period], breaks no row that it lacks."""
+        ...
 
-    def response(self, energy_price: Floats) -> Floats:
-        return np.where(energy_price > self.cost[:, None], self.upper, self.lower)
+
+class Part(NamedTuple):
+    """Where a kind stands in the market's numbering."""
+
+    kind: Kind
+    designs: slice
+    members: slice
 
 
 class Market:
-    def __init__(self, case: UcCase, threads: int = 1) -> None:
-        self.case = case
-        self.periods = case.periods
-        self.size = len(case.units) * case.periods
-        self.fleet = build_fleet(case)
-        self.renewables = _sorted_renewables(case)
-        self.bidders = Bidders(np.arange(len(self.fleet.count)), self.fleet.count, self.fleet.required)
-        self.reserve_periods = np.flatnonzero(case.reserve > 0.0)
-        self.requirement = self.rows(case.demand, case.reserve)
-        self.is_reserve: Flags = np.arange(len(self.requirement)) >= self.periods
-        self.power_scale = float(np.max(np.abs(self.requirement))) or 1.0
+    def __init__(
+        self,
+        setting: Setting,
+        kinds: Sequence[Kind],
+        offers: Offers,
+        rows: Rows,
+        later_rows: LaterRows | None,
+    ) -> None:
+        self.setting, self.periods, self.rows, self._later_rows = setting, setting.periods, rows, later_rows
+        self.node_count = rows.weights.shape[1]
+        self.listed_offers, (self.offers, self.pool_of_offer) = offers, offers.pooled()
+        self.parts = list(_parts(kinds))
+        count, self.nodes, required, self.capacity = (
+            np.concatenate([getattr(kind, name) for kind in kinds])
+            for name in ("count", "nodes", "required", "capacity")
+        )
+        self.bidders = Bidders(np.arange(len(count)), count, required)
+        self.design_of_member = np.repeat(self.bidders.designs, count)
+        self.party = np.concatenate([kind.party for kind in kinds])
+        self.is_curved = any(kind.is_curved for kind in kinds)
+        self.periods_per_hour = max(round(1.0 / setting.hours), 1)
+        self.power_scale = setting.peak * setting.megawatt
         self.first_prices, self.price_scale = self._merit_order_prices()
-        self.cost_ceiling = self._cost_ceiling()
-        self.threads = threads
-        self._oracle = Oracle(self.fleet, threads)
+        # More than any schedule can cost. A dual value above it proves that there is none.
+        dearest = np.maximum(offers.price * offers.lower, offers.price * offers.upper).clip(0.0).sum()
+        self.cost_ceiling = float(
+            sum(kind.cost_ceiling() for kind in kinds) + dearest + self.price_scale * self.power_scale
+        )
 
-    def rows(self, power: NDArray[Any], reserve: NDArray[Any]) -> NDArray[Any]:
-        """Lays quantities or prices by period out along the rows."""
-        return np.concatenate([power, reserve[..., self.reserve_periods]], axis=-1)
+    @property
+    def has_later_rows(self) -> bool:
+        return self._later_rows is not None
 
-    def split(self, prices: Floats) -> tuple[Floats, Floats]:
-        reserve = np.zeros(self.periods)
-        reserve[self.reserve_periods] = prices[self.periods :]
-        return prices[: self.periods], reserve
+    def with_offers(self, offers: Offers) -> "Market":
+        """The same market, with other bounds on its pooled offers."""
+        market = copy.copy(self)
+        market.offers = offers
+        return market
 
-    def hourly(self, prices: Floats) -> Prices:
-        return Prices(*(part / self.case.period_hours for part in self.split(prices)))
+    def rows_for(self, rows: Rows, delivered: Floats) -> Rows:
+        """`rows` itself if `delivered` breaks no other, and otherwise with some that it breaks."""
+        return self._later_rows.added_to(rows, delivered) if self._later_rows else rows
 
-    def respond(self, bidders: Bidders, prices: Floats) -> Responses:
-        return self._oracle.respond(bidders, *self.split(prices))
+    def by_kind(self, bidders: Bidders) -> Iterator[tuple[Kind, Integers, Bidders]]:
+        """Each kind that has bidders, their rows, and those bidders in the kind's own numbering."""
+        for kind, designs, _ in self.parts:
+            rows = np.flatnonzero((bidders.designs >= designs.start) & (bidders.designs < designs.stop))
+            if len(rows):
+                own = bidders if len(rows) == len(bidders.size) else bidders.take(rows)
+                yield kind, rows, own._replace(designs=own.designs - designs.start)
 
-    def respond_hourly(self, bidders: Bidders, prices: Prices) -> Responses:
-        energy, reserve = (part * self.case.period_hours for part in prices)
-        return self._oracle.respond(bidders, energy, np.maximum(reserve, 0.0))
+    def respond(self, bidders: Bidders, node_prices: Floats) -> Responses:
+        answers = [(rows, kind.respond(own, node_prices)) for kind, rows, own in self.by_kind(bidders)]
+        return self.gathered(answers)
+
+    def gathered(self, answers: Sequence[tuple[Integers, Responses]]) -> Responses:
+        """The responses for some rows each, as one."""
+        if len(answers) == 1:
+            return answers[0][1]
+        count = sum(len(rows) for rows, _ in answers)
+        whole = Responses(
+            np.zeros((count, self.periods), dtype=bool),
+            np.zeros((count, PORTS, self.periods)),
+            np.zeros(count),
+        )
+        for rows, responses in answers:
+            whole.on[rows], whole.quantity[rows], whole.profit[rows] = responses
+        return whole
 
     def committed(self, on: Flags) -> Bidders:
-        """Every unit as a bidder of its own, held to a commitment."""
-        return Bidders(self.fleet.design_of_unit, np.ones(len(on), dtype=np.int64), on.astype(np.int8))
+        """Every participant as a bidder of its own, held to a commitment."""
+        return Bidders(self.design_of_member, np.ones(len(on), dtype=np.int64), on.astype(np.int8))
+
+    def delivered(self, designs: Integers, quantity: Floats, weights: Floats, taken: Floats) -> Floats:
+        """[node, period], by so many of each schedule and what is `taken` of the offers."""
+        scheduled = deliveries(self.nodes[designs], quantity, weights, self.node_count)
+        return scheduled + self.offers.delivered(taken, self.node_count)
+
+    def costs(self, designs: Integers, on: Flags, quantity: Floats) -> tuple[Floats, Floats]:
+        """The fixed and the variable cost of schedules, by [row, period]."""
+        fixed, variable = np.zeros((2, *on.shape))
+        for kind, own, _ in self.parts:
+            rows = np.flatnonzero((designs >= own.start) & (designs < own.stop))
+            fixed[rows], variable[rows] = kind.costs(designs[rows] - own.start, on[rows], quantity[rows])
+        return fixed, variable
 
     def relative(self, difference: float, value: float) -> float:
         return max(difference, 0.0) / self.size_of(value)
@@ -77,39 +128,22 @@ class Market:
 
     def _merit_order_prices(self) -> tuple[Floats, float]:
         """Where demand and reserve meet capacity stacked by average cost, and the size of such prices."""
-        fleet, renewables = self.fleet, self.renewables
-        capacity = fleet.limits["p_min"] + fleet.limits["headroom"]
-        full_cost = fleet.running_cost(self.bidders.designs, fleet.limits["headroom"][:, None])[:, 0]
-        average = np.concatenate([full_cost / np.where(capacity > 0.0, capacity, np.inf), renewables.cost])
-        available = np.vstack([(capacity * fleet.count)[:, None] * (fleet.required != OFF), renewables.upper])
+        sales, setting = self.listed_offers.take(self.listed_offers.sells), self.setting
+        stacks = [part.kind.merit_order() for part in self.parts] + [(sales.price.mean(axis=1), sales.upper)]
+        average, available = (np.concatenate(column) for column in zip(*stacks, strict=True))
         order = np.argsort(average, kind="stable")
-        short = np.cumsum(available[order], axis=0) < self.case.demand + self.case.reserve
-        energy = average[order][np.minimum(short.sum(axis=0), len(order) - 1)]
+        wanted = (setting.demand + setting.reserve) * setting.megawatt
+        short = (np.cumsum(available[order], axis=0) < wanted).sum(axis=0)
+        energy = average[order][np.minimum(short, len(order) - 1)] if len(order) else np.zeros(self.periods)
         costly = np.abs(average[average != 0.0])
-        scale = max(float(np.mean(np.abs(energy))), 0.5 * float(np.median(costly)) if len(costly) else 1.0)
-        return self.rows(energy, np.zeros(self.periods)), scale
-
-    def _cost_ceiling(self) -> float:
-        """More than any schedule can cost. A dual value above it proves that there is none."""
-        fleet, renewables = self.fleet, self.renewables
-        ends = fleet.limits["headroom"][:, None] * np.array([0.0, 1.0])
-        running = np.max(fleet.running_cost(self.bidders.designs, ends), axis=1, initial=0.0)
-        starting = np.max(np.abs(fleet.start_costs), axis=1)
-        thermal = self.periods * fleet.count @ (running + starting)
-        free = np.abs(renewables.cost) @ np.maximum(np.abs(renewables.upper), np.abs(renewables.lower))
-        return float(thermal + free.sum() + self.price_scale * self.power_scale)
+        typical = 0.5 * float(np.median(costly)) if len(costly) else 1.0 / setting.megawatt
+        prices = np.where(self.rows.one_sided, 0.0, energy[self.rows.period])
+        return prices, max(float(np.mean(np.abs(energy))), typical)
 
 
-def _sorted_renewables(case: UcCase) -> Renewables:
-    order = sorted(
-        range(len(case.renewables)),
-        key=lambda row: (case.renewables[row].linear_cost, case.renewables[row].name),
-    )
-    sources = [case.renewables[row] for row in order]
-    shape = (len(sources), case.periods)
-    return Renewables(
-        np.array([source.p_min for source in sources], dtype=float).reshape(shape),
-        np.array([source.p_max for source in sources], dtype=float).reshape(shape),
-        np.array([source.linear_cost * case.period_hours for source in sources], dtype=float),
-        np.array(order, dtype=np.int64),
-    )
+def _parts(kinds: Sequence[Kind]) -> Iterator[Part]:
+    designs = members = 0
+    for kind in kinds:
+        first_design, first_member = designs, members
+        designs, members = designs + len(kind.count), members + int(kind.count.sum())
+        yield Part(kind, slice(first_design, designs), slice(first_member, members))

@@ -1,92 +1,98 @@
-"""The prices of the rules that solve the dual over other sets of schedules.
+"""The prices of the rules that solve the dual over other sets of schedules. The finish serves them all."""
 
-Each knows a mix of schedules that meets the requirement, so the simplex method can go straight to the
-optimum. It is slow to follow a curve: quadratic costs, and whatever it leaves unproven, go to ipcp.
-"""
-
-import copy
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from marketclear.model.arrays import Floats
+from marketclear.model.arrays import Flags, Integers
 from marketclear.model.errors import SolverError
-from marketclear.model.progress import Progress, ProgressCallback
-from marketclear.uc.dual.exact import maximise_dual
-from marketclear.uc.dual.function import Cuts, block_cuts
-from marketclear.uc.dual.ipcp import CuttingPlanes
-from marketclear.uc.dual.solution import DualSolution, UnboundedDualError
-from marketclear.uc.dual.vertex import find_vertex_from, find_wider_vertex
-from marketclear.uc.fleet import FREE, OFF, ON
-from marketclear.uc.market import Market
-from marketclear.uc.relaxed.market import RelaxedMarket
-from marketclear.uc.response.oracle import Bidders
-from marketclear.uc.search.dispatch import Schedule
-from marketclear.uc.watch import Watch
+from marketclear.model.progress import Progress
+from marketclear.model.watch import Watch
+from marketclear.participants.kind import Bidders, Hull, Relaxation, Responses
+from marketclear.uc.dual.exact import Dual
+from marketclear.uc.dual.finish import Finish
+from marketclear.uc.dual.function import Evaluation, UnboundedDualError
+from marketclear.uc.market import Market, Part
+from marketclear.uc.search.dispatch import Schedule, committed_finish
 
 _PRICING_GAP = 1e-8
-_SAME_OPTIMUM = 2e-9  # the relaxation reaches the dual optimum at the dual prices, and can do no better
+_FIRST_WIDTH = 0.02  # of the box, as a share of a typical price
+_GAIN = 1e-11  # of a bidder's turnover; a smaller one is rounding
 
 
-class RulePrices:
-    def __init__(
-        self, market: Market, dual: DualSolution, schedule: Schedule, report: ProgressCallback
-    ) -> None:
-        self._market, self._dual, self._schedule, self._report = market, dual, schedule, report
+def marginal_prices(market: Market, schedule: Schedule, watch: Watch) -> Evaluation:
+    return _proven(committed_finish(market, schedule.on, schedule.point, watch), "marginal prices", watch)
 
-    def marginal(self) -> Floats:
-        return self._from_schedule(self._market, self._market.committed(self._schedule.on), "marginal prices")
 
-    def incremental(self) -> Floats:
-        market, schedule = copy.copy(self._market), self._schedule
-        market.renewables = market.renewables._replace(upper=schedule.renewable_power)
-        must_run = market.fleet.required[market.fleet.design_of_unit] == ON
-        required = np.where(must_run, ON, np.where(schedule.on, FREE, OFF)).astype(np.int8)
-        bidders = market.committed(schedule.on)._replace(required=required, ceiling=schedule.output)
-        return self._from_schedule(market, bidders, "average incremental costs")
+def incremental_prices(market: Market, schedule: Schedule, dual: Evaluation, watch: Watch) -> Evaluation:
+    offers, on = market.offers, schedule.on
+    sold = np.where(offers.sells[:, None], np.maximum(schedule.taken, offers.lower), offers.upper)
+    limited = [kind.limited_to(on[members], schedule.quantity[members]) for kind, _, members in market.parts]
+    required, ceiling = (np.concatenate(column) for column in zip(*limited, strict=True))
+    bidders = market.committed(on)._replace(required=required, ceiling=ceiling)
+    start = dual.rows, dual.prices
+    finish = Finish(market.with_offers(offers._replace(upper=sold)), bidders, start, _FIRST_WIDTH, watch)
+    finish.remember(np.arange(len(on)), on)
+    return _proven(finish, "average incremental costs", watch)
 
-    def relaxed(self) -> Floats:
-        """The cuts of the dual hold for the relaxation too, and its optimum is near theirs."""
-        market, dual, stage = self._market, self._dual, "relaxed prices"
-        assert dual.planes is not None
-        self._report(Progress(stage))
-        start, relaxed = copy.copy(dual.planes), RelaxedMarket(market, dual.point.prices)
-        start.market, start.best = relaxed, dual.point
-        planes = start.narrowed(market.bidders, market.bidders.designs, 0.0)
-        gap = dual.upper_bound - planes.best.value
-        if market.relative(gap, dual.point.value) <= _SAME_OPTIMUM:
-            return dual.point.prices
-        if not market.fleet.quadratic.any():
-            vertex = find_wider_vertex(dual.planes, planes.best, relaxed.sketch, relaxed)
-            if vertex and self._is_optimal(vertex.point.value, vertex.upper_bound):
-                return vertex.point.prices
-        planes.box_gap = min(gap, 0.01 * market.size_of(dual.point.value))
-        return self._by_cutting_planes(planes, stage)
 
-    def _from_schedule(self, market: Market, bidders: Bidders, stage: str) -> Floats:
-        """For bidders, one for each unit, to whom the schedule is open."""
-        self._report(Progress(stage))
-        rough_prices = self._dual.point.prices
-        if not market.fleet.quadratic.any():
-            vertex = find_vertex_from(market, bidders, self._scheduled_cuts(), rough_prices)
-            if vertex and self._is_optimal(vertex.point.value, min(vertex.upper_bound, self._schedule.cost)):
-                return vertex.point.prices
-        return self._by_cutting_planes(CuttingPlanes(market, bidders, rough_prices), stage)
+def relaxed_prices(market: Market, dual: Dual, watch: Watch) -> Evaluation:
+    """Most bidders gain nothing from fractions. Those that do are relaxed, until no other gains."""
+    stage, point, commitments = "relaxed prices", dual.point, dual.commitments
+    relaxations = [part.kind.relaxation(point.cuts.quantity[part.designs]) for part in market.parts]
+    is_relaxed, is_exact = np.zeros(len(market.bidders.size), dtype=bool), dual.is_exact
+    while True:
+        watch.report(Progress(stage))
+        gains = np.zeros_like(is_relaxed)
+        for part, relaxation in zip(market.parts, relaxations, strict=True):
+            if relaxation:
+                gains[_gaining(market, part, relaxation, point, is_relaxed, watch)] = True
+        if is_exact and not gains.any():
+            return point
+        is_relaxed |= gains
+        hulls = list(_hulls(market, relaxations, is_relaxed))
+        finish = Finish(market, market.bidders, (point.rows, point.prices), _FIRST_WIDTH, watch, hulls)
+        finish.remember(*(np.concatenate(column) for column in zip(*commitments, strict=True)))
+        point, commitments, is_exact = _proven(finish, stage, watch), finish.commitments, True
 
-    def _scheduled_cuts(self) -> Cuts:
-        market, fleet, schedule = self._market, self._market.fleet, self._schedule
-        designs, on = fleet.design_of_unit, schedule.on
-        supply = market.rows(fleet.limits["p_min"][designs, None] * on + schedule.output, schedule.room)
-        cost = fleet.schedule_cost(on, schedule.output)
-        return block_cuts(market, supply, cost.sum(axis=1), on, schedule.renewable_power)
 
-    def _by_cutting_planes(self, planes: CuttingPlanes, stage: str) -> Floats:
-        try:
-            dual = maximise_dual(planes, _PRICING_GAP, Watch(report=self._report), stage)
-        except UnboundedDualError:
-            raise SolverError(f"the {stage} have no bound") from None
-        if not self._is_optimal(dual.point.value, dual.upper_bound):
-            raise SolverError(f"the {stage} did not converge")
-        return dual.point.prices
+def _gaining(
+    market: Market, part: Part, relaxation: Relaxation, point: Evaluation, is_relaxed: Flags, watch: Watch
+) -> Integers:
+    """Of the kind's bidders that are still whole, those that earn more with fractions at these prices."""
+    rows = market.bidders.designs[part.designs][~is_relaxed[part.designs]]
+    cuts, prices = point.cuts.take(rows), point.node_prices
+    whole = Responses(cuts.on, cuts.quantity, cuts.profit(prices))
+    suspect = relaxation.may_gain(_own(market, part, rows), whole, prices) if len(rows) else rows
+    if not suspect.any():
+        return rows[:0]
+    fractional, _ = relaxation.hull(_own(market, part, rows[suspect])).respond(prices, watch)
+    turnover = (np.abs(whole.profit) + np.abs(cuts.cost))[suspect] + market.price_scale
+    return rows[suspect][fractional.profit > whole.profit[suspect] + _GAIN * turnover]
 
-    def _is_optimal(self, value: float, upper_bound: float) -> bool:
-        return self._market.relative(upper_bound - value, value) <= _PRICING_GAP
+
+def _hulls(
+    market: Market, relaxations: Sequence[Relaxation | None], is_relaxed: Flags
+) -> Iterator[tuple[Integers, Hull]]:
+    for part, relaxation in zip(market.parts, relaxations, strict=True):
+        rows = market.bidders.designs[part.designs]
+        for source, chosen in ((part.kind, rows[~is_relaxed[rows]]), (relaxation, rows[is_relaxed[rows]])):
+            if source and len(chosen):
+                yield chosen, source.hull(_own(market, part, chosen))
+
+
+def _own(market: Market, part: Part, rows: Integers) -> Bidders:
+    return market.bidders.take(rows)._replace(designs=rows - part.designs.start)
+
+
+def _proven(finish: Finish, stage: str, watch: Watch) -> Evaluation:
+    rounds = 0
+    try:
+        while not finish.done:
+            watch.report(Progress(stage, rounds := rounds + 1))
+            finish.advance(least=True)
+    except UnboundedDualError:
+        raise SolverError(f"the {stage} have no bound") from None
+    if finish.gap > _PRICING_GAP:
+        raise SolverError(f"the {stage} did not converge")
+    return finish.best

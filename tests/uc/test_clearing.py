@@ -9,12 +9,12 @@ import pytest
 from benchmarks.uc_cases import CASES, THESIS, pglib_path, within_bracket
 from marketclear import clear_uc, load_case
 from marketclear.model.errors import InfeasibleError, NoScheduleError
-from marketclear.uc.compact.formulation import Scope
+from marketclear.participants.units.formulation import Scope
 from marketclear.uc.compact.highs import Effort
 from marketclear.uc.dual.function import evaluate
 from marketclear.uc.market import Market
 from marketclear.uc.search.incumbent import Incumbent
-from marketclear.uc.watch import Watch
+from marketclear.model.watch import Watch
 from tests.uc import reference
 from tests.uc.random_cases import random_case
 

@@ -5,7 +5,7 @@ from marketclear.model.uc import UcCase, Unit
 from marketclear.uc.dual.exact import maximise_dual
 from marketclear.uc.dual.ipcp import CuttingPlanes
 from marketclear.uc.market import Market
-from marketclear.uc.watch import Watch
+from marketclear.model.watch import Watch
 
 
 @pytest.mark.parametrize(("peak", "start", "price"), [(100_005, 20, 900), (99_997, 900, 10)])

@@ -9,8 +9,8 @@ from marketclear import clear_uc
 from marketclear.model.errors import InfeasibleError
 from marketclear.model.uc import UcCase, Unit
 from marketclear.uc.compact.continuous import solve_continuous
-from marketclear.uc.compact.formulation import Formulation, Scope
-from marketclear.uc.fleet import FREE
+from marketclear.participants.units.formulation import Formulation, Scope
+from marketclear.participants.units.fleet import FREE
 from marketclear.uc.market import Market
 from marketclear.uc.relaxed.market import RelaxedMarket
 from marketclear.uc.relaxed.programme import Programmes

@@ -3,7 +3,7 @@ import pytest
 
 from marketclear.model.pool import Prices
 from marketclear.model.uc import UcCase, Unit
-from marketclear.uc.fleet import FREE
+from marketclear.participants.units.fleet import FREE
 from marketclear.uc.market import Market
 from tests.uc import reference
 from tests.uc.random_cases import random_unit

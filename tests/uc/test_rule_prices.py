@@ -8,7 +8,7 @@ from marketclear.uc import rule_prices
 from marketclear.uc.clearing import clear
 from marketclear.uc.dual.vertex import sliver
 from marketclear.uc.options import Options
-from marketclear.uc.watch import Watch
+from marketclear.model.watch import Watch
 from tests.uc import reference
 from tests.uc.random_cases import random_case
 

@@ -5,23 +5,32 @@ import numpy as np
 from marketclear.ipm.central_path import Centre, Master
 from marketclear.model.arrays import Flags, Floats
 from marketclear.uc.market import Market
+from marketclear.uc.rows import Rows
 
 _FIRST_WIDTH, _LEAST_WIDTH = 0.03, 0.02  # to either side, as shares of a typical price
+_NEW_ROW_WIDTH = 1.0  # nothing is known of the price of a row that has just been broken
 _GROWTH, _SHRINKAGE, _FORCED_GROWTH = 1.5, 0.7, 4.0
 _NEAR = 0.3  # share of the width within which the centre is at a side, or at the middle
 # Along a flat direction the centre drifts to a side but does not need it. Only this much use counts.
 _LEAST_USE = 1e-4  # of the largest requirement
 
 
-class Box:
-    def __init__(self, market: Market) -> None:
-        self._market = market
-        self.width = np.full(len(market.requirement), _FIRST_WIDTH * market.price_scale)
+def bounds_around(rows: Rows, prices: Floats, width: Floats) -> tuple[Floats, Floats]:
+    return rows.feasible(prices - width), prices + width
 
-    def around(self, prices: Floats) -> tuple[Floats, Floats]:
-        """Lower and upper bounds. Energy prices may be negative, reserve prices not."""
-        lower = prices - self.width
-        return np.where(self._market.is_reserve, np.maximum(lower, 0.0), lower), prices + self.width
+
+def widths_for(market: Market, rows: Rows, width: Floats) -> Floats:
+    """With one for each row that has been added."""
+    return rows.padded(width, _NEW_ROW_WIDTH * market.price_scale)
+
+
+class Box:
+    def __init__(self, market: Market, rows: Rows) -> None:
+        self._market, self._rows = market, rows
+        self.width = np.full(len(rows), _FIRST_WIDTH * market.price_scale)
+
+    def cover(self, rows: Rows) -> None:
+        self._rows, self.width = rows, widths_for(self._market, rows, self.width)
 
     def adapt(self, master: Master, centre: Centre, middle: Floats) -> None:
         touched = self._touched(master, centre, _LEAST_USE * self._market.power_scale)
@@ -40,6 +49,6 @@ class Box:
         return np.maximum(_SHRINKAGE * self.width, _LEAST_WIDTH * self._market.price_scale)
 
     def _touched(self, master: Master, centre: Centre, least_use: float) -> Flags:
-        near, natural = _NEAR * self.width, self._market.is_reserve & (master.lower == 0.0)
+        near, natural = _NEAR * self.width, self._rows.one_sided & (master.lower == 0.0)
         above = (master.upper - centre.prices < near) & (centre.shortage > least_use)
         return above | ((centre.prices - master.lower < near) & (centre.surplus > least_use) & ~natural)

@@ -1,83 +1,106 @@
-"""Optimal dual prices: cutting planes to the gap sought, then the last digits."""
+"""Optimal dual prices: cutting planes for as long as they gain quickly, and then the finish."""
 
-from math import inf
+from math import inf, sqrt
 
 import numpy as np
 
+from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.progress import Progress
-from marketclear.uc.dual.function import Evaluation, evaluate
+from marketclear.model.watch import Watch
+from marketclear.uc.dual.finish import Finish
+from marketclear.uc.dual.function import Evaluation, require_bounded
 from marketclear.uc.dual.ipcp import CuttingPlanes
-from marketclear.uc.dual.newton import refine_prices
-from marketclear.uc.dual.solution import DualSolution, Round, UnboundedDualError
-from marketclear.uc.dual.vertex import find_vertex
-from marketclear.uc.watch import Watch
+from marketclear.uc.dual.solution import DualSolution, Round
+from marketclear.uc.market import Market
 
-_MOST_ROUNDS = 400
 _EXACT_FROM = 1e-6  # whoever asks for a gap this small gets the last digits too
-# The gaps at which the simplex method takes over. It is slow to follow a curve, so it waits for longer.
-_HANDOVER, _QUADRATIC_HANDOVER = 5e-7, 1e-9
-_CREEPING_ROUNDS = 5
-_ROUNDING = 1e-12
+
+_HANDOVER = 2e-5  # the gap at which the finish takes over
+_PATIENCE = 12  # rounds in which the cutting planes must halve their gap
+_FIRST_SCREENING = 1e-2  # the gap from which the mix says which rows are broken
+# The cutting planes' Newton system is dense in the rows. It pays while they are few, or the bidders many.
+_FEW_ROWS, _ROWS_PER_BIDDER = 400, 2
 
 
-def maximise_dual(
-    planes: CuttingPlanes, dual_gap: float, watch: Watch, stage: str = "dual prices"
-) -> DualSolution:
-    """Raises UnboundedDualError if the case is infeasible even with fractional commitments."""
-    market, rounds = planes.market, list[Round]()
-    exact = dual_gap <= _EXACT_FROM
-    handover = _QUADRATIC_HANDOVER if market.fleet.quadratic.any() else _HANDOVER
-    upper_bound = _cut_until(planes, handover if exact else dual_gap, rounds, watch, stage)
-    point = planes.best
-    if exact and upper_bound < inf and not watch.cut_short:
-        point, vertex_bound = _last_digits(planes, dual_gap)
-        upper_bound = min(upper_bound, vertex_bound)
-        rounds.append(Round(max(point.value, planes.best.value), upper_bound, 0))
-        if market.relative(upper_bound - point.value, point.value) > dual_gap < handover:
-            upper_bound = min(upper_bound, _cut_until(planes, dual_gap, rounds, watch, stage))
-            point = max(point, planes.best, key=lambda candidate: candidate.value)
-    return DualSolution(point, upper_bound, rounds, planes)
+class Dual:
+    """A solve that the time limit may stop, and that can go on later."""
 
+    def __init__(self, market: Market, start: Floats, gap: float, watch: Watch) -> None:
+        self._market, self._gap, self._watch = market, gap, watch
+        self.planes = CuttingPlanes(market, market.bidders, market.rows, start)
+        self.finish: Finish | None = None
+        self._rounds: list[Round] = []
+        self._upper_bound = inf
+        self.planes_gap = inf
+        self._cuts_on = len(market.bidders.size) > 0 and len(market.rows) <= max(
+            _FEW_ROWS, _ROWS_PER_BIDDER * len(market.bidders.size)
+        )
+        self._screen_below, self._gap_to_halve, self._rounds_left = _FIRST_SCREENING, inf, _PATIENCE
 
-def _cut_until(planes: CuttingPlanes, gap: float, rounds: list[Round], watch: Watch, stage: str) -> float:
-    """Returns the best proven upper bound."""
-    market, upper_bound = planes.market, inf
-    gap = max(gap, _ROUNDING)
-    while len(rounds) < _MOST_ROUNDS:
-        planes.advance(0.2 * gap * market.size_of(planes.best.value))
+    @property
+    def point(self) -> Evaluation:
+        return (self.finish or self.planes).best
+
+    @property
+    def solution(self) -> DualSolution:
+        rounds = self._rounds or [Round(self.point.value, inf, 0)]
+        return DualSolution(self.point, self._upper_bound, list(rounds))
+
+    @property
+    def running(self) -> Floats:
+        """How many of each bidder the latest mix has on, by [bidder, period]."""
+        return self.finish.mix.running if self.finish and self.finish.mix else self.planes.running
+
+    @property
+    def commitments(self) -> list[tuple[Integers, Flags]]:
+        return self.finish.commitments if self.finish else [(self.planes.cuts.bidder, self.planes.cuts.on)]
+
+    @property
+    def is_exact(self) -> bool:
+        return bool(self.finish and self.finish.done) and self._gap <= _EXACT_FROM
+
+    @property
+    def done(self) -> bool:
+        is_near = self._market.relative(self._upper_bound - self.point.value, self.point.value) <= self._gap
+        return bool(self.finish and self.finish.done) or (is_near and self._gap > _EXACT_FROM)
+
+    def solve(self) -> None:
+        """Raises UnboundedDualError if the case is infeasible even with fractional commitments."""
+        while not self.done:
+            if self._cuts_on:
+                self._cut()
+                self._note(self.planes.newton_steps, self.planes_gap)
+                continue
+            self.finish = self.finish or self._start_finish()
+            self.finish.advance(least=self._gap <= _EXACT_FROM)
+            self._upper_bound = min(self._upper_bound, self.finish.upper_bound)
+            self._note(0, self.finish.gap)
+
+    def _cut(self) -> None:
+        market, planes, aim = self._market, self.planes, max(self._gap, _HANDOVER)
         value = planes.best.value
-        if value > market.cost_ceiling:
-            raise UnboundedDualError(planes.best)
-        box_gap, expired = market.relative(planes.box_gap, value), watch.expired()
-        if box_gap <= gap or expired or len(rounds) + 1 == _MOST_ROUNDS:
-            upper_bound = min(upper_bound, planes.upper_bound())
-        rounds.append(Round(value, upper_bound, planes.newton_steps))
-        if _creeps(rounds, planes.box_gap):
-            planes.open_box()
-        watch.report(Progress(stage, len(rounds), box_gap))
-        if expired or market.relative(upper_bound - value, value) <= gap:
-            break
-    return upper_bound
+        planes.advance(0.2 * aim * market.size_of(planes.best.value), self._watch)
+        require_bounded(market, planes.best)
+        self.planes_gap = gap = market.relative(planes.box_gap, planes.best.value)
+        rows = planes.best.rows
+        if gap <= aim:
+            self._upper_bound = min(self._upper_bound, planes.upper_bound())
+        elif gap <= self._screen_below and not planes.add_broken_rows():
+            self._screen_below = 0.2 * gap
+        self._rounds_left -= 1
+        climbs = planes.best.value - value > 0.2 * planes.box_gap
+        if climbs or gap < 0.5 * self._gap_to_halve or planes.best.rows is not rows:
+            self._gap_to_halve, self._rounds_left = gap if planes.best.rows is rows else inf, _PATIENCE
+        is_there = market.relative(self._upper_bound - planes.best.value, planes.best.value) <= aim
+        self._cuts_on = self._rounds_left > 0 and not is_there
 
+    def _start_finish(self) -> Finish:
+        planes, market = self.planes, self._market
+        width = min(3.0 * sqrt(self.planes_gap), 0.3)
+        finish = Finish(market, market.bidders, (planes.best.rows, planes.best.prices), width, self._watch)
+        finish.remember(planes.cuts.bidder, planes.cuts.on)
+        return finish
 
-def _creeps(rounds: list[Round], box_gap: float) -> bool:
-    """On a slope too gentle to widen the box, round after round gains the same, and about the gap."""
-    gains = np.diff([past.dual_value for past in rounds[-_CREEPING_ROUNDS - 1 :]])
-    return len(gains) == _CREEPING_ROUNDS and gains.min() > max(0.9 * gains.max(), 0.3 * box_gap)
-
-
-def _last_digits(planes: CuttingPlanes, dual_gap: float) -> tuple[Evaluation, float]:
-    market, vertex = planes.market, find_vertex(planes)
-    if vertex is None:
-        return planes.best, inf
-    point = vertex.point
-    if market.fleet.quadratic.any():
-        refined = evaluate(market, planes.bidders, refine_prices(market, planes.bidders, vertex))
-        if market.relative(point.value - refined.value, point.value) <= _ROUNDING:
-            point = refined
-    # The vertex follows the rule for prices that are not unique, so it wins unless it is really worse.
-    if market.relative(planes.best.value - point.value, point.value) > min(
-        0.5 * dual_gap, _QUADRATIC_HANDOVER
-    ):
-        point = planes.best
-    return point, vertex.upper_bound
+    def _note(self, newton_steps: int, gap: float) -> None:
+        self._rounds.append(Round(self.point.value, self._upper_bound, newton_steps))
+        self._watch.report(Progress("dual prices", len(self._rounds), gap if np.isfinite(gap) else None))

@@ -1,7 +1,4 @@
-"""The dual function (4.11), and the cuts that one evaluation of it yields.
-
-The function is a sum over blocks: first the bidders, then the renewables of each period.
-"""
+"""The dual function (4.11), and the cuts that one evaluation of it yields."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -9,55 +6,67 @@ from typing import NamedTuple
 import numpy as np
 
 from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.participants.kind import Bidders, Responses
 from marketclear.uc.market import Market
-from marketclear.uc.response.oracle import Bidders
+from marketclear.uc.rows import Rows, revenues
 
 
 class Cuts(NamedTuple):
-    """Schedules of single units. Each bounds its block's profit from below: prices' supply - cost."""
+    """Schedules of single participants. Each bounds its bidder's profit from below: revenue - cost."""
 
-    block: Integers
-    supply: Floats  # [cut, row]
+    bidder: Integers
+    nodes: Integers
+    quantity: Floats
     cost: Floats
-    on: Flags  # [cut, period]
+    on: Flags
 
     @staticmethod
     def join(parts: Iterable["Cuts"]) -> "Cuts":
         return Cuts(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
     def take(self, chosen: Integers | Flags) -> "Cuts":
-        return Cuts(self.block[chosen], self.supply[chosen], self.cost[chosen], self.on[chosen])
+        return Cuts(*(column[chosen] for column in self))
 
-    def profit(self, prices: Floats) -> Floats:
-        return self.supply @ prices - self.cost
+    def profit(self, node_prices: Floats) -> Floats:
+        return revenues(self.nodes, self.quantity, node_prices) - self.cost
 
 
 class Evaluation(NamedTuple):
+    rows: Rows
     prices: Floats
+    node_prices: Floats
     value: float
-    cuts: Cuts  # one for each block
+    cuts: Cuts  # one for each bidder
+
+    def on_rows(self, rows: Rows) -> "Evaluation":
+        """The same point, among more rows."""
+        return self._replace(rows=rows, prices=rows.padded(self.prices))
 
 
-def block_sizes(market: Market, bidders: Bidders) -> Floats:
-    return np.concatenate([bidders.units, np.ones(market.periods if len(market.renewables.cost) else 0)])
+class UnboundedDualError(Exception):
+    """The dual value has passed every possible cost, which proves that there is no schedule."""
+
+    def __init__(self, point: Evaluation) -> None:
+        super().__init__()
+        self.point = point
 
 
-def evaluate(market: Market, bidders: Bidders, prices: Floats) -> Evaluation:
-    responses = market.respond(bidders, prices)
-    supply = market.rows(responses.power, responses.reserve)
-    cost = supply @ prices - responses.profit  # infinite for a unit with no schedule
-    cuts = block_cuts(
-        market, supply, cost, responses.on, market.renewables.response(prices[: market.periods])
-    )
-    value = market.requirement @ prices - block_sizes(market, bidders) @ cuts.profit(prices)
-    return Evaluation(prices, float(value), cuts)
+def evaluate(market: Market, bidders: Bidders, rows: Rows, prices: Floats) -> Evaluation:
+    node_prices = rows.node_prices(prices)
+    return evaluation(market, bidders, rows, prices, node_prices, market.respond(bidders, node_prices))
 
 
-def block_cuts(market: Market, supply: Floats, cost: Floats, on: Flags, renewable_power: Floats) -> Cuts:
-    """One cut for each block: those given for the bidders, and then the renewables'."""
-    if len(renewable_power):
-        supply = np.vstack([supply, np.zeros((market.periods, supply.shape[1]))])
-        np.fill_diagonal(supply[-market.periods :], renewable_power.sum(axis=0))
-        cost = np.concatenate([cost, market.renewables.cost @ renewable_power])
-        on = np.vstack([on, np.zeros((market.periods, market.periods), dtype=bool)])
-    return Cuts(np.arange(len(cost)), supply, cost, on)
+def evaluation(
+    market: Market, bidders: Bidders, rows: Rows, prices: Floats, node_prices: Floats, responses: Responses
+) -> Evaluation:
+    nodes = market.nodes[bidders.designs]
+    cost = revenues(nodes, responses.quantity, node_prices) - responses.profit  # infinite with no schedule
+    profit = bidders.size @ responses.profit + market.offers.best_profit(node_prices).sum()
+    cuts = Cuts(np.arange(len(cost)), nodes, responses.quantity, cost, responses.on)
+    return Evaluation(rows, prices, node_prices, float(rows.requirement @ prices - profit), cuts)
+
+
+def require_bounded(market: Market, point: Evaluation) -> None:
+    rounding = 1e-14 * market.power_scale * float(np.abs(point.prices).sum())
+    if point.value - rounding > market.cost_ceiling:
+        raise UnboundedDualError(point)

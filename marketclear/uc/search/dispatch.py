@@ -1,118 +1,90 @@
 """The exact least-cost dispatch of a commitment."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from math import inf
 
 import numpy as np
 
-from marketclear.dispatch.economic import economic_dispatch
 from marketclear.model.arrays import Flags, Floats
-from marketclear.uc.compact.continuous import solve_continuous
-from marketclear.uc.compact.formulation import Formulation, Scope
-from marketclear.uc.compact.segments import cost_segments
-from marketclear.uc.dual.function import evaluate
+from marketclear.model.watch import Watch
+from marketclear.participants.kind import OFF, ON
+from marketclear.uc.dual.finish import Finish
+from marketclear.uc.dual.function import Evaluation, UnboundedDualError
 from marketclear.uc.market import Market
-from marketclear.uc.reach import Reach, ramp_steps, reach_of, reserve_room
+from marketclear.uc.programme import Mix
 
-_TOLERANCE = 1e-7  # MW
-_SPREADS = (0.02, 0.02, 0.1, 0.1)  # of a typical price; see `_ramped_dispatch`
-_SMALL = 3000  # unit-periods that are dispatched whole
+# The first box, as a share of a typical price. A narrow one holds most outputs of a large market fixed.
+_NARROW, _WIDE = 0.02, 4.0
+_SMALL = 3000  # running participant-periods
 
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """Matrices are [sorted unit, period]."""
+    """Rows are the market's participants."""
 
     on: Flags
-    output: Floats  # MW above minimum
-    room: Floats  # MW of reserve that each unit could hold
-    renewable_power: Floats
+    quantity: Floats  # with all the reserve that each could hold for nothing
+    taken: Floats  # of the pooled offers
     cost: float
+    point: Evaluation  # prices that support it
 
 
-def dispatch(market: Market, on: Flags, prices: Floats) -> Schedule | None:
-    """None if the commitment cannot meet demand and reserve. Good `prices` only make it faster."""
-    reach = reach_of(market.fleet, on)
-    direct = _direct_dispatch(market, on, reach)
-    if direct is None or _keeps_ramps_and_reserve(market, direct):
-        return direct
-    return _ramped_dispatch(market, on, reach, prices)
+def dispatch(
+    market: Market, on: Flags, near: Evaluation, watch: Watch, cutoff: float = inf
+) -> Schedule | None:
+    """None if the commitment is infeasible, or shown to cost more than `cutoff`.
+
+    Good prices in `near` only make it faster.
+    """
+    outcome = attempt_dispatch(market, on, near, watch, cutoff)
+    return outcome if isinstance(outcome, Schedule) else None
 
 
-def _schedule(market: Market, on: Flags, reach: Reach, output: Floats, renewable_power: Floats) -> Schedule:
-    fleet = market.fleet
-    cost = float(fleet.schedule_cost(on, output).sum() + (market.renewables.cost @ renewable_power).sum())
-    return Schedule(on, output, reserve_room(fleet, reach.cap, output), renewable_power, cost)
+def attempt_dispatch(
+    market: Market, on: Flags, near: Evaluation, watch: Watch, cutoff: float = inf
+) -> Schedule | Mix | None:
+    """The same, but on failure it gives the last mix, which shows the rows that are missed."""
+    finish = committed_finish(market, on, near, watch)
+    with suppress(UnboundedDualError):
+        while not finish.done and finish.best.value < cutoff:
+            finish.advance(least=False)
+    if not finish.done or finish.mix is None:
+        return finish.mix
+    return schedule_of(market, on, finish.mix.quantity, finish.mix.taken, finish.best)
 
 
-def _direct_dispatch(market: Market, on: Flags, reach: Reach) -> Schedule | None:
-    """Each period by itself, thesis 2.2.2. It is the optimum if it happens to keep ramps and reserve."""
-    fleet, renewables = market.fleet, market.renewables
-    unit, left, width, slope, bend = cost_segments(fleet, fleet.design_of_unit, {})
-    lower, upper = (
-        np.vstack([(limit[unit] - left[:, None]).clip(0.0, width[:, None]), renewable])
-        for limit, renewable in ((reach.least, renewables.lower), (reach.most, renewables.upper))
+def committed_finish(market: Market, on: Flags, near: Evaluation, watch: Watch) -> Finish:
+    width = _NARROW if on.sum() > _SMALL else _WIDE
+    return Finish(market, market.committed(on), (near.rows, near.prices), width, watch)
+
+
+def schedule_of(market: Market, on: Flags, quantity: Floats, taken: Floats, point: Evaluation) -> Schedule:
+    quantity = np.concatenate(
+        [kind.tidy(on[members], quantity[members]) for kind, _, members in market.parts]
     )
-    needed = market.case.demand - fleet.limits["p_min"][fleet.design_of_unit] @ on
-    if np.any(np.maximum(lower.sum(axis=0) - needed, needed - upper.sum(axis=0)) > _TOLERANCE):
-        return None
-    linear, quadratic = np.concatenate([slope, renewables.cost]), np.pad(bend, (0, len(renewables.cost)))
-    filled = lower.copy()
-    for period in range(market.periods):
-        low, high = lower[:, period], upper[:, period]
-        if (moves := high > low).any():
-            rest = needed[period] - low[~moves].sum()
-            filled[moves, period] = economic_dispatch(
-                low[moves], high[moves], linear[moves], quadratic[moves], rest
-            ).power
-    output = np.zeros(on.shape)
-    np.add.at(output, unit, filled[: len(unit)])
-    return _schedule(market, on, reach, output, filled[len(unit) :])
+    cost = sum(part.sum() for part in market.costs(market.design_of_member, on, quantity))
+    return Schedule(on, quantity, taken, float(cost + (market.offers.price * taken).sum()), point)
 
 
-def _keeps_ramps_and_reserve(market: Market, schedule: Schedule) -> bool:
-    limits = market.fleet.limits[market.fleet.design_of_unit, None]
-    steps = ramp_steps(market.fleet, schedule.output)
-    within = (steps <= limits["ramp_up"] + _TOLERANCE) & (-steps <= limits["ramp_down"] + _TOLERANCE)
-    return bool(within.all() and np.all(schedule.room.sum(axis=0) >= market.case.reserve - _TOLERANCE))
+def feasible_commitment(market: Market, wanted: Flags, node_prices: Floats) -> Flags:
+    """Whoever cannot run in just the periods `wanted` chooses which to add, or failing that all of them."""
+    members = market.committed(wanted)
+    free = market.bidders.required[members.designs]
+    on, fits = wanted.copy(), np.zeros(len(wanted), dtype=bool)
+    for required in (np.where(wanted, ON, OFF), np.where(wanted, ON, free), free):
+        required = np.where(free == ON, ON, np.where(free == OFF, OFF, required)).astype(np.int8)
+        rows = np.flatnonzero(~fits)
+        responses = market.respond(members._replace(required=required).take(rows), node_prices)
+        on[rows], fits[rows] = responses.on, np.isfinite(responses.profit)
+    return on
 
 
-def output_range(market: Market, on: Flags, prices: Floats, spread: float) -> tuple[Floats, Floats]:
-    """The outputs that committed units choose at energy prices a little lower and a little higher."""
-    shift = spread * np.maximum(np.abs(prices), market.price_scale) * ~market.is_reserve
-    minimum = market.fleet.limits["p_min"][market.fleet.design_of_unit, None] * on
+def likely_range(market: Market, on: Flags, node_prices: Floats, spread: float) -> tuple[Floats, Floats]:
+    """What committed participants deliver at energy prices a little lower and a little higher."""
+    shift = spread * np.maximum(np.abs(node_prices), market.price_scale)
+    shift[market.setting.reserve_node :] = 0.0
     low, high = (
-        market.respond(market.committed(on), prices + way * shift).power - minimum for way in (-1, 1)
+        market.respond(market.committed(on), node_prices + way * shift).quantity[:, 0] for way in (-1, 1)
     )
     return np.minimum(low, high), np.maximum(low, high)
-
-
-def _ramped_dispatch(market: Market, on: Flags, reach: Reach, prices: Floats) -> Schedule | None:
-    """All periods together.
-
-    Far from the margin a unit's output is known from the prices, which leaves a much smaller problem.
-    Its answer is accepted only if the dual function at its prices proves it optimal for the whole.
-    """
-    required = on.astype(np.int8)
-    least, most = np.full(on.shape, np.inf), np.zeros(on.shape)
-    for spread in _SPREADS if on.sum() > _SMALL else ():
-        low, high = output_range(market, on, prices, spread)
-        least, most = np.minimum(least, low), np.maximum(most, high)
-        if found := _solve(market, on, reach, Scope(required, least, most)):
-            schedule, prices = found
-            bound = evaluate(market, market.committed(on), prices).value
-            if market.relative(schedule.cost - bound, schedule.cost) <= 1e-10:
-                return schedule
-    found = _solve(market, on, reach, Scope(required))
-    return found[0] if found else None
-
-
-def _solve(market: Market, on: Flags, reach: Reach, scope: Scope) -> tuple[Schedule, Floats] | None:
-    formulation = Formulation(market, scope, {})
-    answer = solve_continuous(formulation)
-    if answer is None:
-        return None
-    output, renewable_power = (
-        formulation.read_output(answer.values),
-        formulation.read_renewables(answer.values),
-    )
-    return _schedule(market, on, reach, output.clip(0.0, reach.most), renewable_power), answer.row_prices

@@ -9,12 +9,11 @@ import numpy as np
 
 from marketclear.model.arrays import Flags, Integers
 from marketclear.model.progress import Progress
+from marketclear.model.watch import Watch
+from marketclear.participants.kind import Bidders
 from marketclear.uc.dual.ipcp import CuttingPlanes
-from marketclear.uc.fleet import OFF, ON
-from marketclear.uc.response.oracle import Bidders
-from marketclear.uc.search.dispatch import Schedule, dispatch
-from marketclear.uc.search.mix import Decision, Mix, split
-from marketclear.uc.watch import Watch
+from marketclear.uc.search.dispatch import Schedule, dispatch, feasible_commitment
+from marketclear.uc.search.mix import Decision, Doubts, rounded_up, split
 
 _BLURS = (0.03, 0.006, 0.001, 0.0002)  # each is used only if rounding at the one before was infeasible
 _BATCH, _LARGEST_BATCH = 0.25, 0.6  # of the bidders in doubt, settled in one step
@@ -41,10 +40,10 @@ class Dive:
         planes, blurs, tried_at = self._root, list(_BLURS), np.inf
         last_step = _MOST_STEPS
         for step in range(_MOST_STEPS):
-            if step > last_step or self._watch.expired():
+            if step > last_step:
                 break
             self._watch.report(Progress("first schedule", step))
-            mix = Mix(planes, blurs[0])
+            mix = Doubts(planes, blurs[0])
             stake = float(mix.stake.sum())
             if not mix.in_doubt:
                 blurs.pop(0)
@@ -66,12 +65,12 @@ class Dive:
             if following.best.value >= cost_to_beat:
                 return None
             planes = following
-        return self._finish(Mix(planes, _BLURS[-1]), self._market.cost_ceiling)
+        return self._finish(Doubts(planes, _BLURS[-1]), self._market.cost_ceiling)
 
     def _rise(self, planes: CuttingPlanes) -> float:
         return planes.best.value - self._root.best.value
 
-    def _step(self, mix: Mix) -> CuttingPlanes | None:
+    def _step(self, mix: Doubts) -> CuttingPlanes | None:
         """Takes the first trial that is cheap, or else the cheapest."""
         before, share, self._batch = mix.planes.best.value, self._batch, _BATCH
         best, cutoff = None, before + _HOPELESS * self._size
@@ -86,7 +85,7 @@ class Dive:
                     break
         return best
 
-    def _trials(self, mix: Mix, leaders: int) -> Iterator[list[Decision]]:
+    def _trials(self, mix: Doubts, leaders: int) -> Iterator[list[Decision]]:
         """A batch with small units rounded up, the batch as the master leans, then one bidder's choices."""
         rise = self._rise(mix.planes)
         affordable = self._generosity * _SMALL_STAKE * self._room + 3.0 * max(rise - 0.5 * self._room, 0.0)
@@ -106,22 +105,15 @@ class Dive:
             if not child.best.value < cutoff:
                 return None
             accuracy = max(_ACCURACY * self._room, 0.02 * self._rise(child))
-            child.advance(accuracy / 4.0)
+            child.advance(accuracy / 4.0, self._watch)
             if child.box_gap < accuracy and child.best.value < cutoff and child.upper_bound() < np.inf:
                 return child
         return child if child.best.value < cutoff and child.upper_bound() < np.inf else None
 
-    def _finish(self, mix: Mix, cutoff: float) -> Schedule | None:
+    def _finish(self, mix: Doubts, cutoff: float) -> Schedule | None:
         """Rounds the mix up, and dispatches it if that is feasible and below `cutoff`."""
-        market, prices = self._market, mix.planes.best.prices
-        wanted, parent = mix.rounded_up()
-        units = market.committed(wanted)
-        # A unit that cannot run in just these periods chooses which others to add.
-        valid = np.isfinite(market.respond(units, prices).profit)[:, None]
-        required = np.where(wanted, ON, np.where(valid, OFF, market.fleet.required[units.designs]))
-        responses = market.respond(units._replace(required=required.astype(np.int8)), prices)
-        if not np.isfinite(responses.profit).all():
-            return None
-        self.last_commitment = responses.on
-        priced = self._price(mix.planes, market.committed(responses.on), parent, cutoff)
-        return dispatch(market, responses.on, priced.best.prices) if priced else None
+        market, planes = self._market, mix.planes
+        wanted, parent = rounded_up(planes.bidders, planes.running, mix.blur)
+        self.last_commitment = on = feasible_commitment(market, wanted, planes.best.node_prices)
+        priced = self._price(planes, market.committed(on), parent, cutoff)
+        return dispatch(market, on, priced.best, self._watch) if priced else None

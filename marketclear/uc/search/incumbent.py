@@ -1,21 +1,22 @@
 """The best schedule and the best bound so far, and the call that asks HiGHS for better ones."""
 
+from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from marketclear.model.arrays import Flags
+from marketclear.highs.integer import Effort, IntegerAnswer, solve_integer
+from marketclear.highs.sparse_model import SparseModel
+from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.progress import Progress
-from marketclear.uc.compact.formulation import Formulation, Scope
-from marketclear.uc.compact.highs import Effort, solve_integer
-from marketclear.uc.compact.segments import even_tangents, more_tangents
+from marketclear.model.watch import Watch
+from marketclear.participants.kind import PriceRange, Scope
+from marketclear.participants.offers import Offers
 from marketclear.uc.dual.function import Evaluation
 from marketclear.uc.market import Market
+from marketclear.uc.programme import Programme
 from marketclear.uc.search.dispatch import Schedule, dispatch
-from marketclear.uc.watch import Watch
-
-_TANGENT_ERROR = 1e-4  # of a unit's cost
 
 
 class Found(NamedTuple):
@@ -26,11 +27,10 @@ class Found(NamedTuple):
 
 class Incumbent:
     def __init__(self, market: Market, dual: Evaluation, gap: float, watch: Watch) -> None:
-        self.market, self.gap, self.watch = market, gap, watch
-        self.prices, self.dual_value = dual.prices, dual.value
+        self.market, self.dual, self.gap, self.watch = market, dual, gap, watch
         self.schedule: Schedule | None = None
         self.lower_bound = dual.value
-        self._tangents = even_tangents(market.fleet, _TANGENT_ERROR)
+        self._known: list[Floats] = []
         self._commitments_tried = 0
 
     @property
@@ -40,7 +40,7 @@ class Incumbent:
     @property
     def allowance(self) -> float:
         """The gap sought, in $."""
-        return self.gap * self.market.size_of(self.cost if self.schedule else self.dual_value)
+        return self.gap * self.market.size_of(self.cost if self.schedule else self.dual.value)
 
     def within(self, gap: float) -> bool:
         return (
@@ -49,6 +49,8 @@ class Incumbent:
 
     def offer(self, schedule: Schedule | None) -> None:
         self._commitments_tried += 1
+        if schedule:
+            self.dual = self.dual.on_rows(self.dual.rows.joined(schedule.point.rows))
         if schedule and schedule.cost < self.cost:
             self.schedule = schedule
         self._report(self.cost, self.lower_bound)
@@ -58,40 +60,91 @@ class Incumbent:
         if on is None:
             return None
         known = self.schedule and np.array_equal(on, self.schedule.on)
-        schedule = self.schedule if known else dispatch(self.market, on, self.prices)
+        schedule = self.schedule if known else dispatch(self.market, on, self.dual, self.watch)
         self.offer(schedule)
         return schedule
 
-    def add_tangents(self, schedule: Schedule | None) -> bool:
+    def cost_exactly(self, schedule: Schedule | None) -> bool:
         """Makes the searched model's cost of `schedule` exact. False if it already was."""
-        before = sum(map(len, self._tangents.values()))
-        if schedule:
-            self._tangents = more_tangents(self._tangents, self.market.fleet.design_of_unit, schedule.output)
-        return sum(map(len, self._tangents.values())) > before
+        if not schedule or any(np.array_equal(schedule.quantity, known) for known in self._known):
+            return False
+        self._known.append(schedule.quantity)
+        return True
 
-    def search(self, scope: Scope, effort: Effort, outside: float = -inf) -> Found:
-        """The best commitment that HiGHS finds in `scope`. Changes nothing, so several may run at once.
+    def search_all(self, scope: Scope, effort: Effort, outside: float = -inf) -> Found:
+        """The best commitment that HiGHS finds in `scope`, with a bound. Rows that it breaks are added.
 
         `outside` bounds the cost of all other schedules, for the progress display.
         """
-        formulation = Formulation(self.market, scope, self._tangents)
-        start = None
-        if self.schedule:
-            start = (
-                formulation.commitment.on.ravel(),
-                self.schedule.on[formulation.units].ravel().astype(float),
-            )
-
-        def poll(cost: float, bound: float) -> bool:
-            self._report(min(cost, self.cost), max(min(bound, outside), self.lower_bound))
-            return self.watch.expired()
-
-        effort = effort._replace(seconds=self.watch.seconds_left)
-        values, bound, iterations = solve_integer(
-            formulation.reduce(), self.market.price_scale, effort, start, poll
+        market = self.market
+        programme = Programme.of_members(
+            market, self.dual.rows, scope, self._known, *market.offers.all_open()
         )
-        return Found(None if values is None else formulation.read_commitment(values), bound, iterations)
+        model, _ = programme.reduce()
+        start = programme.values_for(self.schedule.on)[model.columns] if self.schedule else None
+
+        def report(cost: float, bound: float) -> None:
+            self._report(min(cost, self.cost), max(min(bound, outside), self.lower_bound))
+
+        answer = solve_integer(model, market.price_scale, effort, self.watch, start, report)
+        if answer.values is None:
+            return Found(None, answer.bound, answer.iterations)
+        mix = programme.read(model.expand(answer.values))
+        delivered = market.delivered(
+            market.design_of_member, mix.quantity, np.ones(len(mix.costs)), mix.taken
+        )
+        self.dual = self.dual.on_rows(market.rows_for(self.dual.rows, delivered))
+        return Found(mix.running > 0.5, answer.bound, answer.iterations)
+
+    def search_near(self, on: Flags, taken: Floats, scope: Scope, effort: Effort, windows: int) -> Found:
+        """The same from the commitment `on`, with no bound. Changes nothing, so several may run at once.
+
+        Offers far from the margin stay as they are `taken`. Several `windows` are searched one by one.
+        """
+        market, prices = self.market, self.dual.node_prices
+        spread = np.abs(prices) + market.price_scale
+        decided, cells = market.offers.decide(PriceRange(prices - spread, prices + spread, prices))
+        is_open = decided != taken
+        is_open[cells] = True
+        programme = Programme.of_members(
+            market, self.dual.rows, scope, self._known, *Offers.open_only(taken, is_open)
+        )
+        model, _ = programme.reduce()
+        start = programme.values_for(on)[model.columns]
+        parts = [np.arange(len(start))]
+        if windows > 1:
+            parts, effort = (
+                list(_integer_parts(model)),
+                effort._replace(gap=effort.gap / windows, good_enough=-inf),
+            )
+        values, answers = np.nan_to_num(start), list[IntegerAnswer]()
+        for part in parts:
+            if self.watch.expired():
+                break
+            own = model.part(part) if windows > 1 else model
+            answers.append(solve_integer(own, market.price_scale, effort, self.watch, start[part]))
+            values[part] = values[part] if answers[-1].values is None else answers[-1].values
+        iterations = max((answer.iterations for answer in answers), default=0)
+        if all(answer.values is None for answer in answers):
+            return Found(None, -inf, iterations)
+        return Found(programme.read(model.expand(values)).running > 0.5, -inf, iterations)
 
     def _report(self, cost: float, bound: float) -> None:
         gap = self.market.relative(cost - bound, cost) if cost < inf else None
         self.watch.report(Progress("schedule", self._commitments_tried, gap))
+
+
+def _integer_parts(model: SparseModel) -> Iterator[Integers]:
+    """The groups of columns that share no row, and have a whole number among them."""
+    from scipy.sparse import coo_array  # slow to import, and short horizons do without it
+    from scipy.sparse.csgraph import connected_components
+
+    count, nodes = len(model.cost), len(model.cost) + len(model.rows)
+    ends = model.term_columns, count + model.term_rows
+    _, group = connected_components(
+        coo_array((np.ones(len(ends[0])), ends), shape=(nodes, nodes)), directed=False
+    )
+    order = np.argsort(group[:count], kind="stable")
+    for part in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
+        if model.integer[part].any():
+            yield part

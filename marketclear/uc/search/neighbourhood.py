@@ -1,51 +1,50 @@
-"""Better schedules near the best one, from HiGHS on a window of periods at a time.
+"""Better schedules near the best one, from HiGHS on windows of periods.
 
-Windows go in pairs, on two cores where there are two. The pairs do not depend on the cores, so neither
-does the result.
+Searches go in pairs, on two cores where there are two. The pairs do not depend on the cores, so neither
+does the result. Over a long horizon a search has many windows, far enough apart not to meet.
 """
 
 from concurrent.futures import ThreadPoolExecutor
-from itertools import cycle, repeat
-from math import ceil, inf
+from itertools import cycle
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
 
-from marketclear.model.arrays import Flags, Floats
-from marketclear.uc.compact.formulation import Scope
-from marketclear.uc.compact.highs import Effort
-from marketclear.uc.search.dispatch import Schedule, output_range
-from marketclear.uc.search.incumbent import Incumbent
-from marketclear.uc.search.regret import Regret, held_except
+from marketclear.highs.integer import Effort
+from marketclear.model.arrays import Flags
+from marketclear.uc.search.dispatch import Schedule
+from marketclear.uc.search.incumbent import Found, Incumbent
+from marketclear.uc.search.regret import Regret
+from marketclear.uc.search.windows import cheapest_places, scope_within, spans
 
-# Each sweep of the horizon: the periods in a window, and the unit-periods that are free in it.
+# Each sweep of the horizon: the hours in a window, and the participant-hours that are free in it.
 _SWEEPS = ((12, 150), (22, 250), (28, 400))
-_MARGIN = 3  # periods on each side of a window in which outputs may still move
+_MOST_PAIRS = 3  # in a sweep
 _NODES = 400
-_LARGE = 200  # units
 
 
 class Work(NamedTuple):
     pairs: int  # more follow as long as each gains more than the gap sought
-    iterations: int  # of the simplex method, counting the slower window of each pair
+    iterations: int  # of the simplex method, counting the slowest window of each pair
 
 
 def improve(best: Incumbent, regret: Regret, work: Work) -> None:
-    """Searches pairs of windows until the work is done, or all of them in turn have gained nothing."""
+    """Searches in pairs until the work is done, or all of them in turn have gained nothing."""
+    market, hour = best.market, best.market.periods_per_hour
     pairs = [
-        (pair, places) for length, places in _SWEEPS for pair in _window_pairs(best.market.periods, length)
+        (pair, places * hour)
+        for hours, places in _SWEEPS
+        for pair in _window_pairs(market.periods, hours * hour)
     ]
     idle = iterations = 0
     with ThreadPoolExecutor(1) as second_core:
         for number, (pair, places) in enumerate(cycle(pairs), start=1):
             schedule = best.schedule
-            if schedule is None or idle == len(pairs) or best.within(best.gap) or best.watch.expired():
+            if schedule is None or idle == len(pairs) or best.within(best.gap):
                 return
-            effort = Effort(0.1 * best.allowance, _NODES, best.lower_bound + 0.9 * best.allowance, local=True)
-            first, *rest = (_neighbourhood(best, schedule, regret, window, places) for window in pair)
-            in_turn = second_core.map if best.market.threads > 1 else map
-            others = in_turn(best.search, rest, repeat(effort))
-            answers = [best.search(first, effort), *others]
+            best.watch.check()
+            answers = _search_pair(best, schedule, regret, pair, places, second_core)
             found = [answer.on for answer in answers if answer.on is not None]
             for on in (*found, _merged(best, schedule.on, found)):
                 best.offer_commitment(on)
@@ -58,43 +57,42 @@ def improve(best: Incumbent, regret: Regret, work: Work) -> None:
 
 def _window_pairs(periods: int, length: int) -> list[list[Flags]]:
     """Overlapping windows over the horizon, each paired with one far from it."""
-    period = np.arange(periods)
     if periods <= length:
-        return [[period >= 0]]
-    pairs = ceil(periods / (2 * length) * (1.25 if periods > 2 * length else 1.0))
-    firsts = np.linspace(0, periods - length, 2 * pairs).round()
-    windows = [(period >= first) & (period < first + length) for first in firsts]
-    return [windows[index::pairs] for index in range(pairs)]
+        return [[np.ones(periods, dtype=bool)]]
+    count = 2 * ceil(periods / (2 * length) * (1.25 if periods > 2 * length else 1.0))
+    searches = np.zeros((min(count, 2 * _MOST_PAIRS), periods), dtype=bool)
+    for index, first in enumerate(np.linspace(0, periods - length, count).round().astype(int)):
+        searches[index % len(searches), first : first + length] = True
+    return [list(searches[index :: len(searches) // 2]) for index in range(len(searches) // 2)]
 
 
-def _neighbourhood(best: Incumbent, schedule: Schedule, regret: Regret, window: Flags, places: int) -> Scope:
-    """Frees the places in the window whose regret is lowest."""
-    on = schedule.on
-    cost = np.where(window, regret.of_leaving(on), inf)
-    free = cost <= np.sort(cost, axis=None)[:places][-1] + 1e-7 * abs(best.cost)
-    free &= cost <= best.cost - best.dual_value
-
-    least, most = likely_outputs(best, on, free, spread=0.05)
-    least, most = np.minimum(least, schedule.output), np.maximum(most, schedule.output)
-    far = np.convolve(window, np.ones(2 * _MARGIN + 1))[_MARGIN:-_MARGIN] == 0
-    least[:, far] = most[:, far] = schedule.output[:, far]
-    return Scope(held_except(on, free), least, most)
-
-
-def likely_outputs(best: Incumbent, on: Flags, free: Flags, spread: float) -> tuple[Floats, Floats]:
-    """In a large market, a unit that keeps its commitment is held to its outputs at nearby prices."""
-    if len(on) <= _LARGE:
-        return np.zeros(on.shape), np.full(on.shape, inf)
-    held = ~free.any(axis=1, keepdims=True)
-    low, high = output_range(best.market, on, best.prices, spread)
-    return np.where(held, low, 0.0), np.where(held, high, inf)
+def _search_pair(
+    best: Incumbent,
+    schedule: Schedule,
+    regret: Regret,
+    pair: list[Flags],
+    places: int,
+    core: ThreadPoolExecutor,
+) -> list[Found]:
+    """Frees the places in each window whose regret is lowest."""
+    effort = Effort(0.1 * best.allowance, _NODES, best.lower_bound + 0.9 * best.allowance, local=True)
+    cost, searches = regret.of_leaving(schedule.on), []
+    for windows in pair:
+        free = cheapest_places(cost, windows, places, 1e-7 * abs(best.cost))
+        free &= cost <= best.cost - best.dual.value
+        scope = scope_within(best, schedule.on, schedule.quantity[:, 0], windows, free, spread=0.05)
+        searches.append((schedule.on, schedule.taken, scope, effort, len(spans(windows))))
+    if best.market.setting.threads == 1:
+        return [best.search_near(*search) for search in searches]
+    others = [core.submit(best.search_near, *search) for search in searches[1:]]
+    return [best.search_near(*searches[0]), *(best.watch.wait_for(other) for other in others)]
 
 
 def _merged(best: Incumbent, on: Flags, found: list[Flags]) -> Flags | None:
-    """The changes of both searches at once, if there are two and every unit can follow them."""
+    """The changes of both searches at once, if there are two and everyone can follow them."""
     changes = [other != on for other in found if (other != on).any()]
     if len(changes) < 2:
         return None
     merged = on ^ np.logical_or.reduce(changes)
-    profits = best.market.respond(best.market.committed(merged), best.prices).profit
+    profits = best.market.respond(best.market.committed(merged), best.dual.node_prices).profit
     return merged if np.isfinite(profits).all() else None

@@ -2,36 +2,53 @@
 
 import numpy as np
 
-from marketclear.uc.dual.ipcp import CuttingPlanes
-from marketclear.uc.fleet import FREE
+from marketclear.model.arrays import Flags
+from marketclear.participants.kind import FREE
+from marketclear.uc.dual.exact import Dual
+from marketclear.uc.search.dispatch import feasible_commitment
 from marketclear.uc.search.dive import Dive
 from marketclear.uc.search.incumbent import Incumbent
+from marketclear.uc.search.mix import rounded_up
 from marketclear.uc.search.neighbourhood import Work, improve
 from marketclear.uc.search.regret import regrets
-from marketclear.uc.search.whole import close_gap, find_any
+from marketclear.uc.search.repair import repair
+from marketclear.uc.search.whole import close_gap
 
 # How readily each dive rounds small units up. Large markets do best with the first, and need no second.
 _GENEROSITIES = (1.0, 4.0)
-# Open unit-periods up to which HiGHS gets the whole problem unasked: to the optimum, or to the gap sought.
+_DIVES_FROM = 5e-5  # the gap that the cutting planes must have reached, since a dive prices by them
+_BLUR = 1e-3  # of a participant, which is not rounded up
+# Open places up to which HiGHS gets the whole problem unasked: to the optimum, or to the gap sought.
 _SMALL, _MEDIUM = 150, 500
 _SMALL_NODES, _MEDIUM_NODES = 5000, 1000
 _OPTIMAL = 1e-9
 _PLACES_PER_PAIR, _MOST_PAIRS, _MOST_ITERATIONS = 400, 11, 65_000
 
 
-def search_schedule(best: Incumbent, planes: CuttingPlanes, prove: bool) -> bool:
+def first_schedule(best: Incumbent, dual: Dual) -> bool:
+    """The dual's mix rounded up, however rough it still is, and mended. False if the case is infeasible."""
+    on = _rounded(best, dual)
+    return bool(best.offer_commitment(on)) or repair(
+        best, regrets(best.market, best.dual.node_prices, best.watch), on
+    )
+
+
+def search_schedule(best: Incumbent, dual: Dual, prove: bool) -> bool:
     """Leaves the outcome in `best`. False if the case is proven infeasible."""
-    market = best.market
-    dives = [Dive(planes, best.gap, best.watch, generosity) for generosity in _GENEROSITIES]
-    for dive in dives:
+    market, near = best.market, _rounded(best, dual)
+    if dual.planes_gap > _DIVES_FROM:
+        best.offer_commitment(near)
+    for generosity in _GENEROSITIES if dual.planes_gap <= _DIVES_FROM else ():
+        dive = Dive(dual.planes, best.gap, best.watch, generosity)
         best.offer(dive.run(best.cost))
-        if best.within(best.gap) or best.watch.expired():
+        near = near if dive.last_commitment is None else dive.last_commitment
+        if best.within(best.gap):
             break
-    places = int(np.sum(market.fleet.count @ (market.fleet.required == FREE)))
-    if best.within(min(best.gap, _OPTIMAL) if places <= _SMALL else best.gap) or best.watch.expired():
+    places = int(np.sum(market.bidders.size @ (market.bidders.required == FREE)))
+    if best.within(min(best.gap, _OPTIMAL) if places <= _SMALL else best.gap):
         return True
-    regret = regrets(market, best.prices)
-    if not find_any(best, regret, dives[0].last_commitment):
+    regret = regrets(market, best.dual.node_prices, best.watch)
+    if best.schedule is None and not repair(best, regret, near):
         return False
     if places <= _SMALL:
         close_gap(best, regret, _OPTIMAL, _SMALL_NODES)
@@ -40,6 +57,11 @@ def search_schedule(best: Incumbent, planes: CuttingPlanes, prove: bool) -> bool
     if prove or _SMALL < places <= _MEDIUM:
         close_gap(best, regret, max(best.gap, _OPTIMAL), None if prove else _MEDIUM_NODES)
     return True
+
+
+def _rounded(best: Incumbent, dual: Dual) -> Flags:
+    wanted, _ = rounded_up(best.market.bidders, dual.running, _BLUR)
+    return feasible_commitment(best.market, wanted, best.dual.node_prices)
 
 
 def _work(places: int, gap: float) -> Work:

@@ -18,11 +18,11 @@ def bundle_step(model: CutModel, tuning: Tuning) -> Query:
     axes = np.eye(1 + len(anchor))
     program = DenseProgram(
         linear=-axes[0],
-        curvature=(1.0 - axes[0]) * tuning.penalty / market.case.period_hours,
-        rows=np.vstack([model.rows, -axes[1:][market.is_reserve]]),
-        limits=np.concatenate([model.heights(anchor), anchor[market.is_reserve]]),
+        curvature=(1.0 - axes[0]) * tuning.penalty * market.setting.megawatt / market.setting.per_period(1.0),
+        rows=np.vstack([model.rows, -axes[1:][market.rows.one_sided]]),
+        limits=np.concatenate([model.heights(anchor), anchor[market.rows.one_sided]]),
     )
-    move = market.price_scale * market.is_reserve
+    move = market.price_scale * market.rows.one_sided
     inside = np.append(model.heights(anchor + move).min() - size, move)
     top, steps = minimise_from_inside(program, inside, _ACCURACY * size)
     return Query(anchor + top[1:], steps)

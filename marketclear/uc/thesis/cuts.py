@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from marketclear.highs.linear import LinearSolver
 from marketclear.model.arrays import Floats
-from marketclear.uc.compact.highs import LinearSolver
-from marketclear.uc.compact.linear_model import LinearModel
-from marketclear.uc.dual.function import block_sizes, evaluate
+from marketclear.model.watch import Watch
+from marketclear.programme.builder import Builder
+from marketclear.uc.dual.function import evaluate
 from marketclear.uc.market import Market
 
 
@@ -24,8 +25,7 @@ class CutModel:
 
     def __init__(self, market: Market, prices: Floats) -> None:
         self.market = market
-        self._sizes = block_sizes(market, market.bidders)
-        self.best = self.last = evaluate(market, market.bidders, prices)
+        self.best = self.last = evaluate(market, market.bidders, market.rows, prices)
         self.mismatches = np.zeros((0, len(prices)))  # the subgradients (4.14)
         self.costs = np.zeros(0)
         self.upper_bound = inf
@@ -48,18 +48,22 @@ class CutModel:
 
     def learn(self, prices: Floats) -> None:
         """Asks the units. Only reserve prices are kept from falling below zero."""
-        prices = np.where(self.market.is_reserve, np.maximum(prices, 0.0), prices)
-        self.last = evaluate(self.market, self.market.bidders, prices)
+        market = self.market
+        self.last = evaluate(market, market.bidders, market.rows, market.rows.feasible(prices))
         if self.last.value > self.best.value:
             self.best = self.last
         self._add_last()
 
     def _add_last(self) -> None:
-        mismatch = self.market.requirement - self._sizes @ self.last.cuts.supply
+        market, cuts = self.market, self.last.cuts
+        offers, bidders = market.offers, market.bidders
+        taken = np.where(offers.margin(self.last.node_prices) > 0.0, offers.upper, offers.lower)
+        delivered = market.delivered(bidders.designs, cuts.quantity, bidders.size, taken)
+        mismatch = market.rows.requirement - market.rows.use(delivered)
         self.mismatches = np.vstack([self.mismatches, mismatch])
-        self.costs = np.append(self.costs, self._sizes @ self.last.cuts.cost)
-        self._mixer.add_columns(self.costs[-1:] - self.costs[0], mismatch[None], np.zeros(1, dtype=np.int64))
-        if mix := self._mixer.solve():
+        self.costs = np.append(self.costs, bidders.size @ cuts.cost + (taken * offers.price).sum())
+        self._mixer.add_column(self.costs[-1] - self.costs[0], np.append(mismatch, 1.0))
+        if mix := self._mixer.solve(Watch()):
             self.upper_bound = min(self.upper_bound, mix.cost + float(self.costs[0]))
         self.upper_bound = max(self.upper_bound, self.best.value)  # they can cross by rounding
 
@@ -69,8 +73,8 @@ def _empty_mix(market: Market) -> LinearSolver:
 
     It has no box, so its cost bounds the dual function at all prices.
     """
-    model, everywhere = LinearModel(), np.ones(len(market.requirement), dtype=bool)
+    model, everywhere = Builder(), np.ones(len(market.rows), dtype=bool)
     balances = model.add_rows(everywhere, 0.0, 0.0)
     total = model.add_rows(np.ones(1, dtype=bool), 1.0, 1.0)
-    model.add_terms(balances, model.add_columns(market.is_reserve, 0.0, inf))  # spare reserve
+    model.add_terms(balances, model.add_columns(market.rows.one_sided, 0.0, inf))  # spare reserve
     return LinearSolver(model.reduce(np.concatenate([balances, total])), market.price_scale)

@@ -7,7 +7,9 @@ import numpy as np
 
 from marketclear.model.arrays import Floats
 from marketclear.model.progress import Progress
-from marketclear.uc.dual.solution import DualSolution, Round, UnboundedDualError
+from marketclear.model.watch import Watch
+from marketclear.uc.dual.function import UnboundedDualError
+from marketclear.uc.dual.solution import DualSolution, Round
 from marketclear.uc.market import Market
 from marketclear.uc.options import Options
 from marketclear.uc.thesis.bundle import bundle_step
@@ -15,7 +17,6 @@ from marketclear.uc.thesis.cuts import CutModel, Query
 from marketclear.uc.thesis.single_cut import Localiser
 from marketclear.uc.thesis.start import box_size, starting_prices
 from marketclear.uc.thesis.subgradient import subgradient_step
-from marketclear.uc.watch import Watch
 
 _THESIS_ROUNDS = 250
 _CENTRES_PER_PRICE = 60  # several times what the default dual gap takes

@@ -7,11 +7,13 @@ import numpy as np
 from marketclear.model.arrays import Flags, Floats
 from marketclear.model.errors import NoScheduleError
 from marketclear.model.progress import Progress
-from marketclear.uc.fleet import FREE
+from marketclear.model.watch import Watch
+from marketclear.participants.kind import FREE
+from marketclear.participants.units.reach import reach_of
+from marketclear.uc.dual.function import Evaluation
 from marketclear.uc.market import Market
-from marketclear.uc.reach import reach_of
 from marketclear.uc.search.dispatch import Schedule, dispatch
-from marketclear.uc.watch import Watch
+from marketclear.uc.thesis.start import fleet_of
 
 _TOLERANCE = 1e-7  # MW
 _MOST_RAISES = 1000
@@ -25,13 +27,13 @@ class _Range(NamedTuple):
     most: Floats
 
 
-def recover(market: Market, prices: Floats, reserve_step: float, watch: Watch) -> Schedule:
+def recover(market: Market, point: Evaluation, reserve_step: float, watch: Watch) -> Schedule:
     """Raises NoScheduleError, with the place, where the heuristics fail. The case may still be feasible."""
-    on, raised = _raise_reserve_prices(market, prices, reserve_step, watch)
+    on, raised = _raise_reserve_prices(market, point.node_prices, reserve_step, watch)
     for period in range(market.periods):
         watch.report(Progress("schedule", period + 1))
         _mend_period(market, on, period, raised)
-    schedule = dispatch(market, on, prices)
+    schedule = dispatch(market, on, point, watch)
     if schedule is None:
         raise NoScheduleError("its commitment cannot be dispatched within the ramp limits")
     return schedule
@@ -39,10 +41,11 @@ def recover(market: Market, prices: Floats, reserve_step: float, watch: Watch) -
 
 def _raise_reserve_prices(market: Market, prices: Floats, step: float, watch: Watch) -> tuple[Flags, Floats]:
     """Algorithm 4.2: reserve gets dearer wherever the units that choose to run cannot cover it."""
-    step *= market.case.period_hours
+    step = market.setting.per_period(step) / market.setting.megawatt
     for _ in range(_MOST_RAISES):
-        on = market.respond(market.bidders, prices).on[market.fleet.design_of_unit]
-        short = market.rows(np.zeros(market.periods), np.maximum(_shortfall(market, _range(market, on)), 0.0))
+        on = market.respond(market.bidders, prices).on[market.design_of_member]
+        short = np.outer([0.0, 1.0], np.maximum(_shortfall(market, _range(market, on)), 0.0))
+        short *= market.setting.reserve > 0.0
         if short.max() <= _TOLERANCE or watch.expired():
             break
         prices, step = prices + step * short, step * _STEP_GROWTH
@@ -51,7 +54,7 @@ def _raise_reserve_prices(market: Market, prices: Floats, step: float, watch: Wa
 
 def _mend_period(market: Market, on: Flags, period: int, prices: Floats) -> None:
     """Algorithm 5.1: drops the dearest units while there is too much, then adds the cheapest."""
-    fleet, designs, span = market.fleet, market.fleet.design_of_unit, _range(market, on)
+    fleet, designs, span = fleet_of(market), market.design_of_member, _range(market, on)
     if max(_excess(market, span)[period], _shortfall(market, span)[period]) <= _TOLERANCE:
         return
     was_on = on[:, period].copy()
@@ -73,12 +76,14 @@ def _mend_period(market: Market, on: Flags, period: int, prices: Floats) -> None
             switch(unit)
     for missing, word in ((_excess(market, span), "in excess"), (_shortfall(market, span), "short")):
         if missing[period] > _TOLERANCE:
-            raise NoScheduleError(f"it leaves period {period + 1} {missing[period]:g} MW {word}")
+            raise NoScheduleError(
+                f"it leaves period {period + 1} {missing[period] / market.setting.megawatt:g} MW {word}"
+            )
 
 
 def _switched(market: Market, on: Flags, period: int, prices: Floats) -> tuple[Flags, Flags]:
     """Each unit's best commitment with its past kept and this period reversed, and whether it has one."""
-    required = market.fleet.required[market.fleet.design_of_unit]
+    required = market.bidders.required[market.design_of_member]
     free = required[:, period] == FREE
     required[:, :period], required[:, period] = on[:, :period], ~on[:, period]
     answer = market.respond(market.committed(on)._replace(required=required), prices)
@@ -87,16 +92,23 @@ def _switched(market: Market, on: Flags, period: int, prices: Floats) -> tuple[F
 
 
 def _range(market: Market, on: Flags) -> _Range:
-    reach = reach_of(market.fleet, on)
-    minimum = market.fleet.limits["p_min"][market.fleet.design_of_unit, None] * on
+    reach = reach_of(fleet_of(market), on)
+    minimum = fleet_of(market).limits["p_min"][market.design_of_member, None] * on
     return _Range(minimum + reach.least, minimum + reach.most)
 
 
 def _excess(market: Market, span: _Range) -> Floats:
-    return span.least.sum(axis=0) + market.renewables.lower.sum(axis=0) - market.case.demand
+    return (
+        span.least.sum(axis=0)
+        + market.offers.lower.sum(axis=0)
+        - market.setting.megawatt * market.setting.demand
+    )
 
 
 def _shortfall(market: Market, span: _Range) -> Floats:
     """The capacity that is missing for demand and reserve together."""
-    output = np.maximum(market.case.demand - market.renewables.upper.sum(axis=0), span.least.sum(axis=0))
-    return output + market.case.reserve - span.most.sum(axis=0)
+    output = np.maximum(
+        market.setting.megawatt * market.setting.demand - market.offers.upper.sum(axis=0),
+        span.least.sum(axis=0),
+    )
+    return output + market.setting.megawatt * market.setting.reserve - span.most.sum(axis=0)

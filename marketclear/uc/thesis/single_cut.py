@@ -40,7 +40,7 @@ class Localiser:
         size, count = market.size_of(best.value), len(best.prices)
         axes = np.eye(1 + count)
         rows = np.vstack([-axes[:1], model.rows, axes[1:], -axes[1:]])
-        lower = np.where(market.is_reserve, 0.0, -self._box)
+        lower = np.where(market.rows.one_sided, 0.0, -self._box)
         limits = np.concatenate(
             [[_ROUNDING * size], model.heights(best.prices), self._box - best.prices, best.prices - lower]
         )

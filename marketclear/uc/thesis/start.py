@@ -4,34 +4,42 @@ import numpy as np
 
 from marketclear.dispatch.economic import economic_dispatch, pick_price
 from marketclear.model.arrays import Floats
-from marketclear.uc.compact.segments import cost_segments
-from marketclear.uc.fleet import BEND, SLOPE
+from marketclear.participants.units.fleet import BEND, SLOPE, Fleet
+from marketclear.participants.units.kind import Units
+from marketclear.participants.units.segments import cost_segments
 from marketclear.uc.market import Market
+
+
+def fleet_of(market: Market) -> Fleet:
+    """The thesis knows only units on one bus."""
+    (part,) = market.parts
+    assert isinstance(part.kind, Units)
+    return part.kind.fleet
 
 
 def starting_prices(market: Market) -> Floats:
     """The price of each period's dispatch with every unit on and free to fall to zero. Reserve is free."""
-    fleet, renewables = market.fleet, market.renewables
+    fleet, offers = fleet_of(market), market.offers
     designs, minimum, first_piece = market.bidders.designs, fleet.limits["p_min"], fleet.negated_cost[:, 0]
     design, _, width, slope, bend = cost_segments(fleet, designs, {})
     # One more segment for each design carries its cost on from p_min down to zero.
     count = fleet.count[np.concatenate([designs, design])]
     capacity = np.concatenate([minimum, width]) * count
     slope_at_zero = -first_piece[:, SLOPE] - 2.0 * first_piece[:, BEND] * minimum
-    linear = np.concatenate([slope_at_zero, slope, renewables.cost])
-    quadratic = np.pad(np.concatenate([first_piece[:, BEND], bend]) / count, (0, len(renewables.cost)))
+    linear = np.concatenate([slope_at_zero, slope, offers.price[:, 0]])
+    quadratic = np.pad(np.concatenate([first_piece[:, BEND], bend]) / count, (0, len(offers.price)))
     energy = np.zeros(market.periods)
-    for period, demand in enumerate(market.case.demand):
-        lower = np.pad(renewables.lower[:, period], (len(capacity), 0))
-        upper = np.concatenate([capacity, renewables.upper[:, period]])
+    for period, demand in enumerate(market.rows.requirement[: market.periods]):
+        lower = np.pad(offers.lower[:, period], (len(capacity), 0))
+        upper = np.concatenate([capacity, offers.upper[:, period]])
         dispatch = economic_dispatch(lower, upper, linear, quadratic, demand)
         energy[period] = pick_price(dispatch.price_low, dispatch.price_high)
-    return market.rows(energy, np.zeros(market.periods))
+    return market.rows.padded(energy)
 
 
 def box_size(market: Market) -> float:
     """(5.1): the most that a unit can spend in one period, taken as a limit on prices."""
-    fleet = market.fleet
+    fleet = fleet_of(market)
     running = fleet.running_cost(market.bidders.designs, fleet.limits["headroom"][:, None])[:, 0]
     starting = fleet.start_costs.max(axis=1)
     return float(np.max(running + starting, initial=market.price_scale))

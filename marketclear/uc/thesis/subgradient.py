@@ -11,5 +11,7 @@ def subgradient_step(model: CutModel, tuning: Tuning) -> Query | None:
     market, mismatch = model.market, model.mismatches[-1]
     if not mismatch.any():
         return None
-    length = market.case.period_hours / (tuning.step_offset + (len(model.costs) - 1) * tuning.step_slope)
+    length = market.setting.per_period(1.0) / (
+        tuning.step_offset + (len(model.costs) - 1) * tuning.step_slope
+    )
     return Query(model.last.prices + length * mismatch / np.linalg.norm(mismatch))

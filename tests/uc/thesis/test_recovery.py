@@ -7,7 +7,7 @@ import pytest
 from marketclear import InfeasibleError, NoScheduleError, clear_uc
 from marketclear.uc.market import Market
 from marketclear.uc.thesis.recovery import recover
-from marketclear.uc.watch import Watch
+from marketclear.model.watch import Watch
 from tests.uc.random_cases import random_case
 from tests.uc.reference import linear_optimum
 from tests.uc.thesis.markets import block, bundled, market

@@ -1,0 +1,54 @@
+"""A model in the form that solvers take."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from marketclear.model.arrays import Flags, Floats, Integers, ranges
+
+
+class SparseModel(NamedTuple):
+    """Minimise offset + cost x + bend x^2 within the bounds on columns and rows.
+
+    It is what is left of a whole model without the fixed columns, and the rows that cannot bind.
+    Terms are sorted by column.
+    """
+
+    cost: Floats
+    bend: Floats
+    offset: float
+    lower: Floats
+    upper: Floats
+    integer: Flags
+    row_lower: Floats
+    row_upper: Floats
+    column_starts: Integers
+    term_rows: Integers
+    coefficients: Floats
+    columns: Integers  # where the remaining columns and rows stand in the whole model
+    rows: Integers
+    fixed_values: Floats  # of the whole model
+
+    @property
+    def term_columns(self) -> Integers:
+        return np.repeat(np.arange(len(self.cost)), np.diff(self.column_starts))
+
+    def expand(self, values: Floats) -> Floats:
+        whole = self.fixed_values.copy()
+        whole[self.columns] = values
+        return whole
+
+    def part(self, chosen: Integers) -> "SparseModel":
+        """The model of some columns, which must share no row with the others."""
+        counts = self.column_starts[chosen + 1] - self.column_starts[chosen]
+        terms = ranges(self.column_starts[chosen], counts)
+        rows, term_rows = np.unique(self.term_rows[terms], return_inverse=True)
+        by_column = ("cost", "bend", "lower", "upper", "integer", "columns")
+        return self._replace(
+            **{name: getattr(self, name)[chosen] for name in by_column},
+            **{name: getattr(self, name)[rows] for name in ("row_lower", "row_upper", "rows")},
+            offset=0.0,
+            column_starts=np.concatenate([[0], np.cumsum(counts)]),
+            term_rows=term_rows,
+            coefficients=self.coefficients[terms],
+        )

@@ -1,0 +1,126 @@
+"""Participants that decide each period by itself: any amount between two bounds, at one price.
+
+They need no answer of their own, and enter every master as they are.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from marketclear.model.arrays import Flags, Floats, Integers, sums_by
+from marketclear.participants.kind import PriceRange
+
+NO_PARTY = -1  # of an offer that stands for a penalty, or for a part of the network
+
+
+class Cells(NamedTuple):
+    """Places in the [offer, period] arrays."""
+
+    offer: Integers
+    period: Integers
+
+
+class Offers(NamedTuple):
+    """Each MW taken is delivered at `node`, and `far_share` of it at `far_node`. A purchase is negative."""
+
+    party: Integers
+    node: Integers
+    far_node: Integers
+    far_share: Floats
+    sells: Flags  # it is a source of energy, and no bid, transfer or penalty
+    lower: Floats  # [offer, period]
+    upper: Floats
+    price: Floats  # $/MW for a period
+
+    @staticmethod
+    def join(parts: Sequence["Offers"]) -> "Offers":
+        return Offers(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+    def take(self, chosen: Integers | Flags) -> "Offers":
+        return Offers(*(column[chosen] for column in self))
+
+    def pooled(self) -> tuple["Offers", Integers]:
+        """Offers that differ only in size as one, in an order of their own, and the pool of each."""
+        terms = np.column_stack([self.node, self.far_node, self.far_share, self.sells, self.price])
+        order = np.lexsort(terms.T[::-1])
+        is_first = np.append(True, np.diff(terms[order], axis=0).any(axis=1))[: len(order)]
+        pool = np.empty_like(order)
+        pool[order] = np.cumsum(is_first) - 1
+        first = np.flatnonzero(is_first)
+        lower, upper = (
+            np.add.reduceat(bound[order], first) if len(first) else bound
+            for bound in (self.lower, self.upper)
+        )
+        return self.take(order[first])._replace(lower=lower, upper=upper), pool
+
+    def shares_of(self, pools: "Offers", pool: Integers, taken: Floats) -> Floats:
+        """What is `taken` of the pools, shared pro rata. Each starts from its amount nearest to zero."""
+        idle = np.clip(0.0, self.lower, self.upper)
+        pooled_idle = np.zeros_like(taken)
+        np.add.at(pooled_idle, pool, idle)
+        reach = np.where(taken > pooled_idle, pools.upper, pools.lower) - pooled_idle
+        share = np.divide(taken - pooled_idle, reach, out=np.zeros_like(taken), where=reach != 0.0)[pool]
+        bound = np.where((taken > pooled_idle)[pool], self.upper, self.lower)
+        return np.where(share >= 1.0, bound, idle + share * (bound - idle))
+
+    def margin(self, prices: Floats) -> Floats:
+        return prices[self.node] + self.far_share[:, None] * prices[self.far_node] - self.price
+
+    def best_profit(self, prices: Floats) -> Floats:
+        """By offer."""
+        margin = self.margin(prices)
+        return np.maximum(margin * self.lower, margin * self.upper).sum(axis=1)
+
+    def decide(self, prices: PriceRange) -> tuple[Floats, Cells]:
+        """What is taken wherever all prices in the range agree, with zero in the cells that are left open."""
+        share = self.far_share[:, None]
+        far = share * prices.low[self.far_node], share * prices.high[self.far_node]
+        rising = prices.low[self.node] + np.minimum(*far) > self.price
+        falling = prices.high[self.node] + np.maximum(*far) < self.price
+        return self.open_only(
+            np.where(rising, self.upper, self.lower), ~rising & ~falling & (self.lower < self.upper)
+        )
+
+    def all_open(self) -> tuple[Floats, Cells]:
+        """As `decide` gives it for a range of all prices."""
+        return self.open_only(self.lower, self.lower < self.upper)
+
+    @staticmethod
+    def open_only(taken: Floats, is_open: Flags) -> tuple[Floats, Cells]:
+        return np.where(is_open, 0.0, taken), Cells(*np.nonzero(is_open))
+
+    def delivered(self, taken: Floats, nodes: int) -> Floats:
+        """[node, period]"""
+        periods, (offer, period) = taken.shape[1], np.nonzero(taken)
+        amounts = taken[offer, period]
+        near = sums_by(self.node[offer] * periods + period, amounts, nodes * periods)
+        far = sums_by(
+            self.far_node[offer] * periods + period, amounts * self.far_share[offer], nodes * periods
+        )
+        return (near + far).reshape(nodes, periods)
+
+
+def offers_of(
+    party: ArrayLike,
+    node: Integers,
+    lower: ArrayLike,
+    upper: ArrayLike,
+    price: ArrayLike,
+    *,
+    periods: int,
+    far_node: Integers | None = None,
+    far_share: ArrayLike = 0.0,
+    sells: bool = False,
+) -> Offers:
+    """One for each `node`. The other arguments broadcast, by offer or by [offer, period]."""
+    count = len(node)
+    return Offers(
+        np.broadcast_to(party, count).astype(np.int64),
+        node,
+        node if far_node is None else far_node,
+        np.broadcast_to(far_share, count).astype(float),
+        np.full(count, sells),
+        *(np.broadcast_to(series, (count, periods)).astype(float) for series in (lower, upper, price)),
+    )

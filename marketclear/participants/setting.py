@@ -1,0 +1,30 @@
+"""What every kind of participant is told of the market that it is built for."""
+
+from dataclasses import dataclass
+from typing import TypeVar
+
+from marketclear.model.arrays import Floats
+
+Amount = TypeVar("Amount", float, Floats)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Setting:
+    """MW are those of the case."""
+
+    periods: int
+    hours: float  # in a period
+    demand: Floats  # in all, by period
+    reserve: Floats  # required, by period
+    peak: float  # the most that the market can take in a period
+    unlimited: float  # no participant is taken to be larger
+    megawatt: float  # the solvers' MW in one of the case: a power of two, so that scaling rounds nothing
+    reserve_node: int  # the buses come before it
+    threads: int = 1
+
+    def per_period(self, hourly_price: Amount) -> Amount:
+        """From the case's $/MWh to the solvers' $/MW for a period."""
+        return hourly_price * (self.hours / self.megawatt)
+
+    def per_hour(self, price: Amount) -> Amount:
+        return price * self.megawatt / self.hours

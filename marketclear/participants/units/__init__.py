@@ -1,0 +1,1 @@
+"""Thermal units: on or off, with minimum times, ramps and start-up costs."""

@@ -1,0 +1,174 @@
+"""A tight formulation of unit commitment, for all of a case or for what a scope leaves open."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.participants.kind import OFF, ON, Block, Scope, Terms, grid_places, port_places
+from marketclear.participants.units.commitment import Commitment, add_commitment
+from marketclear.participants.units.fleet import Fleet
+from marketclear.participants.units.response.concave import DUST
+from marketclear.participants.units.segments import Tangents, cost_segments
+from marketclear.programme.builder import ABSENT, Builder, earlier
+
+
+class _Ramp(NamedTuple):
+    """How a limit opens after a start, or closes before a stop: `first` MW, and `step` more each period."""
+
+    first: Floats
+    step: Floats
+
+
+class Formulation:
+    """Holds the units that may run. Each `_add` method states its rows."""
+
+    def __init__(
+        self, model: Builder, fleet: Fleet, designs: Integers, scope: Scope, tangents: Tangents, needed: Flags
+    ) -> None:
+        """`scope` has a row for each of `designs`. Reserve is `needed` in some periods."""
+        self.model, self._periods = model, fleet.periods
+        self.units = np.flatnonzero((scope.required != OFF).any(axis=1))
+        designs, required = designs[self.units], scope.required[self.units]
+        self._limits = fleet.limits[designs]
+        self._may_run: Flags = required != OFF
+        self.commitment: Commitment = add_commitment(model, fleet, designs, required, self.units)
+        self.segments = cost_segments(fleet, designs, tangents)
+        self.filled = self._add_segments(scope, required == ON)
+        power = port_places(self.units, 0, fleet.periods)
+        self._delivered: list[tuple[Integers, Integers, ArrayLike]] = [
+            (power, self.commitment.on, self._limits["p_min"][:, None]),
+            (power[self.segments.unit], self.filled, 1.0),
+        ]
+        self._add_ramps(self._add_reserve(needed))
+
+    @property
+    def block(self) -> Block:
+        on = Terms.of((grid_places(self.units, self._periods), self.commitment.on, 1.0))
+        return Block(Terms.of(*self._delivered), on)
+
+    def add_output(self, rows: Integers, coefficient: float, lag: int = 0) -> None:
+        """Adds each unit's output above minimum to its row, by [unit, period]."""
+        self.model.add_terms(rows[self.segments.unit], earlier(self.filled, lag), coefficient)
+
+    def _add_segments(self, scope: Scope, must_run: Flags) -> Integers:
+        """filled[k, t] <= width[k] on[t], less what a near start or stop puts out of reach"""
+        unit, left, width, slope, _ = self.segments
+        limits, lower, upper = self._limits[unit], np.zeros((len(unit), 1)), width[:, None]
+        owner, begins = self.units[unit], (limits["p_min"] + left)[:, None]
+        if scope.least is not None:
+            lower = _within(scope.least[owner] - begins, upper) * must_run[unit]
+        if scope.most is not None:
+            upper = _within(scope.most[owner] - begins, upper)
+        filled = self.model.add_columns(
+            self._may_run[unit] & (upper > 0.0), lower, upper, slope[:, None], owner=owner
+        )
+        opening = _Ramp(limits["start_cap"] - left, limits["ramp_up"])
+        closing = _Ramp(limits["stop_output"] - left, limits["ramp_down"])
+        for rows in self._add_capacity_rows(filled != ABSENT, unit, width, opening, closing):
+            self.model.add_terms(rows, filled)
+        return filled
+
+    def _add_capacity_rows(
+        self, where: Flags, unit: Integers, size: Floats, opening: _Ramp, closing: _Ramp
+    ) -> list[Integers]:
+        """Rows `... <= size on[t] - loss[i] start[t-i] - loss[j] stop[t+1+j]`, for the caller to complete.
+
+        One row may hold a start and a stop only if the minimum up time keeps them from being in one run.
+        Where it does not, one row favours starts and another stops. Between them, the rows always imply
+        the convex hull of the limits on a run's first and last periods.
+        """
+        on, start, stop = (columns[unit] for columns in self.commitment)
+        min_up = self._limits["min_up"][unit]
+        start_lags, stop_lags = (
+            np.minimum(_periods_to_reach(size, ramp), min_up) for ramp in (opening, closing)
+        )
+        crowded = start_lags + stop_lags > min_up
+        variants = [
+            (where, start_lags, np.minimum(stop_lags, min_up - start_lags)),
+            (where & crowded[:, None], np.minimum(start_lags, min_up - stop_lags), stop_lags),
+        ]
+        if (apart := (min_up > 1) & (start_lags == min_up) & (stop_lags == min_up)).any():
+            variants.append((where & apart[:, None], np.ones_like(min_up), np.ones_like(min_up)))
+        all_rows = []
+        for present, starts, stops in variants:
+            rows = self.model.add_rows(present, upper=0.0)
+            self.model.add_terms(rows, on, -size[:, None])
+            for lags, ramp, switch, first_shift, direction in (
+                (starts, opening, start, 0, 1),
+                (stops, closing, stop, -1, -1),
+            ):
+                for lag in range(int(lags.max(initial=0))):
+                    near = lags > lag
+                    loss = size[near] - (ramp.first[near] + lag * ramp.step[near]).clip(0.0, size[near])
+                    self.model.add_terms(
+                        rows[near], earlier(switch[near], first_shift + direction * lag), loss[:, None]
+                    )
+            all_rows.append(rows)
+        # A run of one period is held to the lower of its two limits.
+        excess = (opening.first.clip(0.0, size) - closing.first.clip(0.0, size)) * (crowded & (min_up == 1))
+        self.model.add_terms(all_rows[0], earlier(stop, -1), np.maximum(excess, 0.0)[:, None])
+        self.model.add_terms(all_rows[1], start, np.maximum(-excess, 0.0)[:, None])
+        return all_rows
+
+    def _add_reserve(self, needed: Flags) -> Integers:
+        """output + reserve <= headroom, less near a start or stop
+
+        Where that is a unit's only limit, its reserve is written out as the difference and needs no column.
+        """
+        model, limits, (on, start, stop) = self.model, self._limits, self.commitment
+        headroom = limits["headroom"]
+        start_loss, stop_loss = headroom - limits["start_cap"], headroom - limits["stop_cap"]
+        plain = (limits["ramp_up"] >= headroom) & ((limits["min_up"] > 1) | (start_loss * stop_loss == 0.0))
+        places = np.where(needed, port_places(self.units, 1, self._periods), ABSENT)
+        written_out = np.where(plain[:, None], places, ABSENT)
+        held = self._may_run & ~plain[:, None] & needed
+        reserve = model.add_columns(held, 0.0, headroom[:, None], owner=self.units)
+        self._delivered += [
+            (written_out, on, headroom[:, None]),
+            (written_out, start, -start_loss[:, None]),
+            (written_out, earlier(stop, -1), -stop_loss[:, None]),
+            (written_out[self.segments.unit], self.filled, -1.0),
+            (places, reserve, 1.0),
+        ]
+        opening, closing = _Ramp(limits["start_cap"], limits["ramp_up"]), _Ramp(limits["stop_cap"], headroom)
+        for rows in self._add_capacity_rows(held, np.arange(len(limits)), headroom, opening, closing):
+            model.add_terms(rows, reserve)
+            self.add_output(rows, 1.0)
+        return reserve
+
+    def _add_ramps(self, reserve: Integers) -> None:
+        """output[t] + reserve[t] - output[t-1] <= ramp_up on[t] - (ramp_up - start_cap) start[t]
+        output[t-1] - output[t] <= ramp_down (on[t] - start[t]) + stop_output stop[t]
+        """
+        model, (on, start, stop) = self.model, self.commitment
+        limits = self._limits[:, None]
+        initial: ArrayLike = limits["initial_output"] * (np.arange(self._periods) == 0)
+
+        rising = model.add_rows(self._may_run & (limits["ramp_up"] < limits["headroom"]), upper=initial)
+        self.add_output(rising, 1.0)
+        self.add_output(rising, -1.0, lag=1)
+        model.add_terms(rising, reserve)
+        model.add_terms(rising, on, -limits["ramp_up"])
+        model.add_terms(rising, start, limits["ramp_up"] - limits["start_cap"])
+
+        falling = model.add_rows(
+            self._may_run & (limits["ramp_down"] < limits["headroom"]), upper=np.negative(initial)
+        )
+        self.add_output(falling, 1.0, lag=1)
+        self.add_output(falling, -1.0)
+        model.add_terms(falling, on, -limits["ramp_down"])
+        model.add_terms(falling, start, limits["ramp_down"])
+        model.add_terms(falling, stop, -limits["stop_output"])
+
+
+def _periods_to_reach(size: Floats, ramp: _Ramp) -> Integers:
+    """In how many periods of the ramp less than `size` is within reach."""
+    missing = np.maximum(size - ramp.first, 0.0)
+    return np.ceil(np.minimum(missing / np.maximum(ramp.step, 1e-9), 1e6)).astype(np.int64)
+
+
+def _within(amount: Floats, width: Floats) -> Floats:
+    """Clipped to a segment, and to its ends where only rounding parts it from them."""
+    return np.where(amount < DUST, 0.0, np.where(amount > width - DUST, width, amount))

@@ -1,0 +1,110 @@
+"""Units as the market sees them. Their ports are their bus and the reserve."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.model.uc import Unit
+from marketclear.participants.kind import FREE, OFF, ON, Bidders, Block, Hull, Requirements, Responses, Scope
+from marketclear.participants.programmed import ProgrammedHull
+from marketclear.participants.setting import Setting
+from marketclear.participants.units.causes import limits_on_less, limits_on_more
+from marketclear.participants.units.fleet import BEND, SLOPE, VALUE, build_fleet
+from marketclear.participants.units.formulation import Formulation
+from marketclear.participants.units.hull.run_hull import RunHull
+from marketclear.participants.units.reach import caps_of, reserve_room
+from marketclear.participants.units.response.oracle import Oracle
+from marketclear.participants.units.screen import Screen
+from marketclear.participants.units.segments import Tangents, even_tangents, more_tangents
+from marketclear.programme.builder import Builder
+
+# How far tangents may undercut a quadratic cost, as a share of it.
+_SEARCH_ERROR, _RELAXATION_ERROR = 1e-4, 1e-6
+
+
+class Units:
+    def __init__(self, units: Sequence[Unit], setting: Setting) -> None:
+        self.fleet = fleet = build_fleet(units, setting)
+        self.setting, self.count, self.required = setting, fleet.count, fleet.required
+        self.party, self.is_curved = fleet.case_row, bool(fleet.quadratic.any())
+        self.nodes = np.column_stack([fleet.limits["bus"], np.full_like(fleet.count, setting.reserve_node)])
+        self.capacity = fleet.limits["p_min"] + fleet.limits["headroom"]
+        self._must_run = np.array([units[row].must_run for row in fleet.case_row], dtype=bool)
+        self._oracle = Oracle(fleet, setting.reserve_node, setting.threads)
+
+    def respond(self, bidders: Bidders, prices: Floats) -> Responses:
+        return self._oracle.respond(bidders, prices)
+
+    def hull(self, bidders: Bidders) -> Hull:
+        return RunHull(self.fleet, self._oracle, self.setting, bidders)
+
+    def formulate(self, model: Builder, designs: Integers, scope: Scope, known: Sequence[Floats]) -> Block:
+        tangents = even_tangents(self.fleet, _SEARCH_ERROR)
+        for quantity in known:
+            tangents = more_tangents(tangents, designs, self._output(designs, quantity))
+        return Formulation(model, self.fleet, designs, scope, tangents, self.setting.reserve > 0.0).block
+
+    def relaxation(self, known: Floats) -> "RelaxedUnits":
+        designs, tangents = np.arange(len(self.count)), even_tangents(self.fleet, _RELAXATION_ERROR)
+        return RelaxedUnits(self, more_tangents(tangents, designs, self._output(designs, known)))
+
+    def limited_to(self, on: Flags, quantity: Floats) -> tuple[Requirements, Floats]:
+        designs = self.fleet.design_of_unit
+        required = np.where(self.required[designs] == ON, ON, np.where(on, FREE, OFF)).astype(np.int8)
+        return required, quantity[:, 0]
+
+    def tidy(self, on: Flags, quantity: Floats) -> Floats:
+        designs, cap = self.fleet.design_of_unit, caps_of(self.fleet, on)
+        output = self._output(designs, quantity).clip(0.0, cap)
+        power = self.fleet.limits["p_min"][designs, None] * on + output
+        return np.stack([power, reserve_room(self.fleet, cap, output)], axis=1)
+
+    def costs(self, designs: Integers, on: Flags, quantity: Floats) -> tuple[Floats, Floats]:
+        fleet = self.fleet
+        minimum, first_piece = fleet.limits["p_min"][designs], fleet.negated_cost[designs, 0]
+        # The cost carried back to no output: the no-load cost, also of a curve.
+        no_load = -first_piece[:, VALUE] + minimum * (first_piece[:, SLOPE] + first_piece[:, BEND] * minimum)
+        no_load = no_load[:, None] * on
+        running = fleet.running_cost(designs, self._output(designs, quantity)) * on
+        return no_load + fleet.start_cost(designs, on), running - no_load
+
+    def merit_order(self) -> tuple[Floats, Floats]:
+        fleet = self.fleet
+        full_cost = fleet.running_cost(np.arange(len(self.count)), fleet.limits["headroom"][:, None])[:, 0]
+        average = full_cost / np.where(self.capacity > 0.0, self.capacity, np.inf)
+        return average, (self.capacity * self.count)[:, None] * (self.required != OFF)
+
+    def cost_ceiling(self) -> float:
+        fleet = self.fleet
+        ends = fleet.limits["headroom"][:, None] * np.array([0.0, 1.0])
+        running = np.max(fleet.running_cost(np.arange(len(self.count)), ends), axis=1, initial=0.0)
+        return float(fleet.periods * self.count @ (running + np.max(np.abs(fleet.start_costs), axis=1)))
+
+    def limits_reached(self, on: Flags, quantity: Floats, period: int, more: bool) -> list[str]:
+        output = self._output(self.fleet.design_of_unit, quantity)
+        if more:
+            return limits_on_more(self.fleet, on, output, period).tolist()
+        return limits_on_less(self.fleet, on, output, period, self._must_run).tolist()
+
+    def _output(self, designs: Integers, quantity: Floats) -> Floats:
+        return np.maximum(quantity[:, 0] - self.fleet.limits["p_min"][designs, None], 0.0)
+
+
+class RelaxedUnits:
+    """Units that may be partly on, within the tight formulation."""
+
+    def __init__(self, units: Units, tangents: Tangents) -> None:
+        self._units, self._tangents = units, tangents
+        self._screen = Screen(units.fleet, units.setting.reserve_node)
+
+    def may_gain(self, bidders: Bidders, whole: Responses, prices: Floats) -> Flags:
+        return self._screen.may_gain(bidders, whole, prices)
+
+    def hull(self, bidders: Bidders) -> Hull:
+        units, model, needed = self._units, Builder(), self._units.setting.reserve > 0.0
+        scope = Scope(bidders.required)
+        block = Formulation(model, units.fleet, bidders.designs, scope, self._tangents, needed).block
+        return ProgrammedHull(
+            model, block, bidders, units.nodes[bidders.designs], units.setting.threads, sparing=True
+        )

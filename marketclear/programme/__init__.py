@@ -1,0 +1,1 @@
+"""Linear and quadratic programmes: how they are built, solved, and priced."""

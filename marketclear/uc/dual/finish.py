@@ -1,0 +1,192 @@
+"""The exact optimum of the dual, from a master in which every dispatch is written out.
+
+A cut is a whole schedule, so a bidder that sets the price in n periods needs about n of them. Here each
+bidder enters as the hull of the commitments that it has answered with, which is exact for all prices in
+a box. A round solves that master, asks the bidders at its prices, and widens the box where it binds. It
+ends when no bidder can do better than the master has it do, so the rounds do not grow with the horizon.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.model.watch import Watch
+from marketclear.participants.kind import FREE, Bidders, Hull
+from marketclear.programme.continuous import solve_by_merit_order, solve_continuous
+from marketclear.programme.least_prices import least_prices
+from marketclear.uc.dual.box import bounds_around, widths_for
+from marketclear.uc.dual.function import Evaluation, evaluation, require_bounded
+from marketclear.uc.market import Market
+from marketclear.uc.programme import Mix, Programme
+from marketclear.uc.rows import Rows, revenues
+
+IMBALANCE = 1e-7  # MW that count as none
+_GAIN = 1e-12  # of a bidder's turnover; a smaller one is rounding
+_CLOSED = 1e-9  # the gap from which the choice among optimal prices begins
+_LEAST_WIDTH, _GROWTH, _SHRINKAGE = 1e-3, 4.0, 0.5  # of the box; widths are shares of a typical price
+_SECOND_QUERY = 0.3  # of the way from the best prices to the master's
+_NEWTON_ROUNDS = 10  # in which only the guess of quadratic costs changes
+
+Hulls = Sequence[tuple[Integers, Hull]]  # each for some rows of the bidders
+
+
+class _Solved(NamedTuple):
+    mix: Mix
+    prices: Floats
+    least: Callable[[], Floats]
+    lower: Floats
+    upper: Floats
+
+
+class Finish:
+    """`best` is the highest point found, and `mix` the last one of the master."""
+
+    def __init__(
+        self,
+        market: Market,
+        bidders: Bidders,
+        start: tuple[Rows, Floats],
+        width: float,
+        watch: Watch,
+        hulls: Hulls | None = None,
+    ) -> None:
+        self.market, self.bidders, self._watch = market, bidders, watch
+        self._hulls = hulls or [(rows, kind.hull(own)) for kind, rows, own in market.by_kind(bidders)]
+        self.commitments: list[tuple[Integers, Flags]] = []  # all that the hulls were made from
+        self.rows, self._expected = start
+        self._grown = True
+        self.best = self._ask(self._expected)
+        self.upper_bound = inf
+        self.mix: Mix | None = None
+        self.done = False
+        self._width = np.full(len(self.rows), max(width, _LEAST_WIDTH) * market.price_scale)
+        self._explores, self._closed, self._idle_rounds = bool((bidders.required == FREE).any()), False, 0
+
+    @property
+    def gap(self) -> float:
+        return self.market.relative(self.upper_bound - self.best.value, self.best.value)
+
+    def remember(self, bidders: Integers, on: Flags) -> None:
+        """Takes in feasible commitments of these bidders."""
+        self.commitments.append((bidders, on))
+        for rows, hull in self._hulls:
+            own = np.isin(bidders, rows)
+            hull.remember(np.searchsorted(rows, bidders[own]), on[own])
+
+    def advance(self, least: bool) -> None:
+        """One round. With `least` it is `done` only at the optimal prices that are least in size."""
+        self._watch.check()
+        market, before = self.market, self.best
+        if self._explores:
+            for corner in bounds_around(self.rows, before.prices, self._width):
+                self._try(corner)
+            self._explores = False
+        solved = self._solve_master()
+        self.mix, self._grown = mix, _ = solved.mix, False
+        delivered = market.delivered(self.bidders.designs, mix.quantity, np.ones(len(mix.costs)), mix.taken)
+        rows, binds = market.rows_for(self.rows, delivered), np.abs(mix.missing) > IMBALANCE
+        feasible = rows is self.rows and not binds.any()
+        if feasible:
+            self.upper_bound = min(self.upper_bound, mix.cost)
+
+        choosing = least and feasible and self._closed
+        point = self._try(solved.least() if choosing else solved.prices)
+        settled = feasible and self._is_content(mix, point)
+        self._closed = self._closed or settled or self.gap <= _CLOSED
+        if least and feasible and self._closed and not choosing:
+            point, choosing = self._try(solved.least()), True
+            settled = self._is_content(mix, point)
+        if choosing:
+            binds = self._at_a_side(point.prices, solved)
+        self._expected = point.prices
+        if not settled and point is not self.best and not choosing:
+            self._try(before.prices + _SECOND_QUERY * (point.prices - before.prices))
+        require_bounded(market, self.best)
+
+        changed = (self._grown and not settled) or binds.any() or rows is not self.rows
+        self._idle_rounds = 0 if changed else self._idle_rounds + 1
+        self.done = not changed and (settled or self._idle_rounds > _NEWTON_ROUNDS * bool(mix.guessed.any()))
+        # Rounding must not undo the choice among optimal prices.
+        if feasible and market.relative(self.best.value - point.value, point.value) <= _CLOSED * (
+            1.0 if settled or self.done else 1e-3
+        ):
+            self.best = point
+        self._adapt_box(before, point, solved, binds)
+        if rows is not self.rows:
+            self.rows, self.best, self._expected = rows, self.best.on_rows(rows), rows.padded(point.prices)
+            self._width = widths_for(market, rows, self._width)
+
+    def _solve_master(self) -> _Solved:
+        market, rows, watch = self.market, self.rows, self._watch
+        lower, upper = bounds_around(rows, self.best.prices, self._width)
+        prices = rows.price_range(lower, upper, self._expected.clip(lower, upper))
+        programme = Programme(market, self.bidders.designs, rows)
+        for bidders, hull in self._hulls:
+            programme.add_block(bidders, partial(hull.write, prices=prices))
+        programme.join(*market.offers.decide(prices))
+        programme.allow_imbalance(lower, upper)
+        model, priced = programme.reduce()
+        watch.check()
+        optimum = solve_by_merit_order(model, priced[~rows.one_sided]) or solve_continuous(
+            model, market.price_scale, watch
+        )
+        values = model.expand(optimum.values)
+        for _, hull in self._hulls:
+            hull.note(values)
+
+        def least() -> Floats:
+            # Rows with more to buy count for more, and of equal rows the later one.
+            weights = 1.0 + np.argsort(np.argsort(rows.requirement, kind="stable")) / len(rows)
+            return least_prices(model, optimum, priced, weights, market.price_scale, watch)
+
+        return _Solved(programme.read(values), optimum.row_prices[priced], least, lower, upper)
+
+    def _ask(self, prices: Floats) -> Evaluation:
+        prices = self.rows.feasible(prices)
+        node_prices, answers = self.rows.node_prices(prices), []
+        for rows, hull in self._hulls:
+            responses, is_new = hull.respond(node_prices, self._watch)
+            answers.append((rows, responses))
+            self.commitments.append((rows[is_new], responses.on[is_new]))
+            self._grown = self._grown or bool(is_new.any())
+        return evaluation(
+            self.market, self.bidders, self.rows, prices, node_prices, self.market.gathered(answers)
+        )
+
+    def _try(self, prices: Floats) -> Evaluation:
+        point = self._ask(prices)
+        if point.value > self.best.value:
+            self.best = point
+        return point
+
+    def _is_content(self, mix: Mix, point: Evaluation) -> bool:
+        """Whether no bidder gains by leaving the mix. Each is judged by its own size, however small."""
+        cuts, size = point.cuts, self.bidders.size
+        gain = size * cuts.profit(point.node_prices) - revenues(cuts.nodes, mix.quantity, point.node_prices)
+        worth = self.market.price_scale * np.abs(mix.quantity).sum(axis=(1, 2))
+        turnover = size * np.abs(cuts.cost) + np.abs(mix.costs) + worth
+        idle_dust = IMBALANCE * _CLOSED * self.market.price_scale * self.market.periods
+        return bool(np.all(np.maximum(gain + mix.costs, mix.guessed) <= _GAIN * turnover + idle_dust))
+
+    def _at_a_side(self, prices: Floats, solved: _Solved) -> Flags:
+        near = 1e-6 * self._width
+        at_lower = (prices - solved.lower < near) & (solved.lower != 0.0)
+        return at_lower | (solved.upper - prices < near)
+
+    def _adapt_box(self, before: Evaluation, point: Evaluation, solved: _Solved, binds: Flags) -> None:
+        scale, width = self.market.price_scale, self._width
+        mix = solved.mix
+        promised = mix.cost + float(mix.missing @ point.prices) - before.value
+        is_true = not self._grown or self._closed or point.value - before.value > 0.3 * promised
+        growth = _GROWTH**2 if self._closed else _GROWTH
+        if is_true:
+            # Far beyond all usual prices it grows ever faster, so that an infeasible case is soon proven so.
+            width = np.where(binds, width * np.maximum(growth, width / scale), width)
+        if self.best.value > before.value and not self._closed:
+            still = ~binds & (np.abs(point.prices - before.prices) < 0.25 * self._width)
+            width = np.where(still, np.maximum(_SHRINKAGE * width, _LEAST_WIDTH * scale), width)
+        self._width = np.minimum(width, 1e3 * self.market.cost_ceiling / IMBALANCE)

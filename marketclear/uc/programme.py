@@ -1,0 +1,141 @@
+"""The whole market as one programme: blocks of participants and offers, joined by the rows."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from marketclear.highs.sparse_model import SparseModel
+from marketclear.model.arrays import Flags, Floats, Integers, sums_by
+from marketclear.participants.kind import PORTS, Block, Scope, Terms
+from marketclear.participants.offers import Cells
+from marketclear.programme.builder import Builder, everywhere
+from marketclear.uc.market import Market
+from marketclear.uc.rows import Rows
+
+
+class Mix(NamedTuple):
+    """A point of the programme. Amounts are sums over each bidder's participants."""
+
+    running: Floats  # [bidder, period]
+    quantity: Floats
+    costs: Floats  # by bidder
+    guessed: Floats  # the part of those that the programme knew only roughly
+    taken: Floats  # of the offers
+    cost: float
+    rows: Rows
+    missing: Floats  # MW that each row lacks, or has too many if negative
+
+
+class _Placed(NamedTuple):
+    bidders: Integers
+    columns: slice
+    block: Block
+
+
+class Programme:
+    """Add the blocks, then `join` them, and then `reduce`."""
+
+    def __init__(self, market: Market, designs: Integers, rows: Rows) -> None:
+        self.model, self._market, self._designs, self._rows = Builder(), market, designs, rows
+        self._blocks: list[_Placed] = []
+        self._slack = Terms(*np.zeros((2, 0), dtype=np.int64), np.zeros(0))
+
+    @staticmethod
+    def of_members(
+        market: Market, rows: Rows, scope: Scope, known: Sequence[Floats], taken: Floats, cells: Cells
+    ) -> "Programme":
+        """The mixed-integer model, with each participant as a bidder of its own. See `Kind.formulate`."""
+        programme = Programme(market, market.design_of_member, rows)
+        for kind, designs, members in market.parts:
+            write = partial(
+                kind.formulate,
+                designs=market.design_of_member[members] - designs.start,
+                scope=scope.take(members),
+                known=[quantity[members] for quantity in known],
+            )
+            programme.add_block(np.arange(members.start, members.stop), write)
+        programme.join(taken, cells)
+        return programme
+
+    def add_block(self, bidders: Integers, write: Callable[[Builder], Block]) -> None:
+        first = self.model.size
+        block = write(self.model)
+        self._blocks.append(_Placed(bidders, slice(first, self.model.size), block))
+
+    def join(self, taken: Floats, cells: Cells) -> None:
+        """Adds the offers and the rows. Of the offers, the `cells` are open and the rest is `taken`."""
+        market, model, rows, offers = self._market, self.model, self._rows, self._market.offers
+        self._taken, self._cells = taken, cells
+        self._offered = model.add_columns(
+            everywhere(cells.offer), offers.lower[cells], offers.upper[cells], offers.price[cells]
+        )
+        node, period, column, amount = self._deliveries()
+        lower, upper = model.columns[:2]
+        is_fixed = lower[column] == upper[column]
+        fixed = sums_by(
+            (node * market.periods + period)[is_fixed],
+            (amount * lower[column])[is_fixed],
+            market.node_count * market.periods,
+        )
+        delivered = fixed.reshape(-1, market.periods) + offers.delivered(taken, market.node_count)
+        missing = rows.requirement - rows.use(delivered)
+        self._priced = model.add_rows(everywhere(missing), missing, np.where(rows.one_sided, np.inf, missing))
+        node, period, column, amount = (part[~is_fixed] for part in (node, period, column, amount))
+        delivery, row, weight = rows.terms(node, period)
+        model.add_terms(self._priced[row], column[delivery], weight * amount[delivery])
+
+    def allow_imbalance(self, lower: Floats, upper: Floats) -> None:
+        """Each row may buy what it lacks at the `upper` price, and sell what is over at the `lower`."""
+        rows, places = self._rows, np.arange(len(self._rows))
+        short = self.model.add_columns(everywhere(upper), 0.0, np.inf, upper)
+        over = self.model.add_columns(~rows.one_sided | (lower > 0.0), -np.inf, 0.0, lower)
+        self._slack = Terms.of((places, short, 1.0), (places, over, 1.0))
+        self.model.add_terms(self._priced[self._slack.places], self._slack.columns)
+
+    def reduce(self) -> tuple[SparseModel, Integers]:
+        """The model, and where the market's rows stand in it."""
+        model = self.model.reduce(self._priced)
+        offset = model.offset + float((self._taken * self._market.offers.price).sum())
+        return model._replace(offset=offset), np.searchsorted(model.rows, self._priced)
+
+    def values_for(self, on: Flags) -> Floats:
+        """Those of the columns that say a commitment, and NaN for the others."""
+        values = np.full(self.model.size, np.nan)
+        for bidders, _, block in self._blocks:
+            values[block.on.columns] = on[bidders].ravel()[block.on.places]
+        return values
+
+    def read(self, values: Floats) -> Mix:
+        """For values of all columns."""
+        count, periods, columns = len(self._designs), self._market.periods, self.model.columns
+        running, quantity = np.zeros((count, periods)), np.zeros((count, PORTS, periods))
+        costs, guessed = np.zeros((2, count))
+        spent, owner = (columns.cost + columns.bend * values) * values, columns.owner.astype(np.int64)
+        for bidders, own, block in self._blocks:
+            running[bidders] = block.on.read(values, len(bidders), periods)
+            quantity[bidders] = block.quantity.read(values, len(bidders), PORTS, periods)
+            if block.curves:
+                curved, levels, bend = block.curves
+                true_cost = bend * values[curved] ** 2 / np.maximum(values[levels], 1e-9)
+                spent[curved] = columns.cost[curved] * values[curved] + true_cost
+                guessed[bidders] = sums_by(owner[curved], true_cost, len(bidders))
+            costs[bidders] = sums_by(owner[own], spent[own], len(bidders))
+        taken = self._taken.copy()
+        taken[self._cells] = values[self._offered]
+        cost = float(costs.sum() + (taken * self._market.offers.price).sum())
+        missing = self._slack.read(values, len(self._rows))
+        return Mix(running, quantity, costs, guessed, taken, cost, self._rows, missing)
+
+    def _deliveries(self) -> list[np.ndarray]:
+        """The node, period, column and amount of each."""
+        market, offers, (offer, period) = self._market, self._market.offers, self._cells
+        parts = [
+            (offers.node[offer], period, self._offered, np.ones(len(offer))),
+            (offers.far_node[offer], period, self._offered, offers.far_share[offer]),
+        ]
+        for bidders, _, block in self._blocks:
+            port, period = np.divmod(block.quantity.places, market.periods)
+            parts.append((market.nodes[self._designs[bidders]].ravel()[port], period, *block.quantity[1:]))
+        return [np.concatenate(column) for column in zip(*parts, strict=True)]
