@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from marketclear.model.errors import CaseError
 from marketclear.readers import limits
 from marketclear.readers.findings import Findings, Place, describe, plain_key
-from marketclear.readers.keys.draft import Draft, empty_draft
+from marketclear.readers.keys.draft import Draft, empty_draft, widened
 from marketclear.readers.keys.key import CaseSpec, ListSpec
 from marketclear.readers.keys.override import apply_override
 from marketclear.readers.keys.table import Table, empty_table, known_entries, tabulate
@@ -77,7 +78,7 @@ def _read_tree(tree: Any, place: Place, findings: Findings, chain: Chain) -> Dra
         else None
     )
     spec = _choose_spec(written, base, place)
-    draft = base or empty_draft(spec, place)
+    draft = widened(base, spec) if base else empty_draft(spec, place)
     draft.place = place
     entries = known_entries(tree, (*_DIRECTIVES, *spec.settings, *spec.lists), place, findings)
     draft.settings.edit(0, {key: entries[key] for key in spec.settings if key in entries}, place)
@@ -102,17 +103,20 @@ def _read_base(name: Any, place: Place, findings: Findings, chain: Chain) -> Dra
 
 
 def _choose_spec(written: dict[str, Any], base: Draft | None, place: Place) -> CaseSpec:
-    """The stated kind, else the inherited one, else the only one whose lists the case has."""
+    """The stated kind, else the inherited one, else the narrowest that has all the lists of the case."""
     kind, place, kinds = written.get("kind"), place.key("kind"), f"Set it to one of: {', '.join(SPECS)}"
     if kind is None:
-        fitting = [base.spec] if base else [spec for spec in SPECS.values() if written.keys() & spec.lists]
-        if len(fitting) != 1:
+        if base:
+            return base.spec
+        lists = {name for spec in SPECS.values() for name in spec.lists if name in written}
+        fitting = [spec for spec in SPECS.values() if lists and lists <= spec.lists.keys()]
+        if not fitting:
             place.refuse("is missing", kinds)
-        return fitting[0]
+        return min(fitting, key=lambda spec: len(spec.lists))
     spec = SPECS.get(plain_key(kind)) if isinstance(kind, str) else None
     if spec is None:
         place.refuse(f"{describe(kind)} is not a kind of case", kinds)
-    if base and base.spec is not spec:
+    if base and not base.spec.lists.keys() <= spec.lists.keys():
         problem = f"is {spec.kind}, but the case it extends is of kind {base.spec.kind}"
         place.refuse(problem, "Leave `kind` out, or extend another case")
     return spec
@@ -122,6 +126,8 @@ def _read_list(value: Any, spec: ListSpec, place: Place, findings: Findings) -> 
     try:
         if value is None or value == []:
             return empty_table(spec.keys, place)
+        if spec.takes_all and isinstance(value, str) and plain_key(value) == "all":
+            return replace(empty_table(spec.keys, place), is_all=True)
         if isinstance(value, list):
             return tabulate(value, spec, place, findings)
         if isinstance(value, str):

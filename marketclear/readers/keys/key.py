@@ -12,6 +12,8 @@ from marketclear.readers import limits
 
 class Holds(Enum):
     NAME = "a name"
+    NAMES = "a list of names"
+    WEIGHTS = "a mapping of names to numbers"
     TEXT = "text"
     FLAG = "true or false"
     NUMBER = "a number"
@@ -62,6 +64,8 @@ class ListSpec:
     required: bool = False
     most: int = limits.RECORDS
     bare_names: bool = False  # whether a name alone may stand for a record
+    takes_all: bool = False  # whether the word `all` may stand for the list
+    unless: tuple[str, ...] = ()  # lists, any of which does instead of one that is required
 
 
 @dataclass(frozen=True)

@@ -104,16 +104,19 @@ class Records:
             problem = f"{describe(low[row, period])} is above {high_key} {describe(high[row, period])}{when}"
             self.fault(row, low_key, problem, f"Lower {low_key} or raise {high_key}", high_key)
 
+    def require(self, key: str) -> None:
+        meaning = self.table.keys[key].meaning
+        mend = f"Add it ({meaning[0].lower()}{meaning[1:]})"
+        if self.size > 1 and key not in self.table.columns:
+            self.fault(0, key, "is missing, here and in every other record", mend)
+        else:
+            for row in self.rows(~self.given(key)):
+                self.fault(row, key, "is missing", mend)
+
     def _cells(self, key: str) -> list[Any]:
         cells = self.table.columns.get(key) or [None] * self.size
-        spec = self.table.keys[key]
-        if spec.required and None in cells:
-            mend = f"Add it ({spec.meaning[0].lower()}{spec.meaning[1:]})"
-            if self.size > 1 and key not in self.table.columns:
-                self.fault(0, key, "is missing, here and in every other record", mend)
-            else:
-                for row in self.rows(~self.given(key)):
-                    self.fault(row, key, "is missing", mend)
+        if self.table.keys[key].required and None in cells:
+            self.require(key)
         return cells
 
     def _bad_value(self, row: int, key: str, problem: str, mend: str) -> None:

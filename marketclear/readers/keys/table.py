@@ -20,6 +20,7 @@ class Table:
     locate: Callable[[int, str], Place]  # by row and key
     edits: dict[str, dict[int, Place]] = field(default_factory=dict)  # by key and row
     unreadable: bool = False  # already reported, so nothing in it or missing from it is a further fault
+    is_all: bool = False  # written as the word `all`, and so without records
 
     def get(self, row: int, key: str) -> Any:
         return self.columns[key][row] if key in self.columns else None

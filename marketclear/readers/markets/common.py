@@ -27,7 +27,9 @@ class CaseRecords:
         self._stem = Path(draft.place.file).stem
         self.settings.numbers("format")
         for name, table in draft.lists.items():
-            if draft.spec.lists[name].required and not table.size and not table.unreadable:
+            spec = draft.spec.lists[name]
+            tables = [table, *(draft.lists[other] for other in spec.unless)]
+            if spec.required and not any(listed.size or listed.unreadable for listed in tables):
                 findings.add(table.locate(0, ""), "is missing or empty", "List at least one")
 
     def heading(self) -> dict[str, Any]:

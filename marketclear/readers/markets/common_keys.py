@@ -2,7 +2,8 @@
 
 from marketclear.readers.keys.key import CaseSpec, Holds, Key, ListSpec, by_name, upper_limit
 
-NAME, TEXT, FLAG, NUMBER, SERIES, PAIRS = Holds
+NAME, TEXT, FLAG = Holds.NAME, Holds.TEXT, Holds.FLAG
+NUMBER, SERIES, PAIRS = Holds.NUMBER, Holds.SERIES, Holds.PAIRS
 
 POLYNOMIAL = ("no_load_cost", "linear_cost", "quadratic_cost")
 CURVE = ("cost_curve",)

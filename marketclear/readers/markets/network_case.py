@@ -1,74 +1,43 @@
-"""A draft to a validated network case."""
+"""A draft to a validated network case, or to the network of a unit commitment case."""
 
-import re
+from dataclasses import replace
 
 import numpy as np
 
-from marketclear.model.arrays import Floats, Integers
-from marketclear.model.network import Consumers, Contracts, Lines, NetworkCase, Suppliers
+from marketclear.model.arrays import Floats
+from marketclear.model.network import Consumers, Contracts, NetworkCase, Suppliers
 from marketclear.model.wording import first_few
-from marketclear.readers.findings import describe
 from marketclear.readers.keys.records import Records
+from marketclear.readers.markets.buses import Buses
 from marketclear.readers.markets.common import CaseRecords, cost_curves, ramps, unique_names
+from marketclear.readers.markets.grid_case import read_contingencies, read_interfaces, read_lines, read_links
 from marketclear.readers.markets.network_keys import PRICE_OF_FRACTION
 
 _SLOPE_NOISE = 1e-5  # MATPOWER files round their curves to a few digits
-_BUS_KEYS = {
-    "lines": ("from", "to"),
-    "suppliers": ("bus",),
-    "consumers": ("bus",),
-    "contracts": ("seller_bus", "buyer_bus"),
-}
-
-
-class _Buses:
-    """The listed buses; without a list, those in use, sorted so that the order of records is immaterial."""
-
-    def __init__(self, records: CaseRecords) -> None:
-        self._listed = records.lists["buses"]
-        self._used = {
-            (records.lists[name], key): records.lists[name].texts(key)
-            for name, keys in _BUS_KEYS.items()
-            for key in keys
-        }
-        if self._listed.size:
-            self.names = tuple(unique_names(self._listed)[0])
-        else:
-            self.names = tuple(sorted(set().union(*self._used.values()) - {""}, key=_natural_order))
-        self._index = {name: index for index, name in enumerate(self.names)}
-
-    def indices(self, records: Records, key: str) -> Integers:
-        """-1 where the bus is unknown."""
-        names = self._used[records, key]
-        indices = np.array([self._index.get(name, -1) for name in names], dtype=np.int64)
-        for row in records.rows(indices < 0):
-            if names[row]:
-                mend = records.findings.suggest(
-                    names[row], self.names, "Add it to `buses`, or use a bus listed there"
-                )
-                records.fault(row, key, f"unknown bus {describe(names[row])}", mend)
-        return indices
-
-    def numbers(self, key: str, unlisted: float) -> Floats:
-        return self._listed.numbers(key) if self._listed.size else np.full(len(self.names), unlisted)
-
-
-def _natural_order(name: str) -> tuple[list[tuple[int, str]], str]:
-    """Puts bus 2 before bus 10."""
-    parts = re.split(r"([0-9]+)", name)
-    return [(len(part) if position % 2 else 0, part) for position, part in enumerate(parts)], name
+_PLAIN_DEMAND = "demand"  # the consumer that the key of that name stands for
 
 
 def build_case(records: CaseRecords) -> NetworkCase:
-    buses = _Buses(records)
-    suppliers, consumers, contracts = (
-        records.lists[name] for name in ("suppliers", "consumers", "contracts")
-    )
-    supplier_names, consumer_names, contract_names = unique_names(suppliers, consumers, contracts)
+    return replace(build_network(records, Buses(records)), **records.heading())
+
+
+def build_network(records: CaseRecords, buses: Buses, *other_parties: Records) -> NetworkCase:
+    """Without its heading. The other parties may share no name with those of the network."""
+    lists, settings = records.lists, records.settings
+    suppliers, consumers, contracts = (lists[name] for name in ("suppliers", "consumers", "contracts"))
+    links = read_links(lists["links"], buses)
+    parties = (suppliers, consumers, contracts, lists["links"], *other_parties)
+    supplier_names, consumer_names, contract_names, *_ = unique_names(*parties)
     loads = _consumers(consumers, consumer_names, buses, records.load_scale)
-    lines = _lines(records.lists["lines"], buses)
-    if lines.name and not records.lists["buses"].size:
-        _warn_of_stray_buses(records, buses, lines)
+    if settings.given("demand")[0]:
+        loads = _with_plain_demand(loads, records, buses, parties)
+    lines = read_lines(lists["lines"], lists["interfaces"], buses)
+    if (lines.name or links.name) and not lists["buses"].size:
+        ends = np.concatenate([lines.from_bus, lines.to_bus, links.from_bus, links.to_bus])
+        _warn_of_stray_buses(records, buses, set(ends.tolist()))
+    shed_price, surplus_price = (
+        settings.series(key)[0] if settings.given(key)[0] else None for key in ("shed_price", "surplus_price")
+    )
     return NetworkCase(
         buses=buses.names,
         shunt=buses.numbers("shunt", 0.0),
@@ -79,44 +48,47 @@ def build_case(records: CaseRecords) -> NetworkCase:
         contracts=_contracts(contracts, contract_names, buses),
         # Sorted first, so that the order of the records does not reach the last bit.
         reserve=records.reserve(np.sort(loads.demand, axis=0).sum(axis=0)),
-        base_mva=float(records.settings.numbers("base_mva")[0]),
-        **records.heading(),
+        base_mva=float(settings.numbers("base_mva")[0]),
+        contingencies=read_contingencies(lists["contingencies"], lines),
+        interfaces=read_interfaces(lists["interfaces"], lines),
+        links=links,
+        shed_price=shed_price,
+        surplus_price=surplus_price,
+        overload_price=float(settings.numbers("overload_price")[0]),
     )
 
 
-def _warn_of_stray_buses(records: CaseRecords, buses: _Buses, lines: Lines) -> None:
+def _with_plain_demand(
+    loads: Consumers, records: CaseRecords, buses: Buses, parties: tuple[Records, ...]
+) -> Consumers:
+    if len(buses.names) > 1:
+        problem = f"has no bus, and the case has {len(buses.names):,} buses"
+        records.settings.fault(0, "demand", problem, "Put the load in `consumers`, each at its bus")
+    for listed in parties:
+        for row in listed.rows(
+            np.array([name == _PLAIN_DEMAND for name in listed.texts("name")], dtype=bool)
+        ):
+            problem = f"the name {_PLAIN_DEMAND} stands in the results for the key of that name"
+            listed.fault(row, "name", problem, "Give the record another name")
+    demand = records.demand()
+    return Consumers(
+        name=(_PLAIN_DEMAND, *loads.name),
+        bus=np.append(0, loads.bus),
+        demand=np.vstack([demand, loads.demand]),
+        price=np.vstack([np.zeros(len(demand)), loads.price]),
+        dispatchable_fraction=np.append(0.0, loads.dispatchable_fraction),
+    )
+
+
+def _warn_of_stray_buses(records: CaseRecords, buses: Buses, joined: set[int]) -> None:
     """Without a list of buses, a misspelt one would pass as an island."""
-    joined = {*lines.from_bus.tolist(), *lines.to_bus.tolist()}
     stray = [name for index, name in enumerate(buses.names) if index not in joined]
     if stray:
         shown = first_few(stray, 10)
         records.findings.warnings.append(f"no line reaches bus {shown}; list `buses` if that is meant")
 
 
-def _lines(records: Records, buses: _Buses) -> Lines:
-    from_bus, to_bus = buses.indices(records, "from"), buses.indices(records, "to")
-    for row in records.rows((from_bus == to_bus) & (from_bus >= 0)):
-        problem = f"the line starts and ends at bus {describe(buses.names[to_bus[row]])}"
-        records.fault(row, "to", problem, "Join two different buses", "from")
-    for row in np.flatnonzero(~records.given("name") & (from_bus >= 0) & (to_bus >= 0)).tolist():
-        records.table.set(row, "name", f"{buses.names[from_bus[row]]}-{buses.names[to_bus[row]]}")
-    angle_min, angle_max = records.numbers("angle_min_degrees"), records.numbers("angle_max_degrees")
-    records.require_order("angle_min_degrees", angle_min, "angle_max_degrees", angle_max)
-    return Lines(
-        name=tuple(unique_names(records)[0]),
-        from_bus=from_bus,
-        to_bus=to_bus,
-        reactance=records.numbers("reactance"),
-        resistance=records.numbers("resistance"),
-        tap=records.numbers("tap"),
-        shift_degrees=records.numbers("shift_degrees"),
-        limit=records.numbers("limit"),
-        angle_min_degrees=angle_min,
-        angle_max_degrees=angle_max,
-    )
-
-
-def _suppliers(records: Records, names: list[str], buses: _Buses) -> Suppliers:
+def _suppliers(records: Records, names: list[str], buses: Buses) -> Suppliers:
     p_min, p_max = records.series("p_min"), records.series("p_max")
     records.require_order("p_min", p_min, "p_max", p_max)
     ramp_up, ramp_down = ramps(records, np.maximum(abs(p_min), abs(p_max)).max(axis=1))
@@ -150,7 +122,7 @@ def _priced_fraction(records: Records, key: str) -> Floats:
     return fraction
 
 
-def _consumers(records: Records, names: list[str], buses: _Buses, load_scale: Floats) -> Consumers:
+def _consumers(records: Records, names: list[str], buses: Buses, load_scale: Floats) -> Consumers:
     return Consumers(
         name=tuple(names),
         bus=buses.indices(records, "bus"),
@@ -160,7 +132,7 @@ def _consumers(records: Records, names: list[str], buses: _Buses, load_scale: Fl
     )
 
 
-def _contracts(records: Records, names: list[str], buses: _Buses) -> Contracts:
+def _contracts(records: Records, names: list[str], buses: Buses) -> Contracts:
     return Contracts(
         name=tuple(names),
         seller_bus=buses.indices(records, "seller_bus"),

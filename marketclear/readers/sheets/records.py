@@ -34,7 +34,7 @@ def read_csv_table(name: str, spec: ListSpec, place: Place, findings: Findings) 
 
     table = Table(spec.keys, len(sheet.lines), columns, locate)
     for key in columns:
-        if spec.keys[key].holds in (Holds.SERIES, Holds.PAIRS):
+        if spec.keys[key].holds in (Holds.SERIES, Holds.PAIRS, Holds.NAMES, Holds.WEIGHTS):
             _parse_lists(table, key, findings)
     _refuse_totals(table, findings)
     return table

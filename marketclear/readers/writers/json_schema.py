@@ -48,14 +48,17 @@ def _market(spec: CaseSpec) -> Schema:
         **{name: _list(listed) for name, listed in spec.lists.items()},
     }
     needed = [name for name, listed in spec.lists.items() if listed.required]
-    return _closed(properties, title=spec.kind, anyOf=[{"required": needed}, {"required": ["extends"]}])
+    instead = [other for name in needed for other in spec.lists[name].unless]
+    enough = [needed, *([name] for name in (*instead, "extends"))]
+    return _closed(properties, title=spec.kind, anyOf=[{"required": names} for names in enough])
 
 
 def _list(spec: ListSpec) -> Schema:
     required = [name for name, key in spec.keys.items() if key.required]
     record = _closed({name: _value(key) for name, key in spec.keys.items()}, required=required)
     items = {"anyOf": [record, _LABEL]} if spec.bare_names else record
-    return {"description": spec.meaning, "anyOf": [{"type": "array", "items": items}, _CSV_FILE]}
+    word = [{"const": "all"}] if spec.takes_all else []
+    return {"description": spec.meaning, "anyOf": [{"type": "array", "items": items}, *word, _CSV_FILE]}
 
 
 def _edit(spec: ListSpec) -> Schema:
@@ -71,6 +74,9 @@ def _value(key: Key) -> Schema:
         }
     elif key.holds is Holds.PAIRS:
         schema = {"type": "array", "items": {"type": "array", "items": schema, "minItems": 2, "maxItems": 2}}
+    elif key.holds in (Holds.NAMES, Holds.WEIGHTS):
+        weights = [{"type": "object", "additionalProperties": schema}] if key.holds is Holds.WEIGHTS else []
+        schema = {"anyOf": [*weights, {"type": "array", "items": _LABEL, "minItems": 1}, _LABEL]}
     default = {} if key.default is None or isinf(key.default) else {"default": key.default}
     return {"description": key.meaning, **schema, **default}
 

@@ -1,37 +1,30 @@
 """A case as readable YAML, one record a line, that loads to the same case."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from math import isinf, isnan
+from collections.abc import Iterable, Iterator
+from math import isinf
 from typing import Any
 
 import numpy as np
 
 from marketclear.model.case import Case
-from marketclear.model.network import NetworkCase
 from marketclear.readers.keys.key import Holds, Key, ListSpec
 from marketclear.readers.markets.network_keys import PRICE_OF_FRACTION
 from marketclear.readers.markets.specs import SPECS
+from marketclear.readers.writers.network_values import is_all, list_columns, setting
 
 _WIDTH = 110
 _PLAIN_TEXT = re.compile(r"[^\W\d][\w.-]*( [\w.-]+)*|0|[1-9][0-9]{0,14}")
 _RESERVED_WORDS = ("null", "true", "false", "yes", "no", "on", "off", "y", "n")
-_BUS_FIELDS = {
-    "from": "from_bus",
-    "to": "to_bus",
-    "bus": "bus",
-    "seller_bus": "seller_bus",
-    "buyer_bus": "buyer_bus",
-}
 
 
 def case_to_yaml(case: Case, comments: Iterable[str] = ()) -> str:
     spec = SPECS[case.kind]
     lines = ["# " + "".join(c if c.isprintable() else " " for c in comment) for comment in comments]
     lines.append(f"kind: {case.kind}")
-    horizon = "demand" if "demand" in spec.settings else "reserve"  # a list even if flat, to keep the periods
+    horizon = "demand" if setting(case, "demand") is not None else "reserve"  # a list even if flat
     for name, key in spec.settings.items():
-        value = getattr(case, name, None)
+        value = setting(case, name)
         if isinstance(value, np.ndarray) and len(value) > 1 and (name == horizon or np.ptp(value)):
             lines += _wrapped(name, map(_number, value.tolist()))
         elif written := _value(value, key):
@@ -42,7 +35,9 @@ def case_to_yaml(case: Case, comments: Iterable[str] = ()) -> str:
 
 
 def _list(case: Case, spec: ListSpec) -> list[str]:
-    columns = _columns(case, spec)
+    columns = list_columns(case, spec)
+    if is_all(case, spec):
+        return [f"{spec.name}: all"]
     records = [
         _record(dict(zip(columns, row, strict=True)), spec) for row in zip(*columns.values(), strict=True)
     ]
@@ -51,22 +46,6 @@ def _list(case: Case, spec: ListSpec) -> list[str]:
     if spec.bare_names:
         return list(_wrapped(spec.name, records))
     return [f"{spec.name}:", *(f"  - {record}" for record in records)]
-
-
-def _columns(case: Case, spec: ListSpec) -> Mapping[str, Iterable[Any]]:
-    """A list of the case by its keys, whether the model holds it as records or as columns."""
-    held = getattr(case, spec.name)
-    if isinstance(case, NetworkCase) and spec.name == "buses":
-        return {"name": held, "shunt": case.shunt, "reference_angle_degrees": case.reference_angle_degrees}
-    if isinstance(held, tuple):
-        return {key: [getattr(record, key, None) for record in held] for key in spec.keys}
-    columns = {}
-    for key in spec.keys:
-        if isinstance(case, NetworkCase) and key in _BUS_FIELDS:
-            columns[key] = [case.buses[index] for index in getattr(held, _BUS_FIELDS[key])]
-        elif hasattr(held, key):
-            columns[key] = getattr(held, key)
-    return columns
 
 
 def _record(values: dict[str, Any], spec: ListSpec) -> str:
@@ -88,11 +67,15 @@ def _value(value: Any, key: Key) -> str:
         return "true" if value else ""
     if key.holds is Holds.PAIRS:
         return _flow(_flow(map(_number, pair)) for pair in value) if value else ""
-    if key.holds is Holds.SERIES:
+    if key.holds is Holds.NAMES:
+        return _flow(map(_text, value))
+    if key.holds is Holds.WEIGHTS:
+        return "{" + ", ".join(f"{_text(name)}: {_number(weight)}" for name, weight in value.items()) + "}"
+    if key.holds is Holds.SERIES and np.ndim(value) and not np.isnan(value).all():
         if np.any(value != value[0]):
             return _flow(map(_number, value.tolist()))
         value = value[0]
-    return "" if isnan(value) or value == key.default else _number(value)
+    return "" if np.isnan(value).all() or value == key.default else _number(value)
 
 
 def _flow(items: Iterable[str]) -> str:
