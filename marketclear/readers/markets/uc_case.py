@@ -1,5 +1,6 @@
 """A draft to a validated unit commitment case."""
 
+from dataclasses import replace
 from itertools import pairwise
 from math import isnan
 from typing import Any
@@ -7,11 +8,15 @@ from typing import Any
 import numpy as np
 
 from marketclear.model.arrays import CostCurve, Floats
+from marketclear.model.summation import stable_sum
 from marketclear.model.uc import Renewable, UcCase, Unit
 from marketclear.readers.findings import describe
 from marketclear.readers.keys.records import Records
+from marketclear.readers.markets.buses import Buses
 from marketclear.readers.markets.common import CaseRecords, cost_curves, ramps, unique_names
 from marketclear.readers.markets.common_keys import POLYNOMIAL
+from marketclear.readers.markets.network_case import build_network
+from marketclear.readers.markets.network_keys import NETWORK_LISTS, NETWORK_SETTINGS
 from marketclear.readers.markets.uc_keys import EXPONENTIAL_START
 
 _NOISE = 1e-6  # rounding in published curves: MW at their ends, and the share by which a slope falls
@@ -23,18 +28,37 @@ _PLAIN_KEYS = (
 
 def build_case(records: CaseRecords) -> UcCase:
     units, renewables = records.lists["units"], records.lists["renewables"]
-    unit_names, renewable_names = unique_names(units, renewables)
-    demand = records.demand()
+    buses, network = Buses(records), None
+    if not buses.are_named and not records.lists["consumers"].size:
+        records.settings.require("demand")
+    if _uses_network(records, buses):
+        network = build_network(records, buses, units, renewables)
+        demand = np.sort(network.consumers.demand, axis=0).sum(axis=0) + stable_sum(network.shunt)
+        reserve = network.reserve
+    else:
+        unique_names(units, renewables)
+        demand = records.demand()
+        reserve = records.reserve(demand)
+    fleet, sources = _units(units, buses), _renewables(renewables, buses)
+    heading = records.heading()
     return UcCase(
         demand=demand,
-        reserve=records.reserve(demand),
-        units=_units(units, unit_names),
-        renewables=_renewables(renewables, renewable_names),
-        **records.heading(),
+        reserve=reserve,
+        units=fleet,
+        renewables=sources,
+        network=network and replace(network, **heading),
+        **heading,
     )
 
 
-def _units(records: Records, names: list[str]) -> tuple[Unit, ...]:
+def _uses_network(records: CaseRecords, buses: Buses) -> bool:
+    has_lists = any(records.lists[listed.name].size for listed in NETWORK_LISTS)
+    return (
+        buses.are_named or has_lists or any(records.settings.given(key.name)[0] for key in NETWORK_SETTINGS)
+    )
+
+
+def _units(records: Records, buses: Buses) -> tuple[Unit, ...]:
     numbers = {key: records.numbers(key) for key in _PLAIN_KEYS}
     p_min, p_max = numbers["p_min"], numbers["p_max"]
     records.require_order("p_min", p_min, "p_max", p_max)
@@ -44,7 +68,8 @@ def _units(records: Records, names: list[str]) -> tuple[Unit, ...]:
     fields: dict[str, list[Any]] = {key: column.tolist() for key, column in numbers.items()}
     power = np.where(numbers["initial_hours"] > 0, numbers["initial_power"], np.nan)
     fields["initial_power"] = [None if isnan(value) else value for value in power.tolist()]
-    fields["name"] = names
+    fields["name"] = records.texts("name")
+    fields["bus"] = buses.indices(records, "bus").tolist()
     fields["must_run"] = _must_run(records, numbers)
     fields["startup_tiers"] = _startup_tiers(records)
     fields["cost_curve"] = [
@@ -111,10 +136,11 @@ def _fit_curve(records: Records, row: int, curve: CostCurve, p_min: float, p_max
     return (start, *inner, end) if p_min < p_max else (start,)
 
 
-def _renewables(records: Records, names: list[str]) -> tuple[Renewable, ...]:
+def _renewables(records: Records, buses: Buses) -> tuple[Renewable, ...]:
     p_min, p_max, costs = records.series("p_min"), records.series("p_max"), records.numbers("linear_cost")
     records.require_order("p_min", p_min, "p_max", p_max)
+    bus = buses.indices(records, "bus").tolist()
     return tuple(
-        Renewable(name=name, p_min=p_min[row], p_max=p_max[row], linear_cost=float(costs[row]))
-        for row, name in enumerate(names)
+        Renewable(name=name, p_min=p_min[row], p_max=p_max[row], linear_cost=float(costs[row]), bus=bus[row])
+        for row, name in enumerate(records.texts("name"))
     )

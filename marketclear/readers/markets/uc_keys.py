@@ -1,12 +1,12 @@
 """The keys of a unit commitment case."""
 
+from dataclasses import replace
 from math import inf
 
 from marketclear.readers import limits
 from marketclear.readers.keys.key import Key, ListSpec, by_name, upper_limit
 from marketclear.readers.markets.common_keys import (
     COST_CURVE,
-    DEMAND,
     LINEAR,
     MUST_RUN,
     NO_LOAD,
@@ -22,12 +22,14 @@ from marketclear.readers.markets.common_keys import (
     SMALLEST,
     case_spec,
 )
+from marketclear.readers.markets.network_keys import AT_BUS, NETWORK_LISTS, NETWORK_SETTINGS, PLAIN_DEMAND
 
 EXPONENTIAL_START = ("startup_cost", "cold_start_cost", "cooling_hours")
 _TIERS = ("startup_tiers",)
 
 _UNIT = by_name(
     RECORD_NAME,
+    AT_BUS,
     P_MIN,
     P_MAX,
     NO_LOAD,
@@ -64,6 +66,7 @@ _UNIT = by_name(
 )
 _RENEWABLE = by_name(
     RECORD_NAME,
+    AT_BUS,
     Key("p_min", SERIES, "Output that must be taken, MW", default=0, least=0),
     Key("p_max", SERIES, "Output available, MW", required=True, least=0),
     LINEAR,
@@ -71,7 +74,8 @@ _RENEWABLE = by_name(
 
 UC = case_spec(
     "uc",
-    (DEMAND, *RESERVE),
-    ListSpec("units", "Thermal units", _UNIT, required=True, most=limits.UNITS),
+    (PLAIN_DEMAND, *RESERVE, *NETWORK_SETTINGS),
+    ListSpec("units", "Thermal units", _UNIT, required=True, most=limits.UNITS, unless=("suppliers",)),
     ListSpec("renewables", "Sources without commitment or reserve", _RENEWABLE, most=limits.UNITS),
+    *(replace(listed, required=False) for listed in NETWORK_LISTS),
 )
