@@ -14,6 +14,15 @@ def require_case(function: str, case: object, *kinds: str) -> None:
         raise OptionError(f"{function} needs {wanted}, as load_case returns, not {found}")
 
 
+def require_one_bus(study: str, case: Case) -> None:
+    """For the studies of the thesis, which know units, renewables and one demand."""
+    if getattr(case, "network", None) is not None:
+        raise OptionError(
+            f"{study} has no meaning for {case.name}: it takes units and renewables on one bus,"
+            " with no network, suppliers, consumers or penalties"
+        )
+
+
 def require_limits(threads: int | None, time_limit: float | None = None) -> None:
     if threads is not None and not (isinstance(threads, Integral) and threads >= 1):
         raise OptionError(f"threads must be at least 1, and a whole number, not {threads!r}")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from marketclear.api.checks import require_case, usable_threads
+from marketclear.api.checks import require_case, require_one_bus, usable_threads
 from marketclear.api.uc import solving
 from marketclear.model.errors import OptionError
 from marketclear.model.progress import ProgressCallback, ignore_progress
@@ -31,6 +31,7 @@ def study_convergence(
     Raises OptionError or InfeasibleError.
     """
     require_case("study_convergence", case, "uc")
+    require_one_bus("the convergence study", case)
     plan = _plan(methods, dual_gap, tuning, starts=[1.0], boxes=[])
     with solving(threads, progress):
         runs = price_each(case, plan, Watch(report=progress), usable_threads(threads))
@@ -54,6 +55,7 @@ def study_stability(
     `tuning` is as in `study_convergence`. Raises OptionError or InfeasibleError.
     """
     require_case("study_stability", case, "uc")
+    require_one_bus("the stability study", case)
     plan = _plan(methods, dual_gap, tuning, starts=starts, boxes=boxes)
     with solving(threads, progress):
         runs = price_each(case, plan, Watch(report=progress), usable_threads(threads))

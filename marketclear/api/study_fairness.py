@@ -5,7 +5,7 @@ from numbers import Real
 from numpy.typing import ArrayLike
 
 from marketclear.api.auction import with_demand
-from marketclear.api.checks import require_case, usable_threads
+from marketclear.api.checks import require_case, require_one_bus, usable_threads
 from marketclear.api.uc import solving
 from marketclear.api.uc_result import settled_result
 from marketclear.auction.clearing import Auctioneer
@@ -50,6 +50,7 @@ def study_fairness(
     Raises OptionError, InfeasibleError, or NoScheduleError if that recovery finds no schedule.
     """
     require_case("study_fairness", case, "auction", "uc")
+    require_one_bus("the fairness study", case)
     with solving(threads, progress):
         if isinstance(case, AuctionCase):
             _refuse("to an auction", trials=trials, within=within, method=method, **tuning)

@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from threadpoolctl import threadpool_limits
 
 from marketclear.api.checks import require_case, require_limits, usable_threads
-from marketclear.api.uc_result import priced_result, settled_result
+from marketclear.api.uc_result import priced_result, rule_for, settled_result
 from marketclear.linalg.jit import on_first_compilation
 from marketclear.model.errors import OptionError
 from marketclear.model.progress import COMPILING, Progress, ProgressCallback, ignore_progress
 from marketclear.model.result import Result
 from marketclear.model.uc import UcCase
-from marketclear.pricing.names import UC_RULES, resolve_rule
+from marketclear.network.options import DC_MODELS, check_choice
 from marketclear.uc.clearing import clear
 from marketclear.uc.options import Options, tuning_for
 from marketclear.uc.pool import UcPool
@@ -37,6 +37,7 @@ def clear_uc(
     step_slope: float | None = None,
     penalty: float | None = None,
     reserve_step: float | None = None,
+    dc_model: str = "matpower",
     threads: int | None = None,
     progress: ProgressCallback = ignore_progress,
 ) -> Result:
@@ -45,7 +46,8 @@ def clear_uc(
     The dual is solved to `dual_gap`. The search for a schedule ends when `gap` is proven, or after a
     fixed amount of work unless `prove` is set. `time_limit` (seconds) returns the best so far.
     `prices_only` stops after the dual. `compare` adds the totals of every rule. `threads` defaults to
-    all cores and does not change the result.
+    all cores and does not change the result. On a network prices are nodal, and `dc_model` is as in
+    `clear_network`.
 
     `max_rounds` limits every `method` but ipcp. `step_offset` and `step_slope` tune the subgradient method,
     `penalty` the bundle method, and `reserve_step` the `recovery` "thesis". None keeps their defaults.
@@ -69,9 +71,11 @@ def clear_uc(
         dual_gap=dual_gap,
         prove=prove,
         prices_only=prices_only,
+        dc_model=dc_model,
         tuning=tuning,
     )
-    rule = resolve_rule(pricing, UC_RULES)
+    check_choice("dc-model", dc_model, DC_MODELS)
+    rule = rule_for(case, pricing)
     if prices_only and (compare or rule != "dual"):
         raise OptionError(
             "prices-only gives the dual prices alone: other rules, and compare, need a schedule"

@@ -6,12 +6,22 @@ from marketclear.model.pool import Pool
 from marketclear.model.progress import ProgressCallback, ignore_progress
 from marketclear.model.result import Result
 from marketclear.model.settlement import Settlement
+from marketclear.model.uc import UcCase
 from marketclear.pricing.compare import Comparison, compare_rules
-from marketclear.pricing.names import UC_RULES
+from marketclear.pricing.names import UC_RULES, resolve_nodal_rule, resolve_rule
 from marketclear.pricing.rules import settle
 from marketclear.report.pool_tables import comparison_tables
 from marketclear.report.uc_tables import dual_prices_table, uc_summary, uc_tables, uc_warnings
 from marketclear.uc.clearing import Clearing
+
+
+def rule_for(case: UcCase, pricing: str) -> str:
+    """The rule that `pricing` names. Raises OptionError if it has no meaning for the case."""
+    return resolve_nodal_rule(pricing) if _is_nodal(case) else resolve_rule(pricing, UC_RULES)
+
+
+def _is_nodal(case: UcCase) -> bool:
+    return case.network is not None and len(case.network.buses) > 1
 
 
 def priced_result(clearing: Clearing) -> Result:

@@ -10,6 +10,14 @@ from marketclear.cli.options import case_argument, examples, threads_option, tog
 from marketclear.cli.output import Output, output_options
 from marketclear.network.options import DC_MODELS, NEWTON_FORMS, SOLVERS
 
+dc_model_option = click.option(
+    "--dc-model",
+    type=click.Choice(DC_MODELS),
+    default="matpower",
+    show_default=True,
+    help="A line's susceptance: 1/(x * tap) as in MATPOWER, or x/(r^2 + x^2) as in pglib-opf.",
+)
+
 # `clear batch` takes these too. Each is a keyword of `clear_network`.
 network_options = together(
     click.option(
@@ -26,13 +34,7 @@ network_options = together(
         show_default=True,
         help="The Newton system: line limits added as needed, a block per period, or unstructured.",
     ),
-    click.option(
-        "--dc-model",
-        type=click.Choice(DC_MODELS),
-        default="matpower",
-        show_default=True,
-        help="A line's susceptance: 1/(x * tap) as in MATPOWER, or x/(r^2 + x^2) as in pglib-opf.",
-    ),
+    dc_model_option,
 )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from marketclear.cli.clearing import clear_market, pool_tables
+from marketclear.cli.network import dc_model_option
 from marketclear.cli.options import (
     Decorator,
     Fraction,
@@ -92,6 +93,7 @@ uc_options = together(
 @case_argument
 @pricing_options([*UC_RULES, *ALIASES])
 @uc_options
+@dc_model_option
 @time_limit_option
 @threads_option
 @output_options

@@ -20,13 +20,17 @@ class Method:
         return "HiGHS" if self.newton == "auto" else "HiGHS on the whole angle form"
 
 
+def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise OptionError(f"--{name} {value!r} is not known. Use one of: {', '.join(choices)}")
+
+
 def check_options(solver: str, newton: str, dc_model: str) -> None:
     for name, value, choices in (
         ("solver", solver, SOLVERS),
         ("newton", newton, NEWTON_FORMS),
         ("dc-model", dc_model, DC_MODELS),
     ):
-        if value not in choices:
-            raise OptionError(f"--{name} {value!r} is not known. Use one of: {', '.join(choices)}")
+        check_choice(name, value, choices)
     if solver == "highs" and newton != "auto":
         raise OptionError(f"--newton {newton} is a setting of --solver ipm. Leave out one of the two")

@@ -6,7 +6,7 @@ Start-up and no-load costs are spread over a supplier's output in all periods. R
 import numpy as np
 
 from marketclear.model.pool import Pool, Prices
-from marketclear.pricing.settlement import Terms, per_megawatt_hour, period_costs, producing
+from marketclear.pricing.settlement import Terms, per_megawatt_hour, period_costs, producing, with_make_whole
 
 
 def terms(pool: Pool) -> Terms:
@@ -18,5 +18,8 @@ def terms(pool: Pool) -> Terms:
     average_cost = per_megawatt_hour(schedule.variable_cost, energy, running) + fixed_part[:, None]
     highest = average_cost.max(axis=0, where=running, initial=-np.inf)
     price = np.where(running.any(axis=0), highest, pool.dual_prices.energy)
+    prices = Prices(price, np.zeros_like(highest))
+    if schedule.places is not None:  # some parties may buy, or be paid for reserve alone
+        return with_make_whole(schedule, prices)
     lump_sum = np.where(sells, 0.0, np.maximum(period_costs(schedule).sum(axis=1), 0.0))
-    return Terms(Prices(price, np.zeros_like(price)), side_payment=lump_sum)
+    return Terms(prices, side_payment=lump_sum)

@@ -6,20 +6,22 @@ supplier that sells anything, and the least total is the cost of those that sell
 Stage two projects the dual prices on {prices : sales_i . prices >= cost_i for each seller i}. The
 step is a non-negative mix of the sales vectors, so no price falls: reserve prices stay non-negative,
 and only the suppliers that lose at the dual prices need a row.
+
+A party that also buys counts with what it sells, and is made whole for what the rise then costs it.
 """
 
 import numpy as np
 
 from marketclear.model.arrays import Floats
 from marketclear.model.pool import Pool, Prices
-from marketclear.pricing.settlement import NO_OUTPUT, Terms, period_profits, with_make_whole
+from marketclear.pricing.settlement import NO_OUTPUT, Terms, period_profits, producing, with_make_whole
 
 
 def terms(pool: Pool) -> Terms:
     schedule, dual = pool.schedule, pool.dual_prices
     loss = -period_profits(schedule, dual).sum(axis=1)
     losers = np.flatnonzero(loss > 0)
-    sales = np.hstack([schedule.power[losers], schedule.reserve[losers]])
+    sales = np.hstack([schedule.power[losers] * producing(schedule)[losers], schedule.reserve[losers]])
     sales[sales <= NO_OUTPUT] = 0.0
     sells = sales.any(axis=1)
     energy_rise, reserve_rise = np.split(

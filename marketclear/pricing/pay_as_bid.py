@@ -4,20 +4,22 @@ import numpy as np
 
 from marketclear.model.pool import Pool, Prices
 from marketclear.model.summation import stable_sum
-from marketclear.pricing.settlement import Terms, per_megawatt_hour, period_costs, producing
+from marketclear.pricing.settlement import Terms, per_megawatt_hour, period_costs, period_profits, producing
 
 
 def terms(pool: Pool) -> Terms:
     schedule = pool.schedule
-    running = producing(schedule)
+    running, only_sellers = producing(schedule), schedule.places is None
     cost, energy = period_costs(schedule), schedule.power * schedule.period_hours
     paid = np.array([stable_sum(column) for column in (cost * running).T])
     traded = running.sum(axis=0) > 0
-    mean_price = per_megawatt_hour(paid, schedule.demand * schedule.period_hours, traded)
-    price = np.where(traded, mean_price, pool.dual_prices.energy)
+    sold = schedule.demand if only_sellers else (schedule.power * running).sum(axis=0)
+    mean_price = per_megawatt_hour(paid, sold * schedule.period_hours, traded)
+    prices = Prices(np.where(traded, mean_price, pool.dual_prices.energy), np.zeros_like(mean_price))
+    unpaid = cost if only_sellers else -period_profits(schedule, prices)
     return Terms(
-        Prices(price, np.zeros_like(price)),
-        supplier_price=np.where(running, per_megawatt_hour(cost, energy, running), price),
-        side_payment=(cost * ~running).sum(axis=1),
+        prices,
+        supplier_price=np.where(running, per_megawatt_hour(cost, energy, running), prices.energy),
+        side_payment=(unpaid * ~running).sum(axis=1),
         uniform=False,
     )

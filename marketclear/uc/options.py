@@ -59,6 +59,7 @@ class Options:
     dual_gap: float = 1e-7
     prove: bool = False
     prices_only: bool = False
+    dc_model: str = "matpower"  # read only on a network
     tuning: Tuning = field(default_factory=Tuning)
     # The studies vary these: multiples of the starting prices and of the box of thesis section 5.2.
     start_factor: float | None = None  # None: ipcp takes its own start, the other methods 1

@@ -1,6 +1,6 @@
 """The books that auctions and unit commitment share: prices, profits, summary and comparison."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +21,9 @@ from marketclear.verify.sheet import Sheet, column_of, open_sheet, table_of
 
 _GAP_ERROR = 1e-12  # gaps are written with twelve decimals
 _TOTALS = ("load_payment", "supplier_profit", "cost_not_recovered", "side_payments", "lost_opportunity")
+
+# Gives the prices of each rule in `rule_prices`, and where to note what is wrong with them.
+RuleReader = Callable[[list[str]], Iterable[tuple[Pricing, Audit]]]
 
 
 def read_pricing(sales: Sales, rule: str, prices: Sheet, row: int | slice = slice(None)) -> Pricing:
@@ -48,7 +51,7 @@ def check_books(pricing: Pricing, schedule: Sheet, profits: Sheet, summary: Shee
     price = schedule.figure("price")[: len(sales.on)]
     sellers = schedule.part(slice(len(sales.on)))
     sellers.equal(
-        "price", price, pricing.energy_price, "energy_price", ~sales.on if rule in OWN_PRICED else True
+        "price", price, pricing.own_price, "energy_price", ~sales.on if rule in OWN_PRICED else True
     )
     earned = pricing.revenue_at(price) if rule in OWN_PRICED else pricing.uniform_revenue
 
@@ -67,7 +70,8 @@ def check_books(pricing: Pricing, schedule: Sheet, profits: Sheet, summary: Shee
     side_payments = summary.expect("side_payments", side_payment.sum(), "the sum in profits")
     paid = summary.expect("supplier_revenue", revenue.sum() + side_payments, "revenue plus side payments")
     summary.expect("supplier_profit", profit.sum(), "the sum in profits")
-    summary.expect("load_payment", paid, "supplier_revenue")
+    rent = pricing.congestion_rent()
+    summary.expect("load_payment", paid + rent, f"supplier_revenue{' plus the rent' if rent.value else ''}")
     summary.expect("load_payment", pricing.load_payment(), "demand at consumer_price, with reserve,")
     summary.expect("cost_not_recovered", pricing.losses.sum(), "the sum of losses at the rule's prices")
 
@@ -87,32 +91,42 @@ def check_comparison(
     chosen: Pricing,
     summary: Sheet,
     lost_opportunity: Callable[[Pricing], Figure] | None = None,
+    read_rules: RuleReader | None = None,
 ) -> None:
     """Works out again what `--compare` says of each rule, from that rule's prices."""
     if not {"comparison", "rule_prices"} & result.details.keys():
         return
     listed = set(column_of("comparison", table_of(result, "comparison"), "rule").tolist())
     rules = [rule for rule in RULES if rule in listed or rule == chosen.rule]
-    layout = Audit(summary.breaches, "comparison", "rule", rules)
-    comparison = open_sheet(result, layout)
-    prices = open_sheet(result, replace(layout, table="rule_prices", periods=chosen.sales.on.shape[1]))
+    comparison = open_sheet(result, Audit(summary.breaches, "comparison", "rule", rules))
+    priced = read_rules(rules) if read_rules else _read_uniform_rules(result, chosen.sales, rules, summary)
     comparison.expect("own_schedule", [rule == "price-min" for rule in rules], "the flag of this rule")
-    for row, rule in enumerate(rules):
-        audit = Audit(summary.breaches, f"comparison, {rule}")
+    for row, (pricing, prices) in enumerate(priced):
+        rule, audit = pricing.rule, Audit(summary.breaches, f"comparison, {pricing.rule}")
         stated = {key: comparison.figure(key)[row] for key in _TOTALS}
-        pricing = read_pricing(chosen.sales, rule, prices, row)
+        if "congestion_rent" in summary.columns:
+            rent = comparison.figure("congestion_rent")[row]
+            audit.equal("congestion_rent", rent, pricing.congestion_rent(), "what the flows earn")
         if rule == chosen.rule:
             for key in _TOTALS:
                 audit.equal(key, stated[key], summary.figure(key), "that of the summary")
-            _check_same_prices(replace(prices.by_period(), table=f"rule_prices, {rule}"), pricing, chosen)
-        elif "price-min" not in (
-            rule,
-            chosen.rule,
-        ):  # else the row is of a schedule that is not in the result
+            _check_same_prices(prices, pricing, chosen)
+        elif "price-min" not in (rule, chosen.rule):  # else its schedule is not in the result
             _check_row(audit, stated, pricing, summary)
             if lost_opportunity:
                 why = "the sum at its prices"
                 audit.equal("lost_opportunity", stated["lost_opportunity"], lost_opportunity(pricing), why)
+
+
+def _read_uniform_rules(
+    result: Result, sales: Sales, rules: list[str], summary: Sheet
+) -> Iterator[tuple[Pricing, Audit]]:
+    prices = open_sheet(result, Audit(summary.breaches, "rule_prices", "rule", rules, sales.on.shape[1]))
+    for row, rule in enumerate(rules):
+        yield (
+            read_pricing(sales, rule, prices, row),
+            replace(prices.by_period(), table=f"rule_prices, {rule}"),
+        )
 
 
 def _check_same_prices(audit: Audit, pricing: Pricing, chosen: Pricing) -> None:
@@ -125,17 +139,18 @@ def _check_row(audit: Audit, stated: dict[str, Figure], pricing: Pricing, summar
     def expect(key: str, expected: Figure, why: str) -> None:
         audit.equal(key, stated[key], expected, why)
 
-    losses = pricing.losses.sum()
+    losses, passed_on = pricing.losses.sum(), stated["load_payment"] - pricing.congestion_rent()
     expect("load_payment", pricing.load_payment(), "demand at its consumer_price, with reserve,")
-    expect("supplier_profit", stated["load_payment"] - pricing.sales.cost.sum(), "load_payment less cost")
+    expect("supplier_profit", passed_on - pricing.sales.cost.sum(), "load_payment less cost")
     expect("cost_not_recovered", losses, "the sum of losses at its prices")
     if pricing.rule in OWN_PRICED:
         expect("supplier_profit", pricing.own_priced_profit().sum(), "the profit under this rule")
-        if not (pricing.sales.on & pricing.sales.power.is_zero()).any():
+        if not pricing.sales.has_cost_without_output():
             expect("side_payments", Figure.of(0.0), "the sum for units that run without output")
     else:
         expect("side_payments", losses * (pricing.rule in MADE_WHOLE), "what the rule pays")
-        expect("load_payment", pricing.uniform_revenue.sum() + stated["side_payments"], "what suppliers get")
+        paid_out = pricing.uniform_revenue.sum() + stated["side_payments"] + pricing.congestion_rent()
+        expect("load_payment", paid_out, "what suppliers get")
     if pricing.rule in DUAL_PRICED:
         expect(
             "lost_opportunity", summary.figure("cost") - summary.figure("dual_bound"), "cost less dual_bound"

@@ -42,6 +42,10 @@ class Sales:
         """Adds up the last axis over the periods that are settled together."""
         return amount if self.reserve is None else amount.sum(axis=-1)[..., None]
 
+    def has_cost_without_output(self) -> bool:
+        """Whether a rule that gives each supplier a price of its own may still owe a lump sum."""
+        return bool((self.on & self.power.is_zero()).any())
+
 
 @dataclass(frozen=True, eq=False)
 class Pricing:
@@ -53,29 +57,48 @@ class Pricing:
     reserve_price: Figure | None
     consumer_price: Figure
 
+    @property
+    def own_price(self) -> Figure:
+        """The energy price where each supplier is."""
+        return self.energy_price
+
+    def congestion_rent(self) -> Figure:
+        return Figure.of(0.0)
+
+    def energy_revenue(self, price: Figure) -> Figure:
+        return price * self.sales.energy
+
     def revenue_at(self, price: Figure) -> Figure:
-        revenue = price * self.sales.energy
+        revenue = self.energy_revenue(price)
         if self.sales.reserve is not None and self.reserve_price is not None:
             revenue += self.reserve_price * self.sales.hours * self.sales.reserve
         return revenue
 
     @cached_property
     def uniform_revenue(self) -> Figure:
-        return self.revenue_at(self.energy_price)
+        return self.revenue_at(self.own_price)
 
     @cached_property
     def uniform_profit(self) -> Figure:
         """By supplier and settlement."""
         return self.sales.by_settlement(self.uniform_revenue - self.sales.cost)
 
+    @property
+    def profit_at_stake(self) -> Figure:
+        """The part of that profit which a rule may make up or levy."""
+        return self.uniform_profit
+
+    def unpriced_cost(self) -> Figure:
+        """Under pay-as-bid. Rounding may hide an output that did get a price."""
+        unpriced = self.sales.cost * (self.sales.power.value == 0)
+        return unpriced.widened(np.abs(unpriced.value))
+
     @cached_property
     def losses(self) -> Figure:
         """The cost that the rule's prices do not recover, by supplier and settlement."""
         if self.rule != "pay-as-bid":
-            return (-self.uniform_profit).positive_part()
-        # Only cost without output goes unpriced, and rounding may hide an output that did get a price.
-        unpriced = self.sales.cost * (self.sales.power.value == 0)
-        return self.sales.by_settlement(unpriced.widened(np.abs(unpriced.value))).positive_part()
+            return (-self.profit_at_stake).positive_part()
+        return self.sales.by_settlement(self.unpriced_cost()).positive_part()
 
     def load_payment(self) -> Figure:
         sales = self.sales
@@ -94,7 +117,7 @@ class Pricing:
         if self.rule == "pay-as-bid":
             error = self.uniform_profit.error.sum(axis=1)
             return Figure(np.zeros_like(error), error)
-        gains = self.uniform_profit.positive_part()
+        gains = self.profit_at_stake.positive_part()
         won, lost = gains.sum(axis=0), self.losses.sum(axis=0)
         total = np.maximum(won.value, np.finfo(float).tiny)
         kept = np.maximum(won.value - lost.value / 2, 0.0) / total
