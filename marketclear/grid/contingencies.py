@@ -4,7 +4,6 @@ import numpy as np
 
 from marketclear.grid.grid import Grid
 from marketclear.grid.topology import loops_through, splits
-from marketclear.model.arrays import Flags
 from marketclear.model.errors import CaseError, Fault
 from marketclear.model.wording import first_few
 
@@ -17,8 +16,8 @@ def studied_outages(grid: Grid) -> tuple[dict[int, list[int]], list[str]]:
     case = grid.case
     names = case.contingencies.name
     loops = loops_through(case, ~grid.is_dead) if names else []
-    tie_loops = loops_through(case, grid.is_tie) if len(grid.loop_ties) else [0] * len(case.lines.name)
-    _refuse_limits_in_loops(grid, np.array([bool(bits) for bits in tie_loops], dtype=bool))
+    tie_loops = grid.tie_loops
+    _refuse_limits_in_loops(grid)
     studied, skipped = {}, []
     for outage, listed in enumerate(case.contingencies.lines):
         lines = sorted({line for line in listed if not grid.is_dead[line]})
@@ -37,11 +36,11 @@ def studied_outages(grid: Grid) -> tuple[dict[int, list[int]], list[str]]:
     return studied, [f"{len(skipped):,} contingencies would split the network, and are skipped: {shown}"]
 
 
-def _refuse_limits_in_loops(grid: Grid, in_loop: Flags) -> None:
+def _refuse_limits_in_loops(grid: Grid) -> None:
     """Nothing decides how a loop of ties shares a flow, so only its lines' plain limits have a meaning."""
-    if not in_loop.any():
+    if not len(grid.loop_ties):
         return
-    case, lines = grid.case, np.arange(len(in_loop))
+    case, lines = grid.case, np.arange(len(grid.is_tie))
     is_soft = np.isfinite(case.overload_prices[lines]) & np.isfinite(case.line_limits).any(axis=1)
     is_secured = np.isfinite(case.emergency_limits).any(axis=1) & bool(case.contingencies.name)
     is_summed = np.isin(lines, [line for weights in case.interfaces.lines for line, _ in weights])
@@ -58,7 +57,7 @@ def _refuse_limits_in_loops(grid: Grid, in_loop: Flags) -> None:
             mend="Give the lines of the loop a small reactance, such as 1e-9",
         )
         for use, used in uses.items()
-        for line in np.flatnonzero(used & in_loop)
+        for line in np.intersect1d(np.flatnonzero(used), grid.looped_ties)
     ]
     if faults:
         raise CaseError(faults)

@@ -41,7 +41,7 @@ def collect_elements(grid: Grid) -> Elements:
 
     interfaces, lines = case.interfaces, eye_array(count, format="csr")
     return Elements(
-        names=(*case.lines.name, *interfaces.name, *(case.lines.name[line] for line in apart)),
+        names=(*case.lines.name, *interfaces.name, *(f"{case.lines.name[line]} angle" for line in apart)),
         weights=vstack([lines, _interface_weights(grid), lines[apart]], format="csr"),
         lower=stacked(np.maximum(-limit, merged[0]), interfaces.min, by_angle[0, apart]),
         upper=stacked(np.minimum(limit, merged[1]), interfaces.max, by_angle[1, apart]),

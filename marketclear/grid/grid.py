@@ -16,7 +16,7 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, diags_array, eye_array, hstack
 from scipy.sparse.linalg import SuperLU, splu
 
-from marketclear.grid.topology import join_buses, reference_buses
+from marketclear.grid.topology import join_buses, loops_through, reference_buses
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.errors import CaseError, Fault
 from marketclear.model.network import NetworkCase
@@ -92,6 +92,16 @@ class Grid:
         self.upper = np.minimum(self.flow_limit, np.where(is_gauged, by_angle[1], np.inf))
         self.lower[self.loop_ties], self.upper[self.loop_ties] = -np.inf, np.inf
 
+    @cached_property
+    def tie_loops(self) -> list[int]:
+        """By line, a bit for each loop of ties that it is in."""
+        return loops_through(self.case, self.is_tie) if len(self.loop_ties) else [0] * len(self.is_tie)
+
+    @cached_property
+    def looped_ties(self) -> Integers:
+        """Unlike `loop_ties`, these do not depend on the order of the lines."""
+        return np.flatnonzero([bool(bits) for bits in self.tie_loops])
+
     def _check_ties(self, is_tie: Flags) -> None:
         if not is_tie.any():
             return
@@ -142,9 +152,9 @@ class Grid:
             + reference_angles[self.island, None]
         )
 
-    def shift_factors(self, lines: Integers) -> Floats:
-        """[bus, line]: the rise of the line's reading per MW sent from the bus to its reference."""
-        return self._by_bus(self.factors.solve(self.gauge[lines].toarray().T))
+    def shift_factors(self, weights: csr_array) -> Floats:
+        """[bus, sum]: the rise of each weighted sum of readings per MW sent from the bus to its reference."""
+        return self._by_bus(self.factors.solve((weights @ self.gauge).toarray().T))
 
     def congestion_prices(self, line_duals: Floats) -> Floats:
         """[bus, period]: the shift factors weighted by the duals [line, period]."""

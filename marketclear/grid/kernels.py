@@ -6,6 +6,7 @@ from marketclear.linalg.jit import inner, kernel
 from marketclear.model.arrays import Floats, Integers
 
 LANES = 32
+IDLE = 1e-11  # an outage whose factors sum to less does not move the line: they are the rounding of a zero
 
 Columns = tuple[Integers, Integers, Floats]  # a sparse matrix: starts, rows and values
 
@@ -65,6 +66,7 @@ def keep_largest(
 def find_worst(
     pairs: tuple[Integers, Integers, Floats],
     slots: tuple[Integers, Integers],
+    idle_outage: Integers,
     flows: Floats,
     peaks: Floats,
     allowed: Floats,
@@ -75,6 +77,7 @@ def find_worst(
 
     `pairs` are lines, the outages [line, rank] of each, and the factors of all their slots in that order.
     `slots` are the starts by outage, and the lines. `known` holds the sorted keys to pass over.
+    Of the outages that do not move a line, only its `idle_outage` counts.
     """
     (lines, outages, factors), (slot_starts, slot_lines) = pairs, slots
     excesses, worst_outages, signs = worst
@@ -85,9 +88,12 @@ def find_worst(
             slack = min(slack, allowed[line, period] + excesses[line, period] - abs(flows[line, period]))
         for outage in outages[row]:
             first, width, reach = slot_starts[outage], slot_starts[outage + 1] - slot_starts[outage], 0.0
+            size = 0.0
             for at in range(width):
+                size += abs(factors[entry + at])
                 reach += abs(factors[entry + at]) * peaks[slot_lines[first + at]]
-            for period in range(periods if reach >= slack else 0):
+            counts = reach >= slack and (size >= IDLE or outage == idle_outage[line])
+            for period in range(periods if counts else 0):
                 flow = flows[line, period]
                 for at in range(width):
                     flow += factors[entry + at] * flows[slot_lines[first + at], period]

@@ -54,7 +54,8 @@ class Limits:
 
             names = [self.outage_names[outage] for outage in studied]
             self._factors = outages.OutageFactors(self.grid, names, list(studied.values()))
-            self._screen = screen.Screen(self._factors, np.asarray(watched))
+            is_tighter = np.asarray((self.emergency < case.line_limits).any(axis=1))
+            self._screen = screen.Screen(self._factors, np.asarray(watched), is_tighter)
         self.is_limited = self.is_secured or bool(
             np.isfinite(self.lower).any() or np.isfinite(self.upper).any()
         )
@@ -123,7 +124,7 @@ class Limits:
         """Limit, period and MW of excess beyond the overload [element, period], by period and falling excess.
 
         An element comes once in a period, under its worst limit that is not known. The list is empty
-        only if every limit that is not known holds to the tolerance.
+        only if every limit holds to the tolerance, or is known, or repeats one that is.
         """
         if not self.is_limited:
             return []
@@ -159,5 +160,5 @@ class Limits:
 
     def _reading(self, element: int, outage: int) -> tuple[Floats, float]:
         weights = self.weights(np.array([element]), np.array([outage]))
-        factors = self.grid.congestion_prices(weights.toarray().T)[:, 0]
+        factors = self.grid.shift_factors(weights)[:, 0]
         return factors, float((weights @ self.grid.idle_readings)[0])

@@ -32,7 +32,7 @@ class OutageFactors:
         widths = np.array([len(lines) for lines in lost], dtype=np.int64)
         self.slot_starts: Integers = np.append(0, np.cumsum(widths))
         self.slot_lines = np.array([line for lines in lost for line in lines], dtype=np.int64)
-        self._slot_outages = np.repeat(np.arange(len(lost)), widths)
+        self.slot_outages = np.repeat(np.arange(len(lost)), widths)
         self._by_state = self._inverses(grid, names) @ self._gauge[self.slot_lines]
 
     def slots(self, outages: Integers) -> tuple[Integers, Integers]:
@@ -50,7 +50,7 @@ class OutageFactors:
             factors = self._by_state @ self._states(some)
             own = np.flatnonzero(np.isin(self.slot_lines, some))
             lane = np.nonzero(self.slot_lines[own, None] == some)[1]
-            beside, position = self.slots(self._slot_outages[own])
+            beside, position = self.slots(self.slot_outages[own])
             factors[beside, lane[position]] = 0.0  # a line that is out carries nothing
             factors[own, lane] = -1.0
             yield some, factors
@@ -72,14 +72,14 @@ class OutageFactors:
 
     def _inverses(self, grid: Grid, names: Sequence[str]) -> csr_array:
         """[slot, slot]: inv(R[K, K]) for each outage."""
-        others, slots = self.slots(self._slot_outages)
+        others, slots = self.slots(self.slot_outages)
         lines, shifted = self.slot_lines[others], self.slot_lines[slots]
         values = grid.susceptance[lines] * (lines == shifted) - self._responses(lines, shifted)
         size = np.sqrt(np.where(grid.susceptance == 0.0, grid.typical_susceptance, np.abs(grid.susceptance)))
         values /= size[lines] * size[shifted]
         widths = np.diff(self.slot_starts)
         for width in np.unique(widths[widths > 0]).tolist():
-            alike = widths[self._slot_outages[slots]] == width
+            alike = widths[self.slot_outages[slots]] == width
             blocks = values[alike].reshape(-1, width, width)
             is_singular = np.linalg.svd(blocks, compute_uv=False)[:, -1] < _SINGULAR
             if is_singular.any():

@@ -3,6 +3,9 @@
 A line keeps the factors of the few outages that move it most, measured as |factor| times the lost line's
 *usual* flow. Any other outage moves it by at most the least of those measures, times the largest ratio of
 a flow to its usual one. Only a line for which that bound is not enough has all its factors worked out.
+
+Outages that do not move a line all repeat one limit. If that is tighter than its limit before any outage,
+the first of them stands for all. Otherwise none is ever reported.
 """
 
 from threading import Lock
@@ -10,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marketclear.grid.kernels import find_worst, keep_largest
+from marketclear.grid.kernels import IDLE, find_worst, keep_largest
 from marketclear.grid.outages import OutageFactors
-from marketclear.model.arrays import Floats, Integers
+from marketclear.model.arrays import Flags, Floats, Integers
 
 _KEPT = 64  # outages of a line
 
@@ -30,11 +33,13 @@ class _Kept(NamedTuple):
     outages: Integers  # [watched line, rank]
     factors: Floats
     rest: Floats  # by watched line: the most that another outage moves it at the usual flows
+    idle_outage: Integers  # by line: the one that stands for those that do not move it, or -1
 
 
 class Screen:
-    def __init__(self, factors: OutageFactors, watched: Integers) -> None:
-        self._factors, self._watched = factors, watched
+    def __init__(self, factors: OutageFactors, watched: Integers, is_tighter: Flags) -> None:
+        """`is_tighter` marks the lines whose emergency limit is ever below their limit."""
+        self._factors, self._watched, self._is_tighter = factors, watched, is_tighter
         self._count = len(factors.slot_starts) - 1
         self._kept: _Kept | None = None
         self._worked_out = 0  # lines, since the pairs were chosen
@@ -53,7 +58,7 @@ class Screen:
         worst = Worst(least.copy(), np.full(flows.shape, -1), np.zeros(flows.shape, dtype=np.int64))
 
         def search(*pairs: np.ndarray) -> None:
-            find_worst(pairs, slots, flows, peaks, allowed, keys, tuple(worst))  # type: ignore[arg-type]
+            find_worst(pairs, slots, kept.idle_outage, flows, peaks, allowed, keys, tuple(worst))  # type: ignore[arg-type]
 
         kept = self._kept_pairs(peaks)
         search(self._watched, kept.outages, kept.factors)
@@ -83,7 +88,7 @@ class Screen:
 
     def _choose(self, peaks: Floats) -> _Kept:
         usual = peaks + (peaks.sum() / len(peaks) if peaks.any() else 1.0)  # an idle line may not stay so
-        outages, values, rest = [], [], []
+        outages, values, rest, idle_outage = [], [], [], np.full(len(self._is_tighter), -1)
         for lines, factors in self._factors.of_lines(self._watched):
             shape = len(lines), min(_KEPT, self._count)
             kept, sizes = np.zeros(shape, dtype=np.int64), np.zeros(shape)
@@ -92,4 +97,11 @@ class Screen:
             outages.append(kept)
             values.append(factors[slots, pair // shape[1]])
             rest.append(sizes[:, -1])
-        return _Kept(usual, np.concatenate(outages), np.concatenate(values), np.concatenate(rest))
+            for lane in np.flatnonzero(self._is_tighter[lines]):
+                is_idle = (
+                    np.bincount(self._factors.slot_outages, np.abs(factors[:, lane]), self._count) < IDLE
+                )
+                idle_outage[lines[lane]] = is_idle.argmax() if is_idle.any() else -1
+        return _Kept(
+            usual, np.concatenate(outages), np.concatenate(values), np.concatenate(rest), idle_outage
+        )

@@ -99,7 +99,10 @@ class ShiftFactorForm(Form):
 
     def _readings(self, lines: Integers, periods: Integers) -> tuple[csr_array, Floats]:
         distinct, position = np.unique(lines, return_inverse=True)
-        power = (self.market.injection @ self.grid.shift_factors(distinct)).T[position]
+        power = (
+            self.market.injection
+            @ self.grid.shift_factors(eye_array(len(self.grid.lower), format="csr")[distinct])
+        ).T[position]
         return self._share(power, periods), self._fixed_readings[lines, periods]
 
     def _system_prices(self, balance_duals: Floats) -> Floats:

@@ -16,6 +16,7 @@ from marketclear.verify.breach import Breach
 
 # Columns and summary keys that hold names, so that a bus called 007 stays text.
 _NAMES = frozenset({"bus", "case", "from", "key", "line", "name", "rule", "to", "unit", "value"})
+_NAMES_IN_TABLE = frozenset({("limits", "limit"), ("limits", "outage")})
 _TABLE_NAME = re.compile(r"[\w-]+")
 
 
@@ -66,7 +67,10 @@ def read_table(path: Path, damage: list[Breach]) -> Table:
                 Breach(path.stem, f"row {number} has {len(row)} cells under {len(header)} headings")
             )
     whole = [row for row in rows if len(row) == len(header)]
-    return {column: _column(column, [row[place] for row in whole]) for place, column in enumerate(header)}
+    return {
+        column: _column(path.stem, column, [row[place] for row in whole])
+        for place, column in enumerate(header)
+    }
 
 
 def _read_summary(path: Path, damage: list[Breach]) -> Summary:
@@ -91,8 +95,8 @@ def _read_rows(path: Path) -> list[list[str]]:
         _refuse(path, "it is not CSV in UTF-8", "Write the result again with --out")
 
 
-def _column(name: str, cells: Sequence[str]) -> NDArray[Any]:
-    if name in _NAMES:
+def _column(table: str, name: str, cells: Sequence[str]) -> NDArray[Any]:
+    if name in _NAMES or (table, name) in _NAMES_IN_TABLE:
         return np.array([unescape_text(cell) for cell in cells], dtype=object)
     try:
         return np.array(cells, dtype=np.int64)

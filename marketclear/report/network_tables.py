@@ -11,6 +11,7 @@ from marketclear.model.result import Summary, Table
 from marketclear.network.outcome import Outcome
 from marketclear.network.settlement import contract_output
 from marketclear.report.columns import name_column
+from marketclear.report.grid_tables import flows_table
 from marketclear.report.nodal_books import NodalAccounts
 
 
@@ -18,7 +19,7 @@ def network_tables(case: NetworkCase, outcome: Outcome, accounts: NodalAccounts)
     return {
         "prices": _prices(case, outcome),
         "schedule": _schedule(case, outcome),
-        "flows": _flows(case, outcome),
+        "flows": flows_table(case, outcome.flow, outcome.shadow_price),
         "profits": accounts.profits(),
         "payments": accounts.payments(),
     }
@@ -67,17 +68,4 @@ def _schedule(case: NetworkCase, outcome: Outcome) -> Table:
         "price": _by_period(outcome.price[buses]),
         "increment": _by_period(no_suppliers, no_consumers, outcome.increment),
         "decrement": _by_period(no_suppliers, no_consumers, outcome.decrement),
-    }
-
-
-def _flows(case: NetworkCase, outcome: Outcome) -> Table:
-    lines, buses = case.lines, name_column(case.buses)
-    return {
-        "period": _periods(case, len(lines.name)),
-        "line": np.tile(name_column(lines.name), case.periods),
-        "from": np.tile(buses[lines.from_bus], case.periods),
-        "to": np.tile(buses[lines.to_bus], case.periods),
-        "flow": _by_period(outcome.flow),
-        "limit": np.tile(np.where(np.isinf(lines.limit), np.nan, lines.limit), case.periods),
-        "shadow_price": _by_period(outcome.shadow_price),
     }

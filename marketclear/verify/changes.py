@@ -51,6 +51,7 @@ def _compare_table(name: str, old: Table, new: Table, tolerance: Tolerance) -> I
         if column not in shared:
             yield Change(name, "", column, *presence(column in old))
     keys = [key for key in _COUNTERS if key in shared] + [key for key in _SUBJECTS if key in shared][:1]
+    keys += [key for key in ("limit", "outage") if key in shared and name == "limits"]
     old_rows, new_rows = _rows_by_key(old, keys), _rows_by_key(new, keys)
     matched = [key for key in old_rows if key in new_rows]
     for key in old_rows | new_rows:

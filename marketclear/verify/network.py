@@ -10,6 +10,7 @@ from marketclear.model.result import Result
 from marketclear.verify.audit import Audit
 from marketclear.verify.figure import Figure, stack
 from marketclear.verify.network_grid import Grid
+from marketclear.verify.network_overloads import check_overloads
 from marketclear.verify.network_suppliers import SupplierSchedule, forbid_gain, step_within
 from marketclear.verify.sheet import Sheet, open_sheet
 
@@ -46,6 +47,7 @@ def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
     )
     suppliers.check_limits()
     grid.check_flows()
+    check_overloads(grid)
     _check_balance(case, grid, power, rows)
 
     reserve_price = prices.figure("reserve_price")

@@ -1,5 +1,8 @@
 """The lines of a network: flows against angles and limits, and prices against shadow prices."""
 
+from functools import cached_property
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from marketclear.model.arrays import Flags, Floats, Integers
@@ -7,17 +10,23 @@ from marketclear.model.network import NetworkCase
 from marketclear.verify.figure import Figure
 from marketclear.verify.sheet import Sheet
 
+if TYPE_CHECKING:
+    from marketclear.verify.network_outages import PowerFlow
+
 # An interior-point answer may leave this much to be gained, in $/h, from moving up to one MW.
 UNCLAIMED_GAIN = 1e-3
+_SPREAD = 50  # cells whose rounding may add up in a flow that is worked out from all the others
 
 
 class Grid:
-    """Matrices are [line, period] or [bus, period]."""
+    """Matrices are [line, period] or [bus, period]. Unless `prices` has angles, they are worked out."""
 
-    def __init__(self, case: NetworkCase, dc_model: str, prices: Sheet, flows: Sheet) -> None:
+    def __init__(
+        self, case: NetworkCase, dc_model: str, prices: Sheet, flows: Sheet, has_angles: bool = True
+    ) -> None:
+        self._has_angles = has_angles
         self.case, self.lines, self.prices, self.flows = case, case.lines, prices, flows
         self.flow, self.price = flows.figure("flow"), prices.figure("energy_price")
-        self.angle = prices.figure("angle")
         self.price_rise = self.price[self.lines.to_bus] - self.price[self.lines.from_bus]
 
         lines, without_reactance = self.lines, self.lines.reactance == 0
@@ -30,20 +39,24 @@ class Grid:
         self.ties = without_reactance & (dc_model == "matpower")  # fix an angle difference, not a flow
         self.island = self._components(self.ties | ~without_reactance)
 
+    @cached_property
+    def power_flow(self) -> "PowerFlow":
+        from marketclear.verify.network_outages import PowerFlow
+
+        return PowerFlow(self.case, self.mw_per_radian, self.ties, self.island)
+
     def net_outflow(self, by_line: Figure) -> Figure:
         buses = len(self.case.buses)
         return by_line.sum_by(self.lines.from_bus, buses) - by_line.sum_by(self.lines.to_bus, buses)
 
     def check_flows(self) -> None:
+        """All but their limits in MW, which `network_overloads.py` checks."""
         lines, flows = self.lines, self.flows
         buses = np.array(self.case.buses, dtype=object)
         flows.expect_text("from", buses[lines.from_bus])
         flows.expect_text("to", buses[lines.to_bus])
-        flows.equal("limit", flows.figure("limit", blank=np.inf), lines.limit[:, None], "that of the case")
-        flows.at_most("the flow, in either direction,", abs(self.flow), lines.limit[:, None], "its limit")
-
-        across = self.angle[lines.from_bus] - self.angle[lines.to_bus]
-        driven = (across - self.shift[:, None]) * self.mw_per_radian[:, None]
+        flows.equal("limit", flows.figure("limit", blank=np.inf), self.case.line_limits, "that of the case")
+        across, driven = self._across_and_driven()
         flows.equal("flow", self.flow, driven, "the flow that the angles drive", ~self.ties[:, None])
         what = "the angle difference"
         if self.ties.any():
@@ -54,6 +67,20 @@ class Grid:
         flows.at_least(what, across, least[:, None], "its limit in radians")
         flows.at_most(what, across, most[:, None], "its limit in radians")
 
+    def _across_and_driven(self) -> tuple[Figure, Figure]:
+        """By line: the difference of the angles, and the flow that it drives."""
+        lines, slope = self.lines, self.mw_per_radian[:, None]
+        if self._has_angles:
+            angle = self.prices.figure("angle")
+            across = angle[lines.from_bus] - angle[lines.to_bus]
+            return across, (across - self.shift[:, None]) * slope
+        driven, angles = self.power_flow.driven(self.flow.value, self.shift)
+        error = np.broadcast_to(_SPREAD * self.flow.error.max(axis=0, initial=0.0), driven.shape)
+        weakest = np.abs(slope[slope != 0]).min(initial=np.inf)
+        return Figure.from_cells(angles).widened(error / np.where(slope, abs(slope), weakest)), Figure(
+            driven, error
+        )
+
     def check_references(self) -> None:
         """Each island has one system_part: the price of a bus that lies at its reference angle."""
         prices, system = self.prices, self.prices.figure("system_part")
@@ -62,8 +89,9 @@ class Grid:
         reference = np.radians(self.case.reference_angle_degrees)
         marked = ~np.isnan(reference)
         eligible = np.flatnonzero(marked | ~np.isin(self.island, self.island[marked]))
-        level = (self.angle[eligible] - np.nan_to_num(reference[eligible])[:, None]).is_zero()
-        fits = level & (self.price[eligible] - system[eligible]).is_zero()
+        fits = (self.price[eligible] - system[eligible]).is_zero()
+        if self._has_angles:
+            fits &= (prices.figure("angle")[eligible] - np.nan_to_num(reference[eligible])[:, None]).is_zero()
         unreferenced = np.zeros(prices.shape, dtype=bool)
         unreferenced[self.island] = True
         rows, periods = np.nonzero(fits)
@@ -71,10 +99,11 @@ class Grid:
         prices.forbid(unreferenced, "its island has no reference bus with angle and system_part to match")
 
     def check_shadow_prices(self) -> None:
-        """No change of angles may pay: price differences, less shadow prices, cancel at each bus."""
+        """Those of `flows`, in a result that needs no table `limits`."""
         flows, shadow = self.flows, self.flows.figure("shadow_price")
         flows.at_least("shadow_price", shadow, 0.0, "its floor")
-        least, most = self._flow_limits()
+        by_angle, limit = self.flows_within_angles(), self.case.line_limits[:, 0]
+        least, most = np.maximum(by_angle[0], -limit), np.minimum(by_angle[1], limit)
         room_up, room_down = most[:, None] - self.flow.value, self.flow.value - least[:, None]
         room = np.minimum(room_up, room_down)
         unclaimed = (shadow.value - shadow.error) * np.clip(room - self.flow.error, 0.0, 1.0)
@@ -84,7 +113,13 @@ class Grid:
         signed = shadow * np.where(room_up <= room_down, 1.0, -1.0)
         if (pinned := most - least <= 2 * self.flow.error.max(initial=0.0)).any():  # either side may bind
             signed = signed.widened(2 * np.abs(shadow.value) * pinned[:, None])
-        flows.equal("the price difference", self.price_rise, signed, "the shadow price", self.ties[:, None])
+        self.check_price_differences(signed)
+
+    def check_price_differences(self, signed: Figure) -> None:
+        """No change of angles may pay: price differences, less what the shadow prices charge for a MW on
+        each line, cancel at each bus."""
+        what, ties = "the price difference", self.ties[:, None]
+        self.flows.equal(what, self.price_rise, signed, "the shadow price", ties)
         left_over = self.net_outflow((self.price_rise - signed) * self.mw_per_radian[:, None])
         node = self._components(self.ties)  # buses that are tied share one angle
         if self.ties.any():
@@ -102,11 +137,10 @@ class Grid:
             np.where(joined, np.radians(lines.angle_max_degrees), np.inf),
         )
 
-    def _flow_limits(self) -> tuple[Floats, Floats]:
-        """The MW that the rating and the angle limits leave."""
+    def flows_within_angles(self) -> Floats:
+        """By line, the least and the most MW that the angle limits leave."""
         ends = (np.array(self._angle_limits()) - self.shift) * self.mw_per_radian
-        ends = np.where(self.mw_per_radian == 0, [[-np.inf], [np.inf]], ends)
-        return np.maximum(ends.min(axis=0), -self.lines.limit), np.minimum(ends.max(axis=0), self.lines.limit)
+        return np.sort(np.where(self.mw_per_radian == 0, [[-np.inf], [np.inf]], ends), axis=0)
 
     def _ends_of_unpriced_limits(self) -> Integers:
         """An angle limit on a line that carries nothing may bind, but has no price per MW."""

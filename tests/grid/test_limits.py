@@ -79,6 +79,24 @@ def every_excess(case, injections, dc_model):
     return excess, len(case.contingencies.name) + 1 - len(states)
 
 
+def without_repeats(case, excess, dc_model):
+    """Of the outages that never move a line, one stays if the line's emergency limit is ever the tighter."""
+    probe = 1e3 * np.random.default_rng(0).normal(size=(len(case.buses), PERIODS))
+    flows = {
+        k: rebuilt_flows(case, lost, probe, dc_model)[0] for k, lost in enumerate(case.contingencies.lines)
+    }
+    before, kept, seen = rebuilt_flows(case, [], probe, dc_model)[0], {}, set()
+    is_tighter = (case.emergency_limits < case.line_limits).any(axis=1)
+    for limit, value in excess.items():
+        element, outage, sign = limit
+        if outage >= 0 and np.abs(flows[outage][element] - before[element]).max() < 1e-8:
+            if not is_tighter[element] or (element, sign) in seen:
+                continue
+            seen.add((element, sign))
+        kept[limit] = value
+    return kept
+
+
 @pytest.mark.parametrize("seed", range(24))
 def test_rows_and_broken_limits_match_a_rebuilt_network(seed, monkeypatch):
     monkeypatch.setattr(screen, "_KEPT", (2, 5, 64)[seed % 3])
@@ -93,6 +111,7 @@ def test_rows_and_broken_limits_match_a_rebuilt_network(seed, monkeypatch):
             assert factors @ injections - bound == pytest.approx(exact[limit], abs=1e-6)
 
         overload = random.choice([0.0, 7.0], limits.lower.shape)
+        exact = without_repeats(case, exact, dc_model)
         known = {(limit, period) for limit, period, _ in limits.broken(injections, overload, 1e-3, 2)}
         worst = np.zeros(overload.shape)
         for limit, excess in exact.items():

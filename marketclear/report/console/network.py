@@ -3,13 +3,13 @@
 import numpy as np
 
 from marketclear.model.result import Table
+from marketclear.report.console.congestion import congestion
 from marketclear.report.console.figures import (
     DUST,
     bars,
     both_ends,
     count,
     pick_columns,
-    pick_rows,
     show_periods,
     show_some,
     show_table,
@@ -22,7 +22,6 @@ from marketclear.report.row_bytes import row_count
 _MOST_BUSES = 30
 _MOST_BUSES_ACROSS = 6
 _AT_EACH_END = 5
-_MOST_LINES = 10
 _MOST_CONSUMERS = 16
 
 
@@ -36,18 +35,16 @@ def network_sizes(tables: dict[str, Table]) -> list[str]:
 
 
 def network_sections(tables: dict[str, Table]) -> list[Line]:
+    return [*grid_sections(tables), *profits(tables["profits"]), *load_section(tables["payments"])]
+
+
+def grid_sections(tables: dict[str, Table]) -> list[Line]:
+    """The nodal prices and the limits that part them, of any market on a network."""
     periods = _periods(tables)
     prices = (
         _prices_by_bus(tables["prices"]) if periods == 1 else _prices_by_period(tables["prices"], periods)
     )
-    return [
-        *heading("Prices", "$/MWh"),
-        *prices,
-        *heading("Congestion", "in MW and $/MWh, each line in its dearest period"),
-        *_congested_lines(tables["flows"], periods),
-        *profits(tables["profits"]),
-        *_payments(tables["payments"]),
-    ]
+    return [*heading("Prices", "$/MWh"), *prices, *congestion(tables, periods)]
 
 
 def _periods(tables: dict[str, Table]) -> int:
@@ -88,22 +85,7 @@ def _prices_by_period(prices: Table, periods: int) -> list[Line]:
     return show_periods({**table, "": bars(highest)}, lowest, highest)
 
 
-def _congested_lines(flows: Table, periods: int) -> list[Line]:
-    shadow_price = flows["shadow_price"].reshape(periods, row_count(flows) // periods)
-    binding = (shadow_price > DUST).sum(axis=0)
-    lines = np.flatnonzero(binding)
-    if not len(lines):
-        return [note("No line limit binds")]
-    lines = lines[np.argsort(-shadow_price[:, lines].sum(axis=0), kind="stable")]
-    dearest = shadow_price[:, lines].argmax(axis=0) * shadow_price.shape[1] + lines
-    table = pick_rows(pick_columns(flows, ["line", "from", "to", "flow", "limit", "shadow_price"]), dearest)
-    if periods > 1:
-        table |= {"in_period": flows["period"][dearest], "periods_binding": binding[lines]}
-    shown = np.arange(min(len(lines), _MOST_LINES))
-    return show_some(table, "flows", shown, f"The {_MOST_LINES} dearest binding lines")
-
-
-def _payments(payments: Table) -> list[Line]:
+def load_section(payments: Table) -> list[Line]:
     """Each payer; in a large market, the sums by type."""
     table = without_zeros(pick_columns(payments, ["unit", "energy", "unserved", "payment"]), "unserved")
     remarks = []

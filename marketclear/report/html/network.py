@@ -54,7 +54,7 @@ def network_charts(case: NetworkCase, result: Result) -> Iterator[Chart]:
     if case.consumers.name:
         yield _load_served(case, by_period(tables["schedule"], "power")[first:second])
     if case.contracts.name:
-        yield _contracts(case, by_period(tables["schedule"], "power")[second:])
+        yield _contracts(case, by_period(tables["schedule"], "power")[second:][: len(case.contracts.name)])
 
 
 def _price_range(price: Floats, reserve_price: Floats) -> Chart:
@@ -102,10 +102,11 @@ def _prices_by_bus(case: NetworkCase, price: Floats) -> Chart:
 
 def _line_loading(case: NetworkCase, flows: Table) -> Chart:
     lines, flow = case.lines, np.abs(by_period(flows, "flow"))
-    rows = np.flatnonzero(np.isfinite(lines.limit) & (lines.limit > 0))
+    limit = np.where(case.line_limits > 0, case.line_limits, np.inf)
+    rows = np.flatnonzero(np.isfinite(limit).any(axis=1))
     if rated := len(rows):
         values, unit, top = (
-            100 * flow / np.where(lines.limit > 0, lines.limit, np.inf)[:, None],
+            100 * flow / limit,
             "% of limit",
             _AT_LIMIT,
         )
