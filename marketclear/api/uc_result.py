@@ -1,17 +1,35 @@
 """From a solved unit commitment to its result: settle, compare and tabulate."""
 
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import NamedTuple, cast
 
-from marketclear.model.pool import Pool
-from marketclear.model.progress import ProgressCallback, ignore_progress
-from marketclear.model.result import Result
-from marketclear.model.settlement import Settlement
+from marketclear.grid.limits import Limits
+from marketclear.model.pool import NetworkPool, Pool
+from marketclear.model.progress import Progress, ProgressCallback, ignore_progress
+from marketclear.model.result import Result, Summary, Table
+from marketclear.model.settlement import Outcome, Settlement
 from marketclear.model.uc import UcCase
 from marketclear.pricing.compare import Comparison, compare_rules
-from marketclear.pricing.names import UC_RULES, resolve_nodal_rule, resolve_rule
+from marketclear.pricing.names import NODAL_RULES, UC_RULES, resolve_nodal_rule, resolve_rule
+from marketclear.pricing.nodal import NodalPool
 from marketclear.pricing.rules import settle
-from marketclear.report.pool_tables import comparison_tables
-from marketclear.report.uc_tables import dual_prices_table, uc_summary, uc_tables, uc_warnings
+from marketclear.report.penalty_notes import penalty_warnings
+from marketclear.report.pool_tables import comparison_tables, payment_summary
+from marketclear.report.uc_network_tables import (
+    nodal_comparison_tables,
+    priced_tables,
+    settled_summary,
+    settled_tables,
+)
+from marketclear.report.uc_tables import (
+    convergence_table,
+    dual_prices_table,
+    one_bus_tables,
+    uc_summary,
+    uc_warnings,
+)
 from marketclear.uc.clearing import Clearing
 
 
@@ -26,37 +44,72 @@ def _is_nodal(case: UcCase) -> bool:
 
 def priced_result(clearing: Clearing) -> Result:
     """The dual prices alone."""
-    return Result(
-        uc_summary(clearing, None), {"prices": dual_prices_table(clearing)}, tuple(uc_warnings(clearing))
-    )
+    network, warnings = clearing.market.case.network, list(uc_warnings(clearing))
+    if network is None:
+        tables = {"prices": dual_prices_table(clearing)}
+    else:
+        limits = Limits(network, clearing.options.dc_model)
+        tables = priced_tables(limits, clearing.dual_prices)
+        warnings += limits.warnings
+    return Result(uc_summary(clearing, {"pricing": "dual"}), tables, tuple(dict.fromkeys(warnings)))
 
 
 def settled_result(
     clearing: Clearing,
-    pool: Pool,
+    pool: Pool | NetworkPool,
     rule: str,
     compare: bool = False,
     threads: int = 1,
     progress: ProgressCallback = ignore_progress,
 ) -> Result:
-    settlement = settle(pool, rule)
-    tables, warnings = uc_tables(clearing, pool.schedule, settlement), list(uc_warnings(clearing))
+    """`pool` is a `NetworkPool` if the case has a network."""
+    case, warnings = clearing.market.case, list(uc_warnings(clearing))
+    if case.network is None:
+        books = _one_bus_books(cast(Pool, pool), rule)
+    else:
+        progress(Progress("settling"))
+        limits = Limits(case.network, clearing.options.dc_model)
+        books = _nodal_books(NodalPool(case, limits, cast(NetworkPool, pool)), rule)
+    tables = books.tables | {"convergence": convergence_table(clearing)}
+    warnings += books.warnings
     if compare:
-        comparison = _compare(pool, settlement, threads, progress)
-        tables |= comparison_tables(comparison.outcomes)
+        comparison = _compare(NODAL_RULES if _is_nodal(case) else UC_RULES, books, threads, progress)
+        tables |= books.comparison_tables(comparison.outcomes)
         warnings += comparison.warnings
-    return Result(uc_summary(clearing, settlement), tables, tuple(warnings))
+    return Result(uc_summary(clearing, books.payments), tables, tuple(dict.fromkeys(warnings)))
 
 
-def _compare(pool: Pool, known: Settlement, threads: int, progress: ProgressCallback) -> Comparison:
+class _Books(NamedTuple):
+    """A schedule under the chosen rule, and the means to settle and tabulate it under others."""
+
+    settlement: Settlement
+    payments: Summary
+    tables: dict[str, Table]
+    warnings: tuple[str, ...]
+    settle: Callable[[str], Settlement]
+    comparison_tables: Callable[[Mapping[str, Outcome]], dict[str, Table]]
+
+
+def _one_bus_books(pool: Pool, rule: str) -> _Books:
+    settlement = settle(pool, rule)
+    payments, tables = payment_summary(rule, settlement.totals()), one_bus_tables(pool.schedule, settlement)
+    return _Books(settlement, payments, tables, (), partial(settle, pool), comparison_tables)
+
+
+def _nodal_books(pool: NodalPool, rule: str) -> _Books:
+    settlement = pool.settle(rule)
+    payments, tables = settled_summary(pool, settlement), settled_tables(pool, settlement)
+    warnings = (*pool.limits.warnings, *penalty_warnings(pool.parties.network, pool.network_schedule))
+    return _Books(settlement, payments, tables, warnings, pool.settle, partial(nodal_comparison_tables, pool))
+
+
+def _compare(rules: tuple[str, ...], books: _Books, threads: int, progress: ProgressCallback) -> Comparison:
     """Several rules solve a dual of their own, so they share the cores."""
-    cores = ThreadPoolExecutor(threads)
+    cores, known = ThreadPoolExecutor(threads), books.settlement
     try:
-        pending = {rule: cores.submit(settle, pool, rule) for rule in UC_RULES if rule != known.rule}
+        pending = {rule: cores.submit(books.settle, rule) for rule in rules if rule != known.rule}
         return compare_rules(
-            UC_RULES,
-            lambda rule: (pending[rule].result() if rule in pending else known).outcome(),
-            progress,
+            rules, lambda rule: (pending[rule].result() if rule in pending else known).outcome(), progress
         )
     finally:
         cores.shutdown(cancel_futures=True)

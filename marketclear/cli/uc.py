@@ -1,7 +1,7 @@
 """`clear uc`."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -21,6 +21,9 @@ from marketclear.cli.options import (
 from marketclear.cli.output import Output, output_options
 from marketclear.pricing.names import ALIASES, UC_RULES
 from marketclear.uc.options import METHODS, RECOVERIES, Options, Tuning
+
+if TYPE_CHECKING:
+    from marketclear.model.uc import UcCase
 
 POSITIVE = Number(min=0, min_open=True)
 
@@ -103,7 +106,13 @@ def command(case: Path, output: Output, **options: Any) -> None:
     CASE is a YAML file of kind `uc`, or a pglib-uc JSON file. Ctrl-C during the search for a schedule
     delivers the best one so far.
     """
-    tables = (
-        ["summary", "prices"] if options["prices_only"] else [*pool_tables(options["compare"]), "convergence"]
-    )
+
+    def tables(loaded: "UcCase") -> list[str]:
+        network = loaded.network
+        has_buses = network is not None and network.has_buses
+        if options["prices_only"]:
+            return ["summary", "prices", *["limits"] * has_buses]
+        of_network = ["payments"] * (network is not None) + ["flows", "limits"] * has_buses
+        return [*pool_tables(options["compare"]), *of_network, "convergence"]
+
     clear_market(case, "uc", options, output, tables)

@@ -14,7 +14,6 @@ from marketclear.model.errors import OptionError
 from marketclear.report.layout import printable
 
 if TYPE_CHECKING:
-    from marketclear.model.case import Case
     from marketclear.model.result import Result
     from marketclear.verify.breach import Breach
 
@@ -44,16 +43,16 @@ def command(case: Path, folder: Path, show_all: bool) -> None:
     breaches = list(dict.fromkeys(damage + find_breaches(loaded, result)))
     if result.summary.get("name", loaded.name) != loaded.name:
         warn(f"the result is named '{result.summary['name']}', and the case '{loaded.name}'")
-    lines = _listing(breaches, show_all) if breaches else [_verdict(loaded, result)]
+    lines = _listing(breaches, show_all) if breaches else [_verdict(result)]
     write_stdout("".join(printable(line) + "\n" for line in lines))
     if breaches:
         raise SystemExit(1)
 
 
-def _verdict(case: Case, result: Result) -> str:
+def _verdict(result: Result) -> str:
     if result.summary["status"] == "priced":
         return "OK: the prices are well formed. Without a schedule, nothing else can be checked."
-    flows = "flows, " if case.kind == "network" else ""
+    flows = "flows, " if "flows" in result.details else ""
     return f"OK: limits, balance, {flows}costs and books agree with the case."
 
 

@@ -143,10 +143,12 @@ def _nodal_books(places: Places, prices: Prices, hours: float, unshared: float) 
         charges["reserve"] = Charge(0.0, hours * stable_sum(prices.reserve * places.requirement))
     if unshared:
         charges["uplift"] = Charge(0.0, unshared)
-    spread = prices.energy[places.to_bus] - prices.energy[places.from_bus]
-    return NodalBooks(
-        buys=places.buys, charges=charges, congestion_rent=hours * stable_sum(places.flow * spread)
-    )
+    rent = congestion_rent(places, prices.energy, hours)
+    return NodalBooks(buys=places.buys, charges=charges, congestion_rent=rent)
+
+
+def congestion_rent(places: Places, energy_price: Floats, hours: float) -> float:
+    return hours * stable_sum(places.flow * (energy_price[places.to_bus] - energy_price[places.from_bus]))
 
 
 def _over_periods(amounts: Floats) -> Floats:

@@ -8,38 +8,40 @@ import numpy as np
 from marketclear.model.pool import PoolSchedule
 from marketclear.model.result import Summary, Table
 from marketclear.model.settlement import Settlement
-from marketclear.report.pool_tables import payment_summary, prices_table, profits_table, schedule_table
+from marketclear.report.pool_tables import prices_table, profits_table, schedule_table
 from marketclear.uc.clearing import Clearing
 
 
-def uc_summary(clearing: Clearing, settlement: Settlement | None) -> Summary:
+def uc_summary(clearing: Clearing, payments: Summary) -> Summary:
+    """`payments` is the part that the settlement gives."""
     case, options = clearing.market.case, clearing.options
     head: Summary = {"kind": case.kind, "name": case.name, "status": clearing.status}
     bounds: Summary = {"dual_bound": clearing.dual.point.value, "lower_bound": clearing.lower_bound}
     dual = dual_figures(clearing) | {"method": options.method}
-    if clearing.schedule is None or settlement is None:
-        return head | bounds | dual | {"pricing": "dual"}
+    if case.network is not None and case.network.has_buses:
+        dual["dc_model"] = options.dc_model
+    if clearing.schedule is None:
+        return head | bounds | dual | payments
     solution = head | {"cost": clearing.schedule.cost} | bounds | {"gap": clearing.gap} | dual
-    return solution | {"recovery": options.recovery} | payment_summary(settlement.rule, settlement.totals())
+    return solution | {"recovery": options.recovery} | payments
 
 
 def dual_figures(clearing: Clearing) -> Summary:
     """How far the dual prices can be trusted. The gap is blank where nothing is proven."""
-    dual_gap = clearing.dual_gap if clearing.dual.upper_bound < inf else nan
+    dual_gap = clearing.dual_gap if clearing.dual_gap < inf else nan
     return {"dual_gap": dual_gap, "dual_converged": int(clearing.dual_converged)}
 
 
 def dual_prices_table(clearing: Clearing) -> Table:
-    prices = clearing.market.hourly(clearing.dual.point.prices)
+    prices = clearing.dual_prices
     return prices_table(prices, prices.energy)
 
 
-def uc_tables(clearing: Clearing, schedule: PoolSchedule, settlement: Settlement) -> dict[str, Table]:
+def one_bus_tables(schedule: PoolSchedule, settlement: Settlement) -> dict[str, Table]:
     return {
         "prices": prices_table(settlement.prices, settlement.consumer_price),
         "schedule": schedule_table(schedule, settlement),
         "profits": profits_table(schedule.names, settlement),
-        "convergence": convergence_table(clearing),
     }
 
 

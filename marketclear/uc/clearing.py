@@ -6,6 +6,7 @@ The thesis's own methods are imported only when they are asked for, which keeps 
 from dataclasses import dataclass, replace
 
 from marketclear.model.errors import NoScheduleError, SolverError
+from marketclear.model.pool import Prices
 from marketclear.model.uc import UcCase
 from marketclear.uc.dual.exact import maximise_dual
 from marketclear.uc.dual.ipcp import CuttingPlanes
@@ -31,6 +32,10 @@ class Clearing:
     schedule: Schedule | None  # None if only prices were asked for
     lower_bound: float
     stopped_by: str = ""  # what cut the solve short, if anything
+
+    @property
+    def dual_prices(self) -> Prices:
+        return self.market.hourly(self.dual.point.prices)
 
     @property
     def dual_gap(self) -> float:

@@ -14,6 +14,7 @@ UNCOMPENSATED = ("dual", "second-price")  # one price and no side payment: losse
 MADE_WHOLE = ("average", "price-min", "marginal", "relaxed", "aic", "min-uplift")  # one price, losses paid
 OWN_PRICED = ("nonuniform", "pay-as-bid")  # each supplier has a price of its own
 RULES = (*UNCOMPENSATED, *MADE_WHOLE, *OWN_PRICED)
+NODAL_RULES = ("dual", "nonuniform", "marginal", "relaxed", "aic")
 
 
 def check_power(audit: Audit, on: Flags, power: Figure, p_min: Floats, p_max: Floats) -> None:

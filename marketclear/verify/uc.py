@@ -2,23 +2,38 @@
 
 import numpy as np
 
-from marketclear.model.arrays import Floats
+from marketclear.model.network import NetworkCase
 from marketclear.model.result import Result
 from marketclear.model.uc import UcCase
 from marketclear.verify.audit import Audit
-from marketclear.verify.figure import Figure, stack
+from marketclear.verify.figure import Figure
 from marketclear.verify.pool_books import check_books, check_bounds, check_comparison, read_pricing
-from marketclear.verify.pool_sales import DUAL_PRICED, RULES, Pricing, Sales, check_power
+from marketclear.verify.pool_sales import RULES, Sales
 from marketclear.verify.sheet import Sheet, column_of, open_sheet, table_of
-from marketclear.verify.uc_units import UnitSchedule
+from marketclear.verify.uc_fleet import check_fleet
+from marketclear.verify.uc_opportunity import check_opportunity
 
 
 def check_uc(case: UcCase, result: Result, summary: Sheet) -> None:
-    prices = open_sheet(result, Audit(summary.breaches, "prices", periods=case.periods))
     summary.at_least("dual_gap", summary.figure("dual_gap", blank=np.inf), 0.0, "its floor")
     if summary.choice("status", ("optimal", "feasible", "priced")) == "priced":
-        _check_prices_only(result, prices, summary)
+        _check_prices_only(case, result, summary)
         return
+    if case.network is None:
+        _check_one_bus(case, result, summary)
+    else:
+        from marketclear.verify.uc_network import (
+            check_uc_network,
+        )  # it needs scipy, which an auction does not
+
+        check_uc_network(case, case.network, result, summary)
+    check_bounds(summary)
+    if "convergence" in result.details:
+        _check_convergence(result, summary)
+
+
+def _check_one_bus(case: UcCase, result: Result, summary: Sheet) -> None:
+    prices = open_sheet(result, Audit(summary.breaches, "prices", periods=case.periods))
     names = [unit.name for unit in case.units] + [source.name for source in case.renewables]
     schedule = open_sheet(result, Audit(summary.breaches, "schedule", "unit", names, case.periods))
     sales = _check_schedule(case, schedule)
@@ -27,14 +42,15 @@ def check_uc(case: UcCase, result: Result, summary: Sheet) -> None:
     pricing = read_pricing(sales, summary.choice("pricing", RULES), prices)
     check_books(pricing, schedule, profits, summary)
     summary.expect("cost", profits.figure("cost").sum(), "the sum in profits")
-    check_bounds(summary)
-    if "convergence" in result.details:
-        _check_convergence(result, summary)
-    _check_lost_opportunity(case, pricing, profits, summary)
+    check_opportunity(case, pricing, profits, summary)
     check_comparison(result, pricing, summary)
 
 
-def _check_prices_only(result: Result, prices: Sheet, summary: Sheet) -> None:
+def _check_prices_only(case: UcCase, result: Result, summary: Sheet) -> None:
+    if case.network is not None and case.network.has_buses:
+        prices = _check_nodal_prices_only(case.network, result, summary)
+    else:
+        prices = open_sheet(result, Audit(summary.breaches, "prices", periods=case.periods))
     summary.forbid("schedule" in result.details, "status is priced, but there is a schedule")
     energy_price = prices.figure("energy_price")
     prices.at_least("reserve_price", prices.figure("reserve_price"), 0.0, "its floor")
@@ -43,6 +59,19 @@ def _check_prices_only(result: Result, prices: Sheet, summary: Sheet) -> None:
         prices.equal("consumer_price", prices.figure("consumer_price"), energy_price, "energy_price")
     if "lower_bound" in summary.columns:
         summary.expect("lower_bound", dual_bound, "dual_bound")
+
+
+def _check_nodal_prices_only(network: NetworkCase, result: Result, summary: Sheet) -> Sheet:
+    """Checks the form of `prices` and `limits`, and returns the first."""
+    prices = open_sheet(result, Audit(summary.breaches, "prices", "bus", network.buses, network.periods))
+    parts = prices.figure("system_part") + prices.figure("congestion_part")
+    prices.expect("energy_price", parts, "system_part plus congestion_part")
+    prices.expect("reserve_price", prices.figure("reserve_price")[0], "that of the first bus")
+    columns = table_of(result, "limits")
+    rows = range(1, len(column_of("limits", columns, "limit")) + 1)
+    limits = Sheet(summary.breaches, "limits", "row", rows, columns=columns)
+    limits.at_least("shadow_price", limits.figure("shadow_price"), 0.0, "its floor")
+    return prices
 
 
 def _check_convergence(result: Result, summary: Sheet) -> None:
@@ -63,58 +92,15 @@ def _check_convergence(result: Result, summary: Sheet) -> None:
 
 def _check_schedule(case: UcCase, schedule: Sheet) -> Sales:
     on, power, reserve = schedule.flags("on"), schedule.figure("power"), schedule.figure("reserve")
-    thermal, renewable = slice(len(case.units)), slice(len(case.units), None)
-    schedule.at_least("reserve", reserve, 0.0, "its floor")
-
-    units = UnitSchedule(case.units, case.period_hours, on[thermal], power[thermal])
-    units.check_commitment(schedule.part(thermal))
-    units.check_output(schedule.part(thermal), reserve[thermal])
-
-    audit, (p_min, p_max, linear_cost) = schedule.part(renewable), _renewables(case)
-    check_power(audit, on[renewable], power[renewable], p_min, p_max)
-    audit.at_least("power", power[renewable], p_min, "p_min", ~on[renewable])
-    audit.equal("reserve", reserve[renewable], 0.0, "the reserve of a renewable")
-
+    cost = check_fleet(case, schedule, on, power, reserve)
     schedule.by_period().equal("total power", power.sum(axis=0), case.demand, "demand")
     schedule.by_period().equal("total reserve", reserve.sum(axis=0), case.reserve, "the requirement")
     return Sales(
         hours=case.period_hours,
         on=on,
         power=power,
-        cost=stack(units.cost(), power[renewable] * (linear_cost * case.period_hours)),
+        cost=cost,
         served=Figure.of(case.demand),
         reserve=reserve,
         requirement=Figure.of(case.reserve),
-    )
-
-
-def _check_lost_opportunity(case: UcCase, pricing: Pricing, profits: Sheet, summary: Sheet) -> None:
-    """Exact for renewables. A thermal unit's best plan is a solver's work, so it is only bounded."""
-    lost = profits.figure("lost_opportunity")
-    earned = pricing.uniform_profit[:, 0]
-    thermal, renewable = slice(len(case.units)), slice(len(case.units), None)
-    profits.at_least("lost_opportunity", lost, 0.0, "its floor")
-    may_stay_off = [unit.initial_hours <= 0 and not unit.must_run for unit in case.units]
-    why = "the loss that staying off would avoid"
-    profits.part(thermal).at_least("lost_opportunity", lost[thermal], -earned[thermal], why, may_stay_off)
-
-    p_min, p_max, linear_cost = _renewables(case)
-    margin = (pricing.energy_price - linear_cost) * case.period_hours
-    best = (margin * p_min + margin.positive_part() * (p_max - p_min)).sum(axis=1)
-    why = "the best profit less the scheduled one"
-    profits.part(renewable).equal("lost_opportunity", lost[renewable], best - earned[renewable], why)
-
-    summary.expect("lost_opportunity", lost.sum(), "the sum in profits")
-    if pricing.rule in DUAL_PRICED:
-        duality_gap = summary.figure("cost") - summary.figure("dual_bound")
-        summary.expect("lost_opportunity", duality_gap, "cost less dual_bound")
-
-
-def _renewables(case: UcCase) -> tuple[Floats, Floats, Floats]:
-    """p_min and p_max by source and period, and linear_cost as a column."""
-    sources = case.renewables
-    return (
-        np.array([source.p_min for source in sources], dtype=float).reshape(-1, case.periods),
-        np.array([source.p_max for source in sources], dtype=float).reshape(-1, case.periods),
-        np.array([source.linear_cost for source in sources], dtype=float)[:, None],
     )

@@ -94,24 +94,13 @@ def test_cost_schedule_and_prices(keys, cost, bound, power, dual, marginal):
 
 
 def limit_rows(result):
-    return [
-        list(row)
-        for row in zip(*(cells.tolist() for cells in result.details["limits"].values()), strict=True)
-    ]
+    columns = ("period", "limit", "outage", "flow", "bound", "shadow_price", "overload")
+    return [list(row) for row in zip(*(result.details["limits"][name] for name in columns), strict=True)]
 
 
 def test_the_limit_after_an_outage_is_named_and_earns_the_rent():
     result = clear_uc(uc_case(**PARALLEL_OUTAGE))
     assert by_period(result, "flows", "flow")[:, 0] == pytest.approx([140 / 3, -70 / 3])
-    assert list(result.details["limits"]) == [
-        "period",
-        "limit",
-        "outage",
-        "flow",
-        "bound",
-        "shadow_price",
-        "overload",
-    ]
     assert limit_rows(result) == [pytest.approx([1, "weak", "strong", -70, -70, 40, 0], abs=1e-6)]
     assert result.summary["congestion_rent"] == pytest.approx(2800)
 

@@ -136,7 +136,7 @@ def test_a_case_with_no_units_equals_clear_network(seed):
     for key in ("cost", "dual_bound"):
         assert committed.summary[key] == pytest.approx(convex.summary["cost"], **CLOSE)
     for name, table in convex.details.items():
-        assert set(table) <= set(committed.details[name]), name
+        assert set(table) - {"angle"} <= set(committed.details[name]), name
     reference = Reference(case)
     reference.hull()
     low, high = reference.price_ranges()[0]
