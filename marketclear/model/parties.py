@@ -11,6 +11,8 @@ from marketclear.model.network import NetworkCase
 from marketclear.model.pool import NetworkSchedule, Places, PoolSchedule
 from marketclear.model.uc import UcCase
 
+_IDLE = 1e-6  # MW at which a party that has no commitment counts as off
+
 
 class _Kind(NamedTuple):
     names: Sequence[str]
@@ -52,7 +54,7 @@ class Parties:
         consumers, contracts, linked = (self.rows[kind] for kind in ("consumer", "contract", "link"))
         forward, back = (np.maximum(sign * power[linked], 0.0) + counterflow for sign in (1.0, -1.0))
         arrives = 1.0 - links.loss_fraction[:, None]
-        delivered, on = power.copy(), power != 0.0
+        delivered, on = power.copy(), np.abs(power) > _IDLE
         delivered[consumers] *= -1.0
         delivered[linked] = arrives * back - forward
         on[self.rows["unit"]], on[self.rows["supplier"]] = schedule.on[self.rows["unit"]], True

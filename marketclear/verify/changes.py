@@ -15,6 +15,7 @@ from marketclear.verify.sheet import as_numbers
 # The first of these that a table has names its rows, together with any of the counters.
 _SUBJECTS = ("unit", "line", "bus", "rule", "case")
 _COUNTERS = ("period", "solution", "round")
+_FURTHER_KEYS = {"limits": ("limit", "outage"), "rule_prices": ("rule",)}
 
 
 class Tolerance(NamedTuple):
@@ -51,7 +52,7 @@ def _compare_table(name: str, old: Table, new: Table, tolerance: Tolerance) -> I
         if column not in shared:
             yield Change(name, "", column, *presence(column in old))
     keys = [key for key in _COUNTERS if key in shared] + [key for key in _SUBJECTS if key in shared][:1]
-    keys += [key for key in ("limit", "outage") if key in shared and name == "limits"]
+    keys += [key for key in _FURTHER_KEYS.get(name, ()) if key in shared and key not in keys]
     old_rows, new_rows = _rows_by_key(old, keys), _rows_by_key(new, keys)
     matched = [key for key in old_rows if key in new_rows]
     for key in old_rows | new_rows:
@@ -87,7 +88,7 @@ def _rows_by_key(table: Table, keys: list[str]) -> dict[tuple[Any, ...], int]:
 
 
 def _label(keys: list[str], key: tuple[Any, ...]) -> str:
-    label = ", ".join(f"{name} {value}" for name, value in zip(keys, key, strict=False))
+    label = ", ".join(f"{name} {value}" for name, value in zip(keys, key, strict=False) if value != "")
     return label if key[-1] == 1 else f"{label} (row {key[-1]} of that name)".lstrip()
 
 

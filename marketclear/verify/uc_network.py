@@ -103,10 +103,9 @@ def _check_schedule(case: UcCase, schedule: Sheet, grid: Grid) -> tuple[NodalSal
     fleet_cost = check_fleet(case, schedule, on, power, reserve)
     suppliers.check_limits()
     schedule.part(supplying).forbid(~on[supplying], "is off, but a supplier is always on")
-    schedule.part(slice(supplying.stop, None)).forbid(
-        (~on & ~power.is_zero())[supplying.stop :],
-        "is off, but its power is {}",
-        power.value[supplying.stop :],
+    others, mislabelled = slice(supplying.stop, None), np.where(on, power.value == 0, ~power.is_zero())
+    schedule.part(others).forbid(
+        mislabelled[others], "on is {}, but power is {}", 1 * on[others], power.value[others]
     )
     schedule.by_period().equal("total reserve", reserve.sum(axis=0), network.reserve, "the requirement")
     load = check_load(network, schedule, rows["consumer"])

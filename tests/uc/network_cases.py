@@ -18,6 +18,51 @@ COMMITTED_TRIANGLE = {
     "consumers": [load(3, 150)],
 }
 
+# Load is shed, power is spilt and a line is overloaded; an outage and an interface have prices.
+EVERYTHING = {
+    "kind": "uc",
+    "name": "invented",
+    "period_minutes": 30,
+    "reserve": [10, 15, 12, 6],
+    "shed_price": 400,
+    "surplus_price": 35,
+    "buses": ["north", {"name": "007", "shunt": 2}, "south", "isle"],
+    "lines": [
+        line("north", "007", 0.1, name="a", tap=1.05, resistance=0.01, limit=70, emergency_limit=95),
+        line("south", "007", 0.15, name="b", limit=20, emergency_limit=150, overload_price=14),
+        line("north", "south", 0.1, name="c", limit=200, shift_degrees=1),
+    ],
+    "contingencies": ["c"],
+    "interfaces": [{"name": "export", "lines": ["a", "c"], "max": [61, 200, 200, 200]}],
+    "links": [{"name": "cable", "from": "isle", "to": "south", "limit": 9, "loss_fraction": 0.04}],
+    "units": [
+        {"name": "coal", "bus": "north", "p_min": 30, "p_max": 200, "linear_cost": 10, "no_load_cost": 90}
+        | {"initial_hours": 5, "initial_power": 60},
+        {"name": "peak", "bus": "south", "p_min": 35, "p_max": 80, "linear_cost": 58, "startup_cost": 170},
+    ],
+    "renewables": [{"name": "wind", "bus": "isle", "p_min": [0, 0, 0, 26], "p_max": [4, 6, 2, 30]}],
+    "suppliers": [supplier("=gas", "south", 25, 47, p_min=1, reserve_cost=3, no_load_cost=11)],
+    "consumers": [
+        load("south", [70, 190, 150, 118], name="city", price=30, dispatchable_fraction=0.1),
+        load("isle", [7, 19, 8, 5], name="village"),
+    ],
+    "contracts": [
+        {"name": "deal", "seller_bus": "north", "buyer_bus": "south", "schedule": 12}
+        | {"increment_price": 35, "increment_fraction": 0.5, "decrement_price": 20, "decrement_fraction": 0.5}
+    ],
+}
+
+
+def without_buses(keys):
+    """The same parties and penalties on one bus."""
+    grid = ("buses", "lines", "contingencies", "interfaces", "links", "contracts")
+    lists = {
+        name: [{key: value for key, value in each.items() if key != "bus"} for each in keys[name]]
+        for name in ("units", "renewables", "suppliers", "consumers")
+        if name in keys
+    }
+    return {key: value for key, value in keys.items() if key not in grid} | lists
+
 
 def uc_case(**keys):
     return load_case({"kind": "uc", **keys})

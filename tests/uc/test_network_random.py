@@ -10,7 +10,7 @@ from marketclear.api.uc import clear_uc
 from marketclear.model.errors import InfeasibleError
 from marketclear.report.csv_format import tables_as_csv
 from tests.network.markets import line, make_case
-from tests.uc.network_cases import by_name, by_period, random_keys, shuffled, uc_case
+from tests.uc.network_cases import by_name, by_period, random_keys, shuffled, uc_case, without_buses
 from tests.uc.network_reference import Reference
 
 EXACT = {"gap": 0.0, "prove": True}
@@ -97,10 +97,6 @@ def test_unlimited_lines_equal_one_bus(seed):
     peaker = {"name": "peaker", "bus": 0, "p_max": 300, "linear_cost": 83, "startup_cost": 40}
     shared = {"period_minutes": keys["period_minutes"], "reserve": keys["reserve"]}
     sellers = {"units": [*keys["units"], peaker], "renewables": keys.get("renewables", [])}
-    without_buses = {
-        name: [{key: value for key, value in each.items() if key != "bus"} for each in records]
-        for name, records in sellers.items()
-    }
     demand = np.maximum(demand, 5.0) + 0.37 * np.arange(1, len(demand) + 1)
     on_lines = {
         "lines": [line(bus, (bus + 1) % buses, 0.1 + bus / 50, name=f"line{bus}") for bus in range(buses)],
@@ -109,7 +105,7 @@ def test_unlimited_lines_equal_one_bus(seed):
     }
     one_bus, nodal = (
         cleared_or_none(clear_uc, uc_case(**shared, **own), compare=True, **EXACT)
-        for own in (without_buses | {"demand": demand.tolist()}, sellers | on_lines)
+        for own in (without_buses(sellers) | {"demand": demand.tolist()}, sellers | on_lines)
     )
     assert (one_bus is None) == (nodal is None)
     if nodal is None:

@@ -10,6 +10,7 @@ from marketclear.report.console.figures import (
     both_ends,
     count,
     pick_columns,
+    pick_rows,
     show_periods,
     show_some,
     show_table,
@@ -35,16 +36,35 @@ def network_sizes(tables: dict[str, Table]) -> list[str]:
 
 
 def network_sections(tables: dict[str, Table]) -> list[Line]:
-    return [*grid_sections(tables), *profits(tables["profits"]), *load_section(tables["payments"])]
+    grid = [*price_section(tables["prices"]), *congestion(tables, _periods(tables))]
+    return [*grid, *profits(tables["profits"]), *load_section(tables["payments"])]
 
 
-def grid_sections(tables: dict[str, Table]) -> list[Line]:
-    """The nodal prices and the limits that part them, of any market on a network."""
-    periods = _periods(tables)
-    prices = (
-        _prices_by_bus(tables["prices"]) if periods == 1 else _prices_by_period(tables["prices"], periods)
-    )
-    return [*heading("Prices", "$/MWh"), *prices, *congestion(tables, periods)]
+def price_section(prices: Table) -> list[Line]:
+    """The nodal prices of any market on a network."""
+    periods = int(prices["period"][-1])
+    if periods == 1:
+        return [*heading("Prices", "$/MWh"), *_prices_by_bus(prices)]
+    return [
+        *heading("Prices", "$/MWh"),
+        *_prices_by_period(prices, periods),
+        *_extreme_buses(prices, periods),
+    ]
+
+
+def _extreme_buses(prices: Table, periods: int) -> list[Line]:
+    price = prices["energy_price"].reshape(periods, -1)
+    if price.shape[1] <= _MOST_BUSES_ACROSS or np.ptp(price, axis=1).max() <= DUST:
+        return []
+    table = {
+        "bus": prices["bus"][: price.shape[1]],
+        "mean_price": price.mean(axis=0),
+        "lowest_price": price.min(axis=0),
+        "highest_price": price.max(axis=0),
+    }
+    lines = show_table(pick_rows(table, both_ends(table["mean_price"].round(6), _MOST_BUSES_ACROSS // 2)))
+    lines.insert(-(_MOST_BUSES_ACROSS // 2), note("..."))
+    return [*heading("Dearest and cheapest buses", "$/MWh over all periods"), *lines]
 
 
 def _periods(tables: dict[str, Table]) -> int:

@@ -43,7 +43,7 @@ def uc_sections(tables: dict[str, Table], width: int) -> list[Line]:
     lines = _price_section({**table, "": bars(prices["energy_price"])})
     if "schedule" in tables:
         lines += [*commitment_chart(tables["schedule"], periods, width), *profits(tables["profits"])]
-    return lines + _comparison(tables)
+    return lines + comparison_section(tables)
 
 
 def auction_sections(tables: dict[str, Table], width: int) -> list[Line]:
@@ -64,7 +64,7 @@ def auction_sections(tables: dict[str, Table], width: int) -> list[Line]:
         lines += show_start(pick_columns(tables["demand_bids"], shown), "demand_bids")
     if "solutions" in tables:
         lines += _solutions(tables["solutions"], periods)
-    return lines + _comparison(tables)
+    return lines + comparison_section(tables)
 
 
 def _price_section(table: Table) -> list[Line]:
@@ -117,7 +117,7 @@ def _solutions(solutions: Table, periods: Table) -> list[Line]:
     return lines
 
 
-def _comparison(tables: dict[str, Table]) -> list[Line]:
+def comparison_section(tables: dict[str, Table]) -> list[Line]:
     if "comparison" not in tables:
         return []
     table = dict(tables["comparison"])

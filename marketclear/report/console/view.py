@@ -5,6 +5,7 @@ from marketclear.report.console.figures import show_start, show_table
 from marketclear.report.console.network import network_sections, network_sizes
 from marketclear.report.console.pool import auction_sections, pool_sizes, uc_sections
 from marketclear.report.console.summary import key_figures, title
+from marketclear.report.console.uc_network import uc_network_sections, uc_network_sizes
 from marketclear.report.layout import Line, Span, heading
 
 # For a terminal that cannot show the marks of the charts.
@@ -37,6 +38,8 @@ def _market_view(result: Result, width: int) -> tuple[list[str], list[Line]]:
     match result.summary.get("kind") if is_clearing else None:
         case "auction":
             return pool_sizes(tables, "bid"), auction_sections(tables, width)
+        case "uc" if "payments" in tables or "limits" in tables:
+            return uc_network_sizes(tables), uc_network_sections(tables, width)
         case "uc":
             return pool_sizes(tables, "unit"), uc_sections(tables, width)
         case "network":

@@ -21,6 +21,7 @@ from marketclear.report.html.chart import (
     finish,
     small_multiples,
 )
+from marketclear.report.html.limits import limits_chart, links_chart
 from marketclear.report.html.marks import (
     MOST_NAMED,
     band,
@@ -48,13 +49,20 @@ def network_charts(case: NetworkCase, result: Result) -> Iterator[Chart]:
     if case.periods > 1:
         yield _price_range(price, by_period(tables["prices"], "reserve_price")[0])
     yield _prices_by_bus(case, price)
-    if case.lines.name:
-        yield _line_loading(case, tables["flows"])
-    first, second = len(case.suppliers.name), len(case.suppliers.name) + len(case.consumers.name)
-    if case.consumers.name:
-        yield _load_served(case, by_period(tables["schedule"], "power")[first:second])
-    if case.contracts.name:
-        yield _contracts(case, by_period(tables["schedule"], "power")[second:][: len(case.contracts.name)])
+    if "limits" in tables and len(tables["limits"]["limit"]):
+        yield limits_chart(case, tables["limits"])
+    if "schedule" in tables:
+        if case.lines.name:
+            yield _line_loading(case, tables["flows"])
+        yield from load_charts(case, tables["schedule"])
+
+
+def load_charts(case: NetworkCase, schedule: Table) -> Iterator[Chart]:
+    """Of the consumers, contracts and links."""
+    power, types = by_period(schedule, "power"), schedule["type"][schedule["period"] == 1]
+    for kind, chart in (("consumer", _load_served), ("contract", _contracts), ("link", links_chart)):
+        if (rows := types == kind).any():
+            yield chart(case, power[rows])
 
 
 def _price_range(price: Floats, reserve_price: Floats) -> Chart:
@@ -134,9 +142,11 @@ def _load_served(case: NetworkCase, power: Floats) -> Chart:
     consumers, axes = case.consumers, canvas(2.6 if case.periods > 1 else 1.8)
     demand, served = consumers.demand.sum(axis=0), power.sum(axis=0)
     fixed = demand - consumers.dispatchable_fraction @ np.maximum(consumers.demand, 0.0)
+    fixed = np.minimum(fixed, served)  # some may be shed
     band(axes, np.zeros(case.periods), fixed, "fixed", color=BLUE, alpha=0.45)
     if consumers.dispatchable_fraction.any():
         band(axes, fixed, served, "dispatchable, served", color=BLUE)
+    if consumers.dispatchable_fraction.any() or case.shed_price is not None:
         band(axes, served, demand, "not served", color=RED)
     axes.set_ylabel("MW")
     legend(axes, reverse=True)

@@ -27,7 +27,7 @@ _AT_EACH_END = 16
 def price_charts(result: Result) -> Iterator[Chart]:
     yield _prices(result)
     if "comparison" in result.details:
-        yield _prices_by_rule(result.details["rule_prices"], result.details["comparison"])
+        yield prices_by_rule(result.details["rule_prices"], result.details["comparison"])
 
 
 def _prices(result: Result) -> Chart:
@@ -47,7 +47,7 @@ def _prices(result: Result) -> Chart:
     return finish(axes, "Prices", f"Under the {rule} rule.{hint}")
 
 
-def _prices_by_rule(prices: Table, comparison: Table) -> Chart:
+def prices_by_rule(prices: Table, comparison: Table) -> Chart:
     rules = comparison["rule"].tolist()
     series = [by_period(pick_rows(prices, prices["rule"] == rule), "consumer_price")[0] for rule in rules]
     caption = "What consumers pay for energy, with their share of side payments."

@@ -11,9 +11,11 @@ from marketclear.model.arrays import Floats
 from marketclear.model.result import Result, Table
 from marketclear.model.uc import UcCase
 from marketclear.report.console.figures import amount, count, decimals_for
+from marketclear.report.console.uc_network import producers
 from marketclear.report.html.chart import BLUE, COLOURS, GREEN, INK, ORANGE, Chart, canvas, finish, panels
 from marketclear.report.html.marks import MOST_NAMED, band, by_period, heat_map, label, legend, steps
 from marketclear.report.html.pool import price_charts, profit_chart
+from marketclear.report.html.uc_network import uc_network_charts
 
 _COST_BANDS = 8
 _LOADING = LinearSegmentedColormap.from_list("loading", ["#b9d9ee", "#063f66"]).with_extremes(under="#f4f6f8")
@@ -28,10 +30,11 @@ class _Layer(NamedTuple):
 def uc_charts(case: UcCase, result: Result) -> Iterator[Chart]:
     tables = result.details
     if "schedule" in tables:
-        yield _dispatch(case, tables["schedule"], tables["profits"])
+        if len((profits := producers(tables["profits"]))["unit"]):
+            yield _dispatch(case, producers(tables["schedule"]), profits)
         if case.units:
             yield _commitment(case, tables["schedule"])
-    yield from price_charts(result)
+    yield from price_charts(result) if case.network is None else uc_network_charts(case.network, result)
     if "profits" in tables:
         yield profit_chart(tables["profits"])
     if len(tables.get("convergence", {}).get("round", ())):
@@ -50,11 +53,15 @@ def _dispatch(case: UcCase, schedule: Table, profits: Table) -> Chart:
         ]
         caption = "Output by unit, the lowest average cost at the bottom."
     else:
-        thermal = running[running < len(case.units)]
+        is_renewable = (running >= len(case.units)) & (running < len(case.units) + len(case.renewables))
+        thermal = running[~is_renewable]
         layers = _cost_bands(power[thermal], average_cost[thermal])
         if renewables := len(running) - len(thermal):
             layers.insert(
-                0, _Layer(count(renewables, "renewable"), power[len(case.units) :].sum(axis=0), GREEN)
+                0,
+                _Layer(
+                    count(renewables, "renewable"), power[np.sort(running[is_renewable])].sum(axis=0), GREEN
+                ),
             )
         caption = "Output of units grouped by their average cost over the horizon, start-ups included."
     level = np.zeros(case.periods)
