@@ -12,6 +12,8 @@ import numpy as np
 from marketclear.model.arrays import CostCurve, Floats, Integers
 from marketclear.model.case import Case
 
+ONLY_BUS = "system"
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Lines:
@@ -150,6 +152,11 @@ class NetworkCase(Case):
     @property
     def periods(self) -> int:
         return len(self.reserve)
+
+    @property
+    def has_buses(self) -> bool:
+        """False for a case that names none, and so is one bus."""
+        return self.buses != (ONLY_BUS,)
 
     @property
     def line_limits(self) -> Floats:

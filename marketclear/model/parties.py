@@ -93,8 +93,13 @@ def shed_cost(network: NetworkCase, schedule: NetworkSchedule) -> Floats:
 def system_penalties(network: NetworkCase, schedule: NetworkSchedule) -> Floats:
     """$ for what is spilt and overloaded, which is in no party's cost. By bus, line and interface."""
     spilling = _penalty(schedule.spilt, 0.0 if network.surplus_price is None else network.surplus_price)
-    overloading = _penalty(schedule.overload, network.overload_prices[:, None])
-    return np.append(spilling.sum(axis=1), overloading.sum(axis=1)) * network.period_hours
+    return np.append(spilling.sum(axis=1) * network.period_hours, overload_cost(network, schedule))
+
+
+def overload_cost(network: NetworkCase, schedule: NetworkSchedule) -> Floats:
+    """$ by line and interface."""
+    prices = network.overload_prices
+    return _penalty(schedule.overload[: len(prices)], prices[:, None]).sum(axis=1) * network.period_hours
 
 
 def _penalty(megawatts: Floats, price: Floats | float) -> Floats:

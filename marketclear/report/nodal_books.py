@@ -13,17 +13,17 @@ from marketclear.report.columns import name_column
 class NodalAccounts:
     def __init__(self, parties: Parties, schedule: NetworkSchedule, settlement: Settlement) -> None:
         assert settlement.nodal is not None
-        self._parties, self._schedule, self._settlement = parties, schedule, settlement
+        self.parties, self.schedule, self.settlement = parties, schedule, settlement
         self._books, self._names = settlement.nodal, name_column(parties.names)
         self._shed_cost = shed_cost(parties.network, schedule)
         self._system_penalties = system_penalties(parties.network, schedule)
 
     @property
     def cost(self) -> float:
-        return stable_sum(np.append(self._settlement.cost, self._system_penalties))
+        return stable_sum(np.append(self.settlement.cost, self._system_penalties))
 
     def profits(self) -> Table:
-        settlement = self._settlement
+        settlement = self.settlement
         columns: Table = {
             "unit": self._names,
             "energy": settlement.energy,
@@ -31,19 +31,19 @@ class NodalAccounts:
             "revenue": settlement.revenue,
             "side_payment": settlement.side_payment,
             "profit": settlement.profit,
-            "type": self._parties.types,
+            "type": self.parties.types,
         }
         return {key: column[~self._books.buys] for key, column in columns.items()}
 
     def payments(self) -> Table:
-        settlement, network, buys = self._settlement, self._parties.network, self._books.buys
+        settlement, network, buys = self.settlement, self.parties.network, self._books.buys
         charged = name_column(list(self._books.charges))
         energy, payment = np.reshape(list(self._books.charges.values()), (-1, 2)).T
-        unserved = (network.consumers.demand - self._schedule.power[buys]).sum(axis=1) * network.period_hours
+        unserved = (network.consumers.demand - self.schedule.power[buys]).sum(axis=1) * network.period_hours
         nothing = np.zeros(len(charged))
         return {
             "unit": np.append(self._names[buys], charged),
-            "type": np.append(self._parties.types[buys], charged),
+            "type": np.append(self.parties.types[buys], charged),
             "energy": np.append(settlement.energy[buys], energy),
             "unserved": np.append(unserved, nothing),
             "value": np.append(self._shed_cost - settlement.cost[buys], nothing),
@@ -51,7 +51,7 @@ class NodalAccounts:
         }
 
     def payment_summary(self) -> Summary:
-        settlement, totals = self._settlement, self._settlement.totals()
+        settlement, totals = self.settlement, self.settlement.totals()
         return {
             "pricing": settlement.rule,
             "load_payment": totals.load_payment,
@@ -62,7 +62,7 @@ class NodalAccounts:
 
     def penalty_summary(self) -> Summary:
         """Empty for a case in which nothing may be shed, spilt or overloaded."""
-        network, schedule, hours = self._parties.network, self._schedule, self._parties.network.period_hours
+        network, schedule, hours = self.parties.network, self.schedule, self.parties.network.period_hours
         is_hard = network.shed_price is None and network.surplus_price is None
         if is_hard and np.isinf(network.overload_prices).all():
             return {}

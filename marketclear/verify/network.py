@@ -5,22 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from marketclear.model.arrays import Floats
-from marketclear.model.network import Consumers, Contracts, NetworkCase
+from marketclear.model.network import NetworkCase
 from marketclear.model.result import Result
 from marketclear.verify.audit import Audit
 from marketclear.verify.figure import Figure, stack
 from marketclear.verify.network_grid import Grid
 from marketclear.verify.network_overloads import check_overloads
+from marketclear.verify.network_parties import (
+    Load,
+    Transfer,
+    check_balance,
+    check_contracts,
+    check_labels,
+    check_load,
+    network_types,
+)
 from marketclear.verify.network_suppliers import SupplierSchedule, forbid_gain, step_within
 from marketclear.verify.sheet import Sheet, open_sheet
-
-
-class _Rows(NamedTuple):
-    """Where each type of participant is in the schedule."""
-
-    suppliers: slice
-    consumers: slice
-    contracts: slice
 
 
 class _Accounts(NamedTuple):
@@ -40,24 +41,33 @@ def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
     prices, flows = sheet("prices", "bus", case.buses), sheet("flows", "line", case.lines.name)
     grid = Grid(case, summary.choice("dc_model", ("matpower", "series")), prices, flows)
     schedule = sheet("schedule", "unit", case.suppliers.name + case.consumers.name + case.contracts.name)
-    rows = _check_labels(case, schedule, grid)
-    power, reserve = schedule.figure("power"), schedule.figure("reserve")
-    suppliers = SupplierSchedule(
-        case, schedule.part(rows.suppliers), power[rows.suppliers], reserve[rows.suppliers]
-    )
+    types = network_types(case)
+    rows = check_labels(schedule, types, case)
+    schedule.expect("price", grid.price[np.concatenate(list(types.values()))], "energy_price at its bus")
+    power, reserve = (schedule.figure(column)[rows["supplier"]] for column in ("power", "reserve"))
+    suppliers = SupplierSchedule(case, schedule.part(rows["supplier"]), power, reserve)
     suppliers.check_limits()
+    schedule.by_period().equal("total reserve", reserve.sum(axis=0), case.reserve, "the requirement")
+    load = check_load(case, schedule, rows["consumer"])
+    traded = check_contracts(case, schedule, rows["contract"])
     grid.check_flows()
     check_overloads(grid)
-    _check_balance(case, grid, power, rows)
+    deliveries = [
+        (case.suppliers.bus, power),
+        (case.consumers.bus, -load.served),
+        (case.contracts.seller_bus, traded.near),
+        (case.contracts.buyer_bus, traded.far),
+    ]
+    check_balance(case, prices, deliveries, grid.net_outflow(grid.flow))
 
     reserve_price = prices.figure("reserve_price")
     prices.equal("reserve_price", reserve_price, reserve_price[0], "that of the first bus")
     supplier_price, hours = grid.price[case.suppliers.bus], case.period_hours
     suppliers.check_best_answer(supplier_price, reserve_price[0])
     revenue = (supplier_price * suppliers.power + reserve_price[0] * suppliers.reserve).sum(axis=1) * hours
-    sellers = _Accounts(suppliers.energy, suppliers.cost(), revenue)
-    consumers = _check_consumers(case.consumers, schedule.part(rows.consumers), power[rows.consumers], grid)
-    contracts = _check_contracts(case.contracts, schedule, rows.contracts, grid)
+    sellers = _Accounts(suppliers.energy, suppliers.period_costs().sum(axis=1), revenue)
+    consumers = _check_consumers(schedule.part(rows["consumer"]), load, grid)
+    contracts = _check_contracts(schedule, rows["contract"], traded, grid)
     grid.check_references()
     grid.check_shadow_prices()
 
@@ -72,63 +82,36 @@ def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
     summary.expect("congestion_rent", (grid.flow * grid.price_rise).sum() * hours, "what the flows earn")
 
 
-def _check_labels(case: NetworkCase, schedule: Sheet, grid: Grid) -> _Rows:
-    """Checks the columns that repeat the case or the prices, and those that do not apply."""
-    counts = [len(group.name) for group in (case.suppliers, case.consumers, case.contracts)]
-    types = np.repeat(np.array(["supplier", "consumer", "contract"], dtype=object), counts)
-    bus = np.concatenate([case.suppliers.bus, case.consumers.bus, case.contracts.seller_bus])
-    schedule.expect_text("type", types)
-    schedule.expect_text("bus", np.array(case.buses, dtype=object)[bus])
-    schedule.expect("price", grid.price[bus], "energy_price at its bus")
-    for column, holder in (("reserve", "supplier"), ("increment", "contract"), ("decrement", "contract")):
-        schedule.expect(column, 0.0, f"that of all but a {holder}", (types != holder)[:, None])
-    first, second = counts[0], counts[0] + counts[1]
-    return _Rows(slice(first), slice(first, second), slice(second, None))
-
-
-def _check_balance(case: NetworkCase, grid: Grid, power: Figure, rows: _Rows) -> None:
-    contracts = case.contracts
-    injections = stack(
-        power[rows.suppliers], -power[rows.consumers], power[rows.contracts], Figure.of(-contracts.schedule)
-    )
-    bus = np.concatenate([case.suppliers.bus, case.consumers.bus, contracts.seller_bus, contracts.buyer_bus])
-    injected = injections.sum_by(bus, len(case.buses)) - case.shunt[:, None]
-    audit = Audit(grid.prices.breaches, "schedule", "bus", case.buses, case.periods)
-    audit.equal("supply less load", injected, grid.net_outflow(grid.flow), "the flow out of the bus")
-
-
-def _check_consumers(consumers: Consumers, audit: Audit, served: Figure, grid: Grid) -> _Accounts:
-    price, hours = grid.price[consumers.bus], grid.case.period_hours
+def _check_consumers(audit: Audit, load: Load, grid: Grid) -> _Accounts:
+    consumers, hours = grid.case.consumers, grid.case.period_hours
+    price = grid.price[consumers.bus]
     dispatchable = np.maximum(consumers.demand, 0.0) * consumers.dispatchable_fraction[:, None]
-    fixed = consumers.demand - dispatchable
-    _check_option(audit, "power", served, (fixed, consumers.demand), price, consumers.price - price)
-    value = (served - fixed) * (consumers.price * (dispatchable > 0))
-    return _Accounts(*(amount.sum(axis=1) * hours for amount in (served, value, price * served)))
+    _check_option(audit, "power", load.bought, dispatchable, price, consumers.price - price)
+    energy, paid = (amount.sum(axis=1) * hours for amount in (load.served, price * load.served))
+    return _Accounts(energy, load.value.sum(axis=1), paid)
 
 
-def _check_contracts(contracts: Contracts, schedule: Sheet, rows: slice, grid: Grid) -> _Accounts:
-    power, increment, decrement = (schedule.figure(key)[rows] for key in ("power", "increment", "decrement"))
-    audit, price, agreed = schedule.part(rows), grid.price[contracts.seller_bus], contracts.schedule
-    audit.equal("power", power, increment - decrement + agreed, "schedule + increment - decrement")
-    for column, amount, fraction, margin in (
-        ("increment", increment, contracts.increment_fraction, price - contracts.increment_price),
-        ("decrement", decrement, contracts.decrement_fraction, contracts.decrement_price - price),
+def _check_contracts(schedule: Sheet, rows: slice, transfer: Transfer, grid: Grid) -> _Accounts:
+    contracts, hours = grid.case.contracts, grid.case.period_hours
+    price = grid.price[contracts.seller_bus]
+    for column, fraction, margin in (
+        ("increment", contracts.increment_fraction, price - contracts.increment_price),
+        ("decrement", contracts.decrement_fraction, contracts.decrement_price - price),
     ):
-        _check_option(audit, column, amount, (np.zeros(1), fraction[:, None] * agreed), price, margin)
-    cost = increment * contracts.increment_price - decrement * contracts.decrement_price
-    revenue = price * power - grid.price[contracts.buyer_bus] * agreed
-    return _Accounts(*(amount.sum(axis=1) * grid.case.period_hours for amount in (power, cost, revenue)))
+        most = fraction[:, None] * contracts.schedule
+        _check_option(schedule.part(rows), column, schedule.figure(column)[rows], most, price, margin)
+    revenue = price * transfer.near + grid.price[contracts.buyer_bus] * transfer.far
+    return _Accounts(
+        transfer.near.sum(axis=1) * hours, transfer.cost.sum(axis=1), revenue.sum(axis=1) * hours
+    )
 
 
 def _check_option(
-    audit: Audit, column: str, amount: Figure, limits: tuple[Floats, Floats], price: Figure, margin: Figure
+    audit: Audit, column: str, amount: Figure, most: Floats, price: Figure, margin: Figure
 ) -> None:
-    """A quantity that is free between its limits, and earns `margin` for each MW."""
-    least, most = limits
-    audit.at_least(column, amount, least, "its lower limit")
-    audit.at_most(column, amount, most, "its upper limit")
-    if (most > least).any():
-        for verb, sign, room in (("raising", 1, most - amount), ("lowering", -1, amount - least)):
+    """A quantity that is free from nothing to its most, and earns `margin` for each MW."""
+    if most.any():
+        for verb, sign, room in (("raising", 1, most - amount), ("lowering", -1, amount)):
             step = step_within(room)
             forbid_gain(audit, margin * (sign * step), f"{verb} its {column} by", step, price)
 

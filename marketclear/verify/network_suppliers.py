@@ -36,10 +36,8 @@ class SupplierSchedule:
         self.ramp_up = self.suppliers.ramp_up[:, None] * case.period_hours
         self.ramp_down = self.suppliers.ramp_down[:, None] * case.period_hours
 
-    def cost(self) -> Figure:
-        """$ by supplier."""
-        hourly = self.hourly_cost + self.reserve * self.suppliers.reserve_cost
-        return hourly.sum(axis=1) * self.case.period_hours
+    def period_costs(self) -> Figure:
+        return (self.hourly_cost + self.reserve * self.suppliers.reserve_cost) * self.case.period_hours
 
     def check_limits(self) -> None:
         audit, suppliers = self.audit, self.suppliers
@@ -51,9 +49,6 @@ class SupplierSchedule:
         audit.at_most("the rise in power", self.rise, self.ramp_up, "a period's ramp_up", ramped)
         audit.at_most("the fall in power", -self.rise, self.ramp_down, "a period's ramp_down", ramped)
         audit.by_name().at_most("energy", self.energy, suppliers.energy_limit, "energy_limit")
-        audit.by_period().equal(
-            "total reserve", self.reserve.sum(axis=0), self.case.reserve, "the requirement"
-        )
 
     def check_best_answer(self, price: Figure, reserve_price: Figure) -> None:
         """Tries each move within one period that ramps and energy limits leave open."""

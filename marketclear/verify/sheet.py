@@ -1,7 +1,7 @@
 """Tables of a result, arranged in the order of the case whatever the order of their rows."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import prod
 from typing import Any, NoReturn
 
@@ -26,6 +26,13 @@ class Sheet(Audit):
         cells = column_of(self.table, self.columns, column)
         # The rows run period by period, so the reversed shape is the one that needs no copy.
         return (cells if self.rows is None else cells[self.rows]).reshape(self.shape[::-1]).T
+
+    def only(self, chosen: Flags) -> "Sheet":
+        """The rows of some of the names."""
+        assert self.names is not None
+        names = [str(self.names[row]) for row in np.flatnonzero(chosen).tolist()]
+        kept = np.flatnonzero(np.tile(chosen, self.periods or 1))
+        return replace(self, names=names, rows=kept if self.rows is None else self.rows[kept])
 
     def numbers(self, column: str, blank: ArrayLike | None = None) -> Floats:
         """A column of finite numbers or, given what an empty cell stands for, of any numbers."""

@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from marketclear.model.arrays import Floats, Integers
+from marketclear.model.network import ONLY_BUS
 from marketclear.readers.findings import describe
 from marketclear.readers.keys.records import Records
 from marketclear.readers.markets.common import CaseRecords, unique_names
 
-_ONLY_BUS = "system"
 _BUS_KEYS = ("from", "to", "bus", "seller_bus", "buyer_bus")
 
 
@@ -29,7 +29,7 @@ class Buses:
             named = tuple(unique_names(self._listed)[0])
         else:
             named = tuple(sorted(set().union(*self._used.values()) - {""}, key=_natural_order))
-        self.are_named, self.names = bool(named), named or (_ONLY_BUS,)
+        self.are_named, self.names = bool(named), named or (ONLY_BUS,)
         self._index = {name: index for index, name in enumerate(named)} or {"": 0}
 
     def indices(self, records: Records, key: str) -> Integers:
