@@ -73,6 +73,10 @@ def _read_tree(tree: Any, place: Place, findings: Findings, chain: Chain) -> Dra
         from marketclear.readers.pglib_uc.case import read_pglib_uc
 
         return read_pglib_uc(tree, place, findings)
+    if "Parameters" in tree and tree.keys() & {"Buses", "Generators"}:
+        from marketclear.readers.ucjl.case import read_ucjl
+
+        return read_ucjl(tree, place, findings)
 
     base = (
         _read_base(written["extends"], place.key("extends"), findings, chain)

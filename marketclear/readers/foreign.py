@@ -42,6 +42,8 @@ class ForeignPlace(Place):
         return cls(place.file, place.find_line, place.steps, place.label, words)
 
     def fault(self, problem: str, mend: str) -> Fault:
+        if not self.words:
+            return super().fault(problem, mend)
         ours = re.compile(rf"(?<![\w'])({'|'.join(map(re.escape, self.words))})(?![\w'])")
         problem, mend = (ours.sub(lambda match: self.words[match[0]], text) for text in (problem, mend))
         return super().fault(problem, mend)

@@ -1,0 +1,140 @@
+"""Thermal units. The file's costs and ramps are for a step, and ours for an hour."""
+
+from itertools import accumulate, pairwise
+from math import inf, isfinite, nan
+from typing import Any
+
+from marketclear.readers.foreign import Point, is_convex
+from marketclear.readers.ucjl.entries import Entry
+
+_POWERS, _COSTS = "Production cost curve (MW)", "Production cost curve ($)"
+_DELAYS, _STARTS = "Startup delays (h)", "Startup costs ($)"
+UNIT_KEYS = {
+    "bus": "Bus",
+    "p_min": _POWERS,
+    "p_max": _POWERS,
+    "cost_curve": _COSTS,
+    "startup_tiers": _STARTS,
+    "min_up_hours": "Minimum uptime (h)",
+    "min_down_hours": "Minimum downtime (h)",
+    "ramp_up": "Ramp up limit (MW)",
+    "ramp_down": "Ramp down limit (MW)",
+    "startup_limit": "Startup limit (MW)",
+    "shutdown_limit": "Shutdown limit (MW)",
+    "initial_hours": "Initial status (h)",
+    "initial_power": "Initial power (MW)",
+    "must_run": "Must run?",
+}
+_DEFAULTS = {
+    **dict.fromkeys(("min_up_hours", "min_down_hours"), 1.0),
+    **dict.fromkeys(("ramp_up", "ramp_down", "startup_limit", "shutdown_limit"), inf),
+    **dict.fromkeys(("initial_hours", "initial_power")),
+}
+_NOISE = 1e-6  # what a case accepts as rounding: in MW, and as a share of a slope
+_NO_POWER = 1e-3  # MW, of a unit that is off
+
+Unit = dict[str, Any]
+
+
+def read_unit(entry: Entry) -> Unit:
+    hours = entry.reading.step_hours
+    unit: Unit = {key: entry.number(UNIT_KEYS[key], default) for key, default in _DEFAULTS.items()}
+    curve = _curve(entry)
+    unit |= {
+        "name": entry.name,
+        "bus": entry.needed("Bus"),
+        "p_min": curve[0][0],
+        "p_max": curve[-1][0],
+        "cost_curve": [[power, cost / hours] for power, cost in curve],
+        "startup_tiers": _tiers(entry),
+        "must_run": _must_run(entry),
+    }
+    if unit["startup_limit"] < unit["p_min"]:
+        entry.note("the start-up limit is raised to the least output, as in UnitCommitment.jl")
+        unit["startup_limit"] = unit["p_min"]
+    _settle_initial_power(entry, unit)
+    _note_other_rules(entry, unit)
+    return unit | {key: unit[key] / hours for key in ("ramp_up", "ramp_down")}
+
+
+def _paired(entry: Entry, keys: tuple[str, str], cells: list[Any]) -> list[Point]:
+    first, second = (each if isinstance(each, list) else [each] for each in cells)
+    if not first or len(first) != len(second):
+        problem = f"has {len(second)} values, and {keys[0]!r} has {len(first)}"
+        entry.fault(keys[1], problem, "Give both the same number, at least one")
+        return [(nan, nan)]
+    columns = []
+    for key, column in zip(keys, (first, second), strict=True):
+        if any(isinstance(cell, list) for cell in column):
+            column = [entry.as_series(key, cell) for cell in column]
+            if any(isinstance(cell, list) for cell in column):
+                entry.unsupported(key, "a curve that changes over time", "Give one number for each point")
+            columns.append([nan if isinstance(cell, list) else cell for cell in column])
+        else:
+            columns.append(entry.numbers(key, column))
+    return list(zip(*columns, strict=True))
+
+
+def _curve(entry: Entry) -> list[Point]:
+    cells = [entry.needed(_POWERS), entry.needed(_COSTS)]
+    points = [(nan, nan)] if None in cells else _paired(entry, (_POWERS, _COSTS), cells)
+    points = points[:1] + [point for before, point in pairwise(points) if point != before]
+    is_rising = all(isfinite(end + cost) and end > start for (start, _), (end, cost) in pairwise(points))
+    if is_rising and not is_convex(points, _NOISE):
+        entry.note("a slope of the cost curve is raised to the one before it, as in UnitCommitment.jl")
+        pieces = [(end - start, later - cost) for (start, cost), (end, later) in pairwise(points)]
+        slopes = accumulate((rise / width for width, rise in pieces), max)
+        rises = (width * slope for (width, _), slope in zip(pieces, slopes, strict=True))
+        costs = accumulate(rises, initial=points[0][1])
+        points = [(power, cost) for (power, _), cost in zip(points, costs, strict=True)]
+    return points
+
+
+def _tiers(entry: Entry) -> list[list[float]]:
+    delays, costs = entry.get(_DELAYS), entry.get(_STARTS)
+    cells = [[1] if delays is None else delays, [0] if costs is None else costs]
+    written = _paired(entry, (_DELAYS, _STARTS), cells)
+    tiers = written[:1]
+    for delay, cost in written[1:]:
+        earlier, cheaper = tiers[-1]
+        tiers.append((earlier + entry.reading.step_hours if delay <= earlier else delay, max(cost, cheaper)))
+    if tiers != written:
+        entry.note("a start-up delay or cost is raised above the one before it, as in UnitCommitment.jl")
+    return [list(tier) for tier in tiers]
+
+
+def _must_run(entry: Entry) -> bool:
+    key = "Commitment status"
+    status = entry.get(key)
+    fixed = status if isinstance(status, list) else [status]
+    is_always_on = len(fixed) == entry.reading.periods and all(step is True for step in fixed)
+    if not is_always_on and any(step is not None for step in fixed):
+        entry.unsupported(key, "a commitment that is fixed, other than on in every step,", "Remove the key")
+    return entry.flag("Must run?", False) or is_always_on
+
+
+def _settle_initial_power(entry: Entry, unit: Unit) -> None:
+    """Outside the limits it counts only in the ramp into step 1, and in the leave to stop then."""
+    power, low, high = unit["initial_power"], unit["p_min"], unit["p_max"]
+    if unit["initial_hours"] < 0 and power <= _NO_POWER:
+        unit["initial_power"] = None
+    elif unit["initial_hours"] > 0 and (0 <= power < low or power > high):
+        nearest = min(max(power, low), high)
+        is_free = power + unit["ramp_up"] >= high if power < low else power - unit["ramp_down"] <= low
+        if abs(power - nearest) <= _NOISE:
+            unit["initial_power"] = nearest
+        elif is_free and (power <= unit["shutdown_limit"]) == (nearest <= unit["shutdown_limit"]):
+            entry.note("the initial power is outside the cost curve, and its nearer end changes no limit")
+            unit["initial_power"] = nearest
+
+
+def _note_other_rules(entry: Entry, unit: Unit) -> None:
+    """Where our model of a unit differs from UnitCommitment.jl's, in a way that can matter for this one."""
+    (first_delay, hottest), (_, coldest) = unit["startup_tiers"][0], unit["startup_tiers"][-1]
+    if first_delay > max(unit["min_down_hours"], entry.reading.step_hours) and hottest < coldest:
+        entry.note("a start before the first delay pays the first cost; UnitCommitment.jl charges the last")
+    may_start_at_once = unit["initial_hours"] < 0 and -unit["initial_hours"] >= unit["min_down_hours"]
+    if may_start_at_once and unit["p_min"] + unit["ramp_up"] < min(unit["startup_limit"], unit["p_max"]):
+        entry.note(
+            "the ramp limits a start in step 1 too, where UnitCommitment.jl has only the start-up limit"
+        )
