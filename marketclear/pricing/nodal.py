@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from marketclear.grid.limits import NO_OUTAGE, Limits
-from marketclear.grid.topology import loops_through
 from marketclear.model.arrays import Floats
 from marketclear.model.parties import Parties, overload_cost
 from marketclear.model.pool import LimitPrices, NetworkPool, NodalPrices, Prices
@@ -72,9 +71,7 @@ def _with_tie_loops(limits: Limits, prices: Prices) -> LimitPrices:
         if isinstance(prices, NodalPrices)
         else LimitPrices(nothing, nothing, nothing, np.zeros(0))
     )
-    if not len(grid.loop_ties):
-        return given
-    ties = np.flatnonzero([bool(loops) for loops in loops_through(grid.case, grid.is_tie)])
+    ties = grid.looped_ties
     rise = -(grid.incidence[ties] @ prices.energy)
     tie, period = np.nonzero(rise)
     added = ties[tie], np.full(len(tie), NO_OUTAGE), period, rise[tie, period]

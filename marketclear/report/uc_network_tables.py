@@ -62,8 +62,9 @@ def settled_tables(pool: NodalPool, settlement: Settlement) -> dict[str, Table]:
     }
     if not case.has_buses:
         return tables
+    assert isinstance(prices, NodalPrices) or len(case.buses) == 1
     priced = NodalPrices(prices.energy, prices.reserve, priced_limits(pool.limits, prices).prices)
-    return tables | grid_tables(pool.limits, schedule.flow, priced)
+    return tables | grid_tables(pool.limits, schedule.flow, priced, bool((schedule.overload > _DUST).any()))
 
 
 def settled_summary(pool: NodalPool, settlement: Settlement) -> Summary:

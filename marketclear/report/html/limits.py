@@ -12,6 +12,7 @@ from marketclear.report.layout import printable
 
 _MOST_LIMITS = 20
 _MOST_LINKS = 6
+_SPIKE = 10  # times a typical limit's highest price: a higher one would take all colour
 
 
 def limits_chart(case: NetworkCase, limits: Table) -> Chart:
@@ -29,14 +30,16 @@ def limits_chart(case: NetworkCase, limits: Table) -> Chart:
     shown = np.argsort(-np.abs(figures.get("rent", price.sum(axis=1))).round(6), kind="stable")[:_MOST_LIMITS]
     pairs = list(numbers)
     names = [f"{limit} after {outage}" if outage else limit for limit, outage in (pairs[at] for at in shown)]
+    caption = "What one more MW of room would save, before any outage or after the one that is named."
     if case.periods > 1:
-        axes = heat_map(price[shown], names, "limits", "$/MWh", cmap="OrRd", vmin=0, vmax=price.max() or 1.0)
+        top = min(price.max(), _SPIKE * np.median(price[shown].max(axis=1))) or 1.0
+        axes = heat_map(price[shown], names, "limits", "$/MWh", cmap="OrRd", vmin=0, vmax=top)
+        caption += " The colours stop short of the highest prices." if top < price.max() else ""
     else:
         axes = canvas(height_for(len(shown)))
         axes.barh(range(len(shown)), price[shown, 0], color=RED)
         name_rows(axes, names)
         axes.set_xlabel("$/MWh")
-    caption = "What one more MW of room would save, before any outage or after the one that is named."
     if len(shown) < len(pairs):
         caption += f" Shown: the {len(shown)} that are worth most, of {len(pairs):,}."
     texts = [[amount(value, decimals_for(cells)) for value in cells[shown]] for cells in figures.values()]
