@@ -11,6 +11,8 @@ from marketclear.model.network import NetworkCase
 from marketclear.model.pool import NetworkSchedule, Places, PoolSchedule
 from marketclear.model.uc import UcCase
 
+_IDLE = 1e-6  # MW at which a party that has no commitment counts as off
+
 
 class _Kind(NamedTuple):
     names: Sequence[str]
@@ -52,7 +54,7 @@ class Parties:
         consumers, contracts, linked = (self.rows[kind] for kind in ("consumer", "contract", "link"))
         forward, back = (np.maximum(sign * power[linked], 0.0) + counterflow for sign in (1.0, -1.0))
         arrives = 1.0 - links.loss_fraction[:, None]
-        delivered, on = power.copy(), power != 0.0
+        delivered, on = power.copy(), np.abs(power) > _IDLE
         delivered[consumers] *= -1.0
         delivered[linked] = arrives * back - forward
         on[self.rows["unit"]], on[self.rows["supplier"]] = schedule.on[self.rows["unit"]], True
@@ -93,8 +95,13 @@ def shed_cost(network: NetworkCase, schedule: NetworkSchedule) -> Floats:
 def system_penalties(network: NetworkCase, schedule: NetworkSchedule) -> Floats:
     """$ for what is spilt and overloaded, which is in no party's cost. By bus, line and interface."""
     spilling = _penalty(schedule.spilt, 0.0 if network.surplus_price is None else network.surplus_price)
-    overloading = _penalty(schedule.overload, network.overload_prices[:, None])
-    return np.append(spilling.sum(axis=1), overloading.sum(axis=1)) * network.period_hours
+    return np.append(spilling.sum(axis=1) * network.period_hours, overload_cost(network, schedule))
+
+
+def overload_cost(network: NetworkCase, schedule: NetworkSchedule) -> Floats:
+    """$ by line and interface."""
+    prices = network.overload_prices
+    return _penalty(schedule.overload[: len(prices)], prices[:, None]).sum(axis=1) * network.period_hours
 
 
 def _penalty(megawatts: Floats, price: Floats | float) -> Floats:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from marketclear.model.result import Table
+from marketclear.report.console.congestion import congestion
 from marketclear.report.console.figures import (
     DUST,
     bars,
@@ -22,7 +23,6 @@ from marketclear.report.row_bytes import row_count
 _MOST_BUSES = 30
 _MOST_BUSES_ACROSS = 6
 _AT_EACH_END = 5
-_MOST_LINES = 10
 _MOST_CONSUMERS = 16
 
 
@@ -36,18 +36,35 @@ def network_sizes(tables: dict[str, Table]) -> list[str]:
 
 
 def network_sections(tables: dict[str, Table]) -> list[Line]:
-    periods = _periods(tables)
-    prices = (
-        _prices_by_bus(tables["prices"]) if periods == 1 else _prices_by_period(tables["prices"], periods)
-    )
+    grid = [*price_section(tables["prices"]), *congestion(tables, _periods(tables))]
+    return [*grid, *profits(tables["profits"]), *load_section(tables["payments"])]
+
+
+def price_section(prices: Table) -> list[Line]:
+    """The nodal prices of any market on a network."""
+    periods = int(prices["period"][-1])
+    if periods == 1:
+        return [*heading("Prices", "$/MWh"), *_prices_by_bus(prices)]
     return [
         *heading("Prices", "$/MWh"),
-        *prices,
-        *heading("Congestion", "in MW and $/MWh, each line in its dearest period"),
-        *_congested_lines(tables["flows"], periods),
-        *profits(tables["profits"]),
-        *_payments(tables["payments"]),
+        *_prices_by_period(prices, periods),
+        *_extreme_buses(prices, periods),
     ]
+
+
+def _extreme_buses(prices: Table, periods: int) -> list[Line]:
+    price = prices["energy_price"].reshape(periods, -1)
+    if price.shape[1] <= _MOST_BUSES_ACROSS or np.ptp(price, axis=1).max() <= DUST:
+        return []
+    table = {
+        "bus": prices["bus"][: price.shape[1]],
+        "mean_price": price.mean(axis=0),
+        "lowest_price": price.min(axis=0),
+        "highest_price": price.max(axis=0),
+    }
+    lines = show_table(pick_rows(table, both_ends(table["mean_price"].round(6), _MOST_BUSES_ACROSS // 2)))
+    lines.insert(-(_MOST_BUSES_ACROSS // 2), note("..."))
+    return [*heading("Dearest and cheapest buses", "$/MWh over all periods"), *lines]
 
 
 def _periods(tables: dict[str, Table]) -> int:
@@ -88,22 +105,7 @@ def _prices_by_period(prices: Table, periods: int) -> list[Line]:
     return show_periods({**table, "": bars(highest)}, lowest, highest)
 
 
-def _congested_lines(flows: Table, periods: int) -> list[Line]:
-    shadow_price = flows["shadow_price"].reshape(periods, row_count(flows) // periods)
-    binding = (shadow_price > DUST).sum(axis=0)
-    lines = np.flatnonzero(binding)
-    if not len(lines):
-        return [note("No line limit binds")]
-    lines = lines[np.argsort(-shadow_price[:, lines].sum(axis=0), kind="stable")]
-    dearest = shadow_price[:, lines].argmax(axis=0) * shadow_price.shape[1] + lines
-    table = pick_rows(pick_columns(flows, ["line", "from", "to", "flow", "limit", "shadow_price"]), dearest)
-    if periods > 1:
-        table |= {"in_period": flows["period"][dearest], "periods_binding": binding[lines]}
-    shown = np.arange(min(len(lines), _MOST_LINES))
-    return show_some(table, "flows", shown, f"The {_MOST_LINES} dearest binding lines")
-
-
-def _payments(payments: Table) -> list[Line]:
+def load_section(payments: Table) -> list[Line]:
     """Each payer; in a large market, the sums by type."""
     table = without_zeros(pick_columns(payments, ["unit", "energy", "unserved", "payment"]), "unserved")
     remarks = []
