@@ -145,7 +145,7 @@ def _check_row(audit: Audit, stated: dict[str, Figure], pricing: Pricing, summar
     expect("cost_not_recovered", losses, "the sum of losses at its prices")
     if pricing.rule in OWN_PRICED:
         expect("supplier_profit", pricing.own_priced_profit().sum(), "the profit under this rule")
-        if not pricing.sales.has_cost_without_output():
+        if not pricing.sales.may_get_lump_sums():
             expect("side_payments", Figure.of(0.0), "the sum for units that run without output")
     else:
         expect("side_payments", losses * (pricing.rule in MADE_WHOLE), "what the rule pays")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marketclear.model.arrays import Integers
+from marketclear.model.arrays import Flags, Integers
 from marketclear.model.network import NetworkCase
 from marketclear.verify.figure import Figure
 from marketclear.verify.pool_sales import UNCOMPENSATED, Pricing, Sales
@@ -31,11 +31,12 @@ class NodalSales(Sales):
     spilt: Figure  # [bus, period]
     flow: Figure  # [line, period]
 
-    def has_cost_without_output(self) -> bool:
-        return bool((self.cost.value * ~self.sells).any()) or super().has_cost_without_output()
+    def may_get_lump_sums(self) -> bool:
+        is_active = (self.cost.value != 0) | (self.power.value != 0)
+        return bool((is_active & ~self.sells).any()) or super().may_get_lump_sums()
 
     @cached_property
-    def sells(self) -> np.ndarray:
+    def sells(self) -> Flags:
         """Where a seller may have a price of its own."""
         return self.on & (self.power.value > 0)
 

@@ -43,7 +43,7 @@ class Sales:
         """Adds up the last axis over the periods that are settled together."""
         return amount if self.reserve is None else amount.sum(axis=-1)[..., None]
 
-    def has_cost_without_output(self) -> bool:
+    def may_get_lump_sums(self) -> bool:
         """Whether a rule that gives each supplier a price of its own may still owe a lump sum."""
         return bool((self.on & self.power.is_zero()).any())
 
