@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from marketclear.api.checks import require_case, require_limits, usable_threads
 from marketclear.api.uc_result import priced_result, rule_for, settled_result
-from marketclear.linalg.jit import on_first_compilation
+from marketclear.linalg.jit import clock_without_compiling, on_first_compilation
 from marketclear.model.errors import OptionError
 from marketclear.model.progress import COMPILING, Progress, ProgressCallback, ignore_progress
 from marketclear.model.result import Result
@@ -18,6 +18,9 @@ from marketclear.uc.clearing import clear
 from marketclear.uc.options import Options, tuning_for
 from marketclear.uc.pool import UcPool
 from marketclear.verify.check import require_valid
+
+_SOLVED_RULES = ("marginal", "relaxed", "aic")  # each needs a solve of its own, within the time limit
+_SHARE_BEFORE_RULES = 0.5
 
 
 def clear_uc(
@@ -64,6 +67,8 @@ def clear_uc(
         penalty=penalty,
         reserve_step=reserve_step,
     )
+    check_choice("dc-model", dc_model, DC_MODELS)
+    rule = rule_for(case, pricing)
     options = Options(
         method=method,
         recovery=recovery,
@@ -72,22 +77,22 @@ def clear_uc(
         prove=prove,
         prices_only=prices_only,
         dc_model=dc_model,
+        search_share=_SHARE_BEFORE_RULES if compare or rule in _SOLVED_RULES else Options.search_share,
         tuning=tuning,
     )
-    check_choice("dc-model", dc_model, DC_MODELS)
-    rule = rule_for(case, pricing)
     if prices_only and (compare or rule != "dual"):
         raise OptionError(
             "prices-only gives the dual prices alone: other rules, and compare, need a schedule"
         )
     with solving(threads, progress, time_limit):
-        watch = Watch(time_limit, progress)
+        watch = Watch(time_limit, progress, clock_without_compiling)
         clearing = clear(case, options, watch, usable_threads(threads))
         if prices_only:
             result = priced_result(clearing)
         else:
+            watch.interrupted = False  # Ctrl-C ends the search, whose schedule is then priced
             pool = UcPool(clearing, watch)
-            result = settled_result(clearing, pool, rule, compare, usable_threads(threads), watch.report)
+            result = settled_result(clearing, pool, rule, compare, usable_threads(threads), watch)
         require_valid(case, result)
     return result
 

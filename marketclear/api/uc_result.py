@@ -7,10 +7,11 @@ from typing import NamedTuple, cast
 
 from marketclear.grid.limits import Limits
 from marketclear.model.pool import NetworkPool, Pool
-from marketclear.model.progress import Progress, ProgressCallback, ignore_progress
+from marketclear.model.progress import Progress
 from marketclear.model.result import Result, Summary, Table
 from marketclear.model.settlement import Outcome, Settlement
 from marketclear.model.uc import UcCase
+from marketclear.model.watch import Watch
 from marketclear.pricing.compare import Comparison, compare_rules
 from marketclear.pricing.names import NODAL_RULES, UC_RULES, resolve_nodal_rule, resolve_rule
 from marketclear.pricing.nodal import NodalPool
@@ -60,20 +61,20 @@ def settled_result(
     rule: str,
     compare: bool = False,
     threads: int = 1,
-    progress: ProgressCallback = ignore_progress,
+    watch: Watch | None = None,
 ) -> Result:
     """`pool` is a `NetworkPool` if the case has a network."""
-    case, warnings = clearing.case, list(uc_warnings(clearing))
+    case, warnings, watch = clearing.case, list(uc_warnings(clearing)), watch or Watch()
     if case.network is None:
         books = _one_bus_books(cast(Pool, pool), rule)
     else:
-        progress(Progress("settling"))
+        watch.report(Progress("settling"))
         limits = Limits(case.network, clearing.options.dc_model)
         books = _nodal_books(NodalPool(case, limits, cast(NetworkPool, pool)), rule)
     tables = books.tables | {"convergence": convergence_table(clearing)}
     warnings += books.warnings
     if compare:
-        comparison = _compare(NODAL_RULES if _is_nodal(case) else UC_RULES, books, threads, progress)
+        comparison = _compare(NODAL_RULES if _is_nodal(case) else UC_RULES, books, threads, watch)
         tables |= books.comparison_tables(comparison.outcomes)
         warnings += comparison.warnings
     return Result(uc_summary(clearing, books.payments), tables, tuple(dict.fromkeys(warnings)))
@@ -103,13 +104,15 @@ def _nodal_books(pool: NodalPool, rule: str) -> _Books:
     return _Books(settlement, payments, tables, warnings, pool.settle, partial(nodal_comparison_tables, pool))
 
 
-def _compare(rules: tuple[str, ...], books: _Books, threads: int, progress: ProgressCallback) -> Comparison:
+def _compare(rules: tuple[str, ...], books: _Books, threads: int, watch: Watch) -> Comparison:
     """Several rules solve a dual of their own, so they share the cores."""
     cores, known = ThreadPoolExecutor(threads), books.settlement
     try:
         pending = {rule: cores.submit(books.settle, rule) for rule in rules if rule != known.rule}
         return compare_rules(
-            rules, lambda rule: (pending[rule].result() if rule in pending else known).outcome(), progress
+            rules,
+            lambda rule: (watch.wait_for(pending[rule]) if rule in pending else known).outcome(),
+            watch.report,
         )
     finally:
         cores.shutdown(cancel_futures=True)

@@ -2,6 +2,7 @@
 
 import hashlib
 import pickle
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -69,3 +70,12 @@ def on_first_compilation(announce: Callable[[], None]) -> Iterator[None]:
 
     with event.install_listener("numba:compile", Listener()):
         yield
+
+
+_COMPILING = event.TimingListener()
+event.register("numba:compile", _COMPILING)
+
+
+def clock_without_compiling() -> float:
+    """Seconds on a clock from which each compilation is taken off when it ends."""
+    return time.monotonic() - (_COMPILING.duration if _COMPILING.done else 0.0)

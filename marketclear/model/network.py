@@ -109,6 +109,15 @@ class Consumers:
     price: Floats  # series, $/MWh bid for the dispatchable part
     dispatchable_fraction: Floats
 
+    @property
+    def dispatchable(self) -> Floats:
+        """The bound of thesis (6.9). Negative demand is an injection that the market cannot turn down."""
+        return self.dispatchable_fraction[:, None] * np.maximum(self.demand, 0.0)
+
+    @property
+    def sheddable(self) -> Floats:
+        return np.maximum(self.demand, 0.0) - self.dispatchable
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Contracts:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from marketclear.model.arrays import Flags, Floats, Integers, sums_by
+from marketclear.model.errors import Imbalance
 from marketclear.model.watch import Watch
 from marketclear.programme.builder import Builder, present_terms
 
@@ -156,6 +157,14 @@ class Kind(Protocol):
         """A solver's quantities within their limits, with all reserve that is there for nothing."""
         ...
 
+    def reconsidered(self, on: Flags, quantity: Floats, prices: Floats) -> Flags:
+        """The commitment with any change that leaves this dispatch open, and allows a better one."""
+        ...
+
+    def published(self, on: Flags, quantity: Floats) -> tuple[Floats, Floats]:
+        """The power and the reserve that a result shows."""
+        ...
+
     def costs(self, designs: Integers, on: Flags, quantity: Floats) -> tuple[Floats, Floats]:
         """The fixed and the variable cost of schedules, by [row, period]."""
         ...
@@ -166,6 +175,10 @@ class Kind(Protocol):
 
     def cost_ceiling(self) -> float:
         """No schedules of all participants cost more."""
+        ...
+
+    def contradictions(self) -> list[Imbalance]:
+        """Participants whose own limits leave them no schedule."""
         ...
 
     def limits_reached(self, on: Flags, quantity: Floats, period: int, more: bool) -> list[str]:

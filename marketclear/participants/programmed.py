@@ -1,5 +1,6 @@
 """Participants whose schedules are the points of a convex programme, which is then its own hull."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -17,56 +18,70 @@ _COLUMNS_PER_PART = 2500
 _SAME = 1e-9
 
 
-class ProgrammedHull:
-    """`model` holds `block` alone, written for one participant of each bidder.
-
-    With `sparing`, a master gets only the columns that have been seen to move, and the others are held.
-    """
+class WholeHull:
+    """For a kind whose programme is small enough to enter every master whole."""
 
     def __init__(
-        self, model: Builder, block: Block, bidders: Bidders, nodes: Integers, threads: int, sparing: bool
+        self, respond: Callable[[Floats, Watch], Responses], write: Callable[[Builder], Block]
     ) -> None:
+        self._respond, self._write = respond, write
+
+    def respond(self, prices: Floats, watch: Watch) -> tuple[Responses, Flags]:
+        responses = self._respond(prices, watch)
+        return responses, np.zeros(len(responses.profit), dtype=bool)
+
+    def remember(self, bidders: Integers, on: Flags) -> None:
+        """It knows every commitment."""
+
+    def write(self, model: Builder, prices: PriceRange) -> Block:
+        return self._write(model)
+
+    def note(self, values: Floats) -> None:
+        """Its columns are exact as they are."""
+
+
+class ProgrammedBidders:
+    """Answers prices by solving `model`, which holds `block` alone, for one participant of each bidder.
+
+    As a hull it gives a master only the columns that its answers have moved, and holds the others.
+    """
+
+    def __init__(self, model: Builder, block: Block, bidders: Bidders, nodes: Integers, threads: int) -> None:
         self._block, self._bidders, self._threads = block, bidders, threads
         self._columns, self._model = model.columns, model.reduce()
         self._owner = self._columns.owner.astype(np.int64)
-        periods = bidders.required.shape[1]
-        port, period = np.divmod(block.quantity.places, periods)
+        port, period = np.divmod(block.quantity.places, bidders.required.shape[1])
         self._priced_at = nodes.ravel()[port], period
-        self._held = self._model.fixed_values.copy()
-        self._moves = (self._columns.lower < self._columns.upper) & (not sparing)
-        self._is_new = sparing
+        self._held: Floats | None = None
+        self._moves = np.zeros(len(self._owner), dtype=bool)
         owner = self._owner[self._model.columns]
         part = (np.cumsum(np.bincount(owner, minlength=len(nodes))) // _COLUMNS_PER_PART)[owner]
         self._parts = [self._model.part(np.flatnonzero(part == number)) for number in np.unique(part)]
         self._solvers: dict[int, LinearSolver] = {}
 
     def respond(self, prices: Floats, watch: Watch) -> tuple[Responses, Flags]:
-        (_, _, cost, bend, _, _), terms, shape = (
-            self._columns,
-            self._block.quantity,
-            self._bidders.required.shape,
-        )
-        net_cost = cost - sums_by(terms.columns, terms.amounts * prices[self._priced_at], len(cost))
-        values = self._best_values(net_cost, watch)
-        if self._is_new:
-            self._held, self._is_new = values, False
+        columns, terms, (count, periods) = self._columns, self._block.quantity, self._bidders.required.shape
+        revenue = sums_by(terms.columns, terms.amounts * prices[self._priced_at], len(self._owner))
+        values = self._best_values(columns.cost - revenue, watch)
+        self._held = values if self._held is None else self._held
         moved = ~self._moves & (np.abs(values - self._held) > _SAME)
         self._moves |= moved
         responses = Responses(
-            self._block.on.read(values, *shape) > 0.5,
-            terms.read(values, shape[0], PORTS, shape[1]),
-            -sums_by(self._owner, (net_cost + bend * values) * values, shape[0]),
+            self._block.on.read(values, count, periods) > 0.5,
+            terms.read(values, count, PORTS, periods),
+            sums_by(self._owner, (revenue - columns.cost - columns.bend * values) * values, count),
         )
-        return responses, np.bincount(self._owner[moved], minlength=shape[0]) > 0
+        return responses, np.bincount(self._owner[moved], minlength=count) > 0
 
     def remember(self, bidders: Integers, on: Flags) -> None:
         """A commitment says nothing of a convex participant."""
 
     def write(self, model: Builder, prices: PriceRange) -> Block:
-        (lower, upper, cost, bend, _, _), own, size = (
-            self._columns,
+        assert self._held is not None
+        own, size, (lower, upper, cost, bend, _, _) = (
             self._model,
             self._bidders.size[self._owner],
+            self._columns,
         )
         lower, upper = (np.where(self._moves, bound, self._held) for bound in (lower, upper))
         columns = model.add_columns(
@@ -77,12 +92,11 @@ class ProgrammedHull:
         matters = np.bincount(own.term_rows, self._moves[term_columns], len(own.rows)) > 0
         rows = model.add_rows(matters, own.row_lower, own.row_upper)
         model.add_terms(rows[own.term_rows], columns[term_columns], own.coefficients)
-        return Block(
-            *(
-                Terms(terms.places, columns[terms.columns], terms.amounts * size[terms.columns])
-                for terms in (self._block.quantity, self._block.on)
-            )
+        quantity, on = (
+            Terms(terms.places, columns[terms.columns], terms.amounts * size[terms.columns])
+            for terms in (self._block.quantity, self._block.on)
         )
+        return Block(quantity, on)
 
     def note(self, values: Floats) -> None:
         """Its columns are exact as they are."""

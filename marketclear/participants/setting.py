@@ -22,6 +22,11 @@ class Setting:
     reserve_node: int  # the buses come before it
     threads: int = 1
 
+    @property
+    def ample(self) -> float:
+        """More than any flow, surplus or overload can be."""
+        return 1e3 * self.peak
+
     def per_period(self, hourly_price: Amount) -> Amount:
         """From the case's $/MWh to the solvers' $/MW for a period."""
         return hourly_price * (self.hours / self.megawatt)

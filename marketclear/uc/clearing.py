@@ -5,15 +5,15 @@ The thesis's own methods are imported only when they are asked for, which keeps 
 
 from dataclasses import dataclass, replace
 
-from marketclear.model.errors import NoScheduleError, SolverError
+from marketclear.model.errors import InfeasibleError, NoScheduleError, OptionError, SolverError
 from marketclear.model.pool import Prices
 from marketclear.model.uc import UcCase
-from marketclear.model.watch import Watch
-from marketclear.uc.assembly import build_market, market_for_search, published_prices
+from marketclear.model.watch import ExpiredError, Watch
+from marketclear.uc.assembly import Assembly
 from marketclear.uc.dual.exact import Dual
 from marketclear.uc.dual.function import UnboundedDualError
 from marketclear.uc.dual.solution import DualSolution
-from marketclear.uc.infeasible import explain, require_possible_units
+from marketclear.uc.infeasible import one_bus_imbalances
 from marketclear.uc.market import Market
 from marketclear.uc.options import Options
 from marketclear.uc.search.dispatch import Schedule, schedule_of
@@ -27,8 +27,7 @@ _ROUGH = 1e-5  # a dual gap that serves the search
 
 @dataclass(frozen=True, eq=False)
 class Clearing:
-    case: UcCase
-    market: Market
+    assembly: Assembly
     options: Options
     dual: DualSolution  # of the chosen method: what is reported
     guide: Dual  # of ipcp: what the search and the other pricing rules build on
@@ -37,8 +36,16 @@ class Clearing:
     stopped_by: str = ""  # what cut the solve short, if anything
 
     @property
+    def case(self) -> UcCase:
+        return self.assembly.case
+
+    @property
+    def market(self) -> Market:
+        return self.assembly.market
+
+    @property
     def dual_prices(self) -> Prices:
-        return published_prices(self.market, self.dual.point)
+        return self.assembly.published_prices(self.dual.point)
 
     @property
     def dual_gap(self) -> float:
@@ -61,42 +68,77 @@ class Clearing:
 
 
 def clear(case: UcCase, options: Options, watch: Watch, threads: int = 1) -> Clearing:
-    market = build_market(case, threads, options.dc_model)
-    require_possible_units(case, market)
+    assembly = _assemble(case, options, threads)
+    if contradictions := assembly.contradictions():
+        raise InfeasibleError(contradictions)
     try:
-        return _Solve(case, market, options, watch).run()
-    except UnboundedDualError as proof:
-        raise explain(case, market, watch, proof.point) from None
+        return _Solve(assembly, options, watch).run()
+    except (UnboundedDualError, _NoScheduleExistsError) as proof:
+        ray = proof.point if isinstance(proof, UnboundedDualError) else None
+    if case.network is None:
+        raise InfeasibleError(one_bus_imbalances(assembly, watch, ray))
+
+    from marketclear.uc.secure.infeasible import network_imbalances
+
+    def solve(relieved: Assembly) -> Schedule:
+        try:
+            schedule = _Solve(relieved, Options(dual_gap=_ROUGH), watch).run().schedule
+        except NoScheduleError:
+            raise NoScheduleError(
+                "the case is infeasible, but the search for the cause was stopped"
+            ) from None
+        assert schedule is not None
+        return schedule
+
+    raise InfeasibleError(network_imbalances(case, options.dc_model, threads, solve))
+
+
+def _assemble(case: UcCase, options: Options, threads: int) -> Assembly:
+    if case.network is None:
+        return Assembly(case, threads)
+    for name, value, default in (
+        ("method", options.method, "ipcp"),
+        ("recovery", options.recovery, "search"),
+    ):
+        if value != default:
+            raise OptionError(f"the {name} {value} takes only units and renewables on one bus: use {default}")
+
+    from marketclear.uc.secure.assembly import NetworkAssembly  # the grid's sparse algebra is slow to import
+
+    return NetworkAssembly(case, options.dc_model, threads)
+
+
+class _NoScheduleExistsError(Exception):
+    """The search has proven it."""
 
 
 class _Solve:
     """Under a time limit, whatever may be slow waits until there is some schedule to deliver."""
 
-    def __init__(self, case: UcCase, market: Market, options: Options, watch: Watch) -> None:
-        self._case, self._market, self._options, self._watch = case, market, options, watch
-        start = market.first_prices
+    def __init__(self, assembly: Assembly, options: Options, watch: Watch) -> None:
+        self._assembly, self._market, self._options, self._watch = assembly, assembly.market, options, watch
+        start, gap = (
+            self._market.first_prices,
+            options.dual_gap if options.method == "ipcp" else Options.dual_gap,
+        )
         if options.method == "ipcp" and options.start_factor is not None:
             from marketclear.uc.thesis.start import starting_prices
 
-            start = options.start_factor * starting_prices(market)
+            start = options.start_factor * starting_prices(self._market)
         # ipcp runs whatever the method, since the others cannot be relied on to notice an infeasible case.
-        self._guide = Dual(
-            market, start, options.dual_gap if options.method == "ipcp" else Options.dual_gap, watch
-        )
+        self._guide = self._search_guide = Dual(self._market, start, gap, watch)
+        if (market := assembly.for_search.market) is not self._market and not options.prices_only:
+            self._search_guide = Dual(market, market.first_prices, _ROUGH, watch)
         self._fallback: Schedule | None = None
 
     def run(self) -> Clearing:
         options, watch = self._options, self._watch
-        with watch.sharing(1.0 if options.prices_only else 0.4):
-            self._guide.solve()
         if watch.limited and not options.prices_only and options.recovery == "search":
-            with watch.sharing(0.3 if self._guide.done else 1.0):
-                self._fallback = self._first_schedule()
-        watch.cause = ""  # so far, nothing has been left undone
-        with watch.sharing(0.95 if self._fallback or options.prices_only else 0.5):
+            self._find_fallback()
+        with watch.sharing(0.9 if self._fallback else 1.0 if options.prices_only else 0.6):
             self._guide.solve()
         dual = self._guide.solution if options.method == "ipcp" else self._climb()
-        priced = Clearing(self._case, self._market, options, dual, self._guide, None, dual.point.value)
+        priced = Clearing(self._assembly, options, dual, self._guide, None, dual.point.value)
         if options.prices_only:
             return replace(priced, stopped_by=watch.cause)
         if options.recovery == "thesis":
@@ -106,13 +148,16 @@ class _Solve:
         bound = min(max(bound, priced.lower_bound), schedule.cost)
         return replace(priced, schedule=schedule, lower_bound=bound, stopped_by=watch.cause)
 
-    def _first_schedule(self) -> Schedule | None:
-        best = Incumbent(self._market, self._guide.point, self._options.gap, self._watch)
-        if market_for_search(self._case, self._market) is self._market and not first_schedule(
-            best, self._guide
-        ):
-            raise explain(self._case, self._market, self._watch)
-        return best.schedule
+    def _find_fallback(self) -> None:
+        """It is set aside, so that a limit which is never reached changes nothing."""
+        watch, guide = self._watch, self._search_guide
+        with watch.sharing(0.4):
+            guide.solve()
+        best = Incumbent(guide.market, guide.point, self._options.gap, watch)
+        with watch.sharing(0.5 if guide.done else 0.8):
+            if not first_schedule(best, guide):
+                raise _NoScheduleExistsError
+        self._fallback, watch.cause = best.schedule, ""
 
     def _climb(self) -> DualSolution:
         from marketclear.uc.thesis.methods import climb
@@ -122,15 +167,14 @@ class _Solve:
 
     def _search(self, options: Options) -> tuple[Schedule, float]:
         """The best schedule found, and a bound on the cost of all."""
-        watch, guide, market = self._watch, self._guide, market_for_search(self._case, self._market)
-        if market is not self._market:
-            guide = Dual(market, market.first_prices, _ROUGH, watch)
+        watch, guide = self._watch, self._search_guide
+        if guide is not self._guide:
             with watch.sharing(0.5):
                 guide.solve()
-        best = Incumbent(market, guide.point, options.gap, watch)
+        best = Incumbent(guide.market, guide.point, options.gap, watch)
         with watch.catching_interrupt(), watch.sharing(options.search_share if self._fallback else 1.0):
             if not search_schedule(best, guide, options.prove):
-                raise explain(self._case, market, watch)
+                raise _NoScheduleExistsError
         if watch.cause:
             best.offer(self._fallback)
         if (found := best.schedule) is None:
@@ -139,7 +183,7 @@ class _Solve:
                     f"{watch.cause} ended the search before it had found a feasible schedule"
                 )
             raise SolverError("HiGHS neither found a schedule nor proved that there is none")
-        if market is not self._market:
+        if guide is not self._guide:
             found = schedule_of(self._market, found.on, found.quantity, found.taken, found.point)
         return found, best.lower_bound
 
@@ -147,14 +191,14 @@ class _Solve:
         from marketclear.uc.thesis.recovery import recover
 
         try:
-            with self._watch.sharing(1.0):
-                return recover(self._market, dual.point, self._options.tuning.reserve_step, self._watch)
+            return recover(self._market, dual.point, self._options.tuning.reserve_step, self._watch)
+        except ExpiredError:
+            raise NoScheduleError(
+                f"{self._watch.cause} ended the recovery before it had a schedule"
+            ) from None
         except NoScheduleError as failure:
             self._search(_ANY_SCHEDULE)  # raises if the case is at fault, and not the heuristics
             raise NoScheduleError(
                 f"the recovery of the thesis found no schedule: {failure}. "
                 "The case has one: use --recovery search"
             ) from None
-        raise NoScheduleError(
-            f"{self._watch.cause} ended the recovery before it had found a feasible schedule"
-        )

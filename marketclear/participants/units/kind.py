@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.model.errors import Imbalance
 from marketclear.model.uc import Unit
 from marketclear.participants.kind import FREE, OFF, ON, Bidders, Block, Hull, Requirements, Responses, Scope
-from marketclear.participants.programmed import ProgrammedHull
+from marketclear.participants.programmed import ProgrammedBidders
 from marketclear.participants.setting import Setting
 from marketclear.participants.units.causes import limits_on_less, limits_on_more
 from marketclear.participants.units.fleet import BEND, SLOPE, VALUE, build_fleet
@@ -30,6 +31,7 @@ class Units:
         self.party, self.is_curved = fleet.case_row, bool(fleet.quadratic.any())
         self.nodes = np.column_stack([fleet.limits["bus"], np.full_like(fleet.count, setting.reserve_node)])
         self.capacity = fleet.limits["p_min"] + fleet.limits["headroom"]
+        self._units = units
         self._must_run = np.array([units[row].must_run for row in fleet.case_row], dtype=bool)
         self._oracle = Oracle(fleet, setting.reserve_node, setting.threads)
 
@@ -60,6 +62,12 @@ class Units:
         power = self.fleet.limits["p_min"][designs, None] * on + output
         return np.stack([power, reserve_room(self.fleet, cap, output)], axis=1)
 
+    def reconsidered(self, on: Flags, quantity: Floats, prices: Floats) -> Flags:
+        return on
+
+    def published(self, on: Flags, quantity: Floats) -> tuple[Floats, Floats]:
+        return quantity[:, 0], quantity[:, 1]
+
     def costs(self, designs: Integers, on: Flags, quantity: Floats) -> tuple[Floats, Floats]:
         fleet = self.fleet
         minimum, first_piece = fleet.limits["p_min"][designs], fleet.negated_cost[designs, 0]
@@ -80,6 +88,16 @@ class Units:
         ends = fleet.limits["headroom"][:, None] * np.array([0.0, 1.0])
         running = np.max(fleet.running_cost(np.arange(len(self.count)), ends), axis=1, initial=0.0)
         return float(fleet.periods * self.count @ (running + np.max(np.abs(fleet.start_costs), axis=1)))
+
+    def contradictions(self) -> list[Imbalance]:
+        """A unit that must run but cannot start."""
+        limits = self.fleet.limits[self.fleet.design_of_unit]
+        stuck = self._must_run & ~limits["initially_on"] & (limits["start_cap"] < 0.0)
+        cause = "{} must run, but its startup_limit is below its p_min"
+        return [
+            Imbalance(1, unit.startup_limit - unit.p_min, cause.format(unit.name))
+            for unit in map(self._units.__getitem__, self.party[stuck])
+        ]
 
     def limits_reached(self, on: Flags, quantity: Floats, period: int, more: bool) -> list[str]:
         output = self._output(self.fleet.design_of_unit, quantity)
@@ -105,6 +123,4 @@ class RelaxedUnits:
         units, model, needed = self._units, Builder(), self._units.setting.reserve > 0.0
         scope = Scope(bidders.required)
         block = Formulation(model, units.fleet, bidders.designs, scope, self._tangents, needed).block
-        return ProgrammedHull(
-            model, block, bidders, units.nodes[bidders.designs], units.setting.threads, sparing=True
-        )
+        return ProgrammedBidders(model, block, bidders, units.nodes[bidders.designs], units.setting.threads)

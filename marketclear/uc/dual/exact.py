@@ -26,7 +26,7 @@ class Dual:
     """A solve that the time limit may stop, and that can go on later."""
 
     def __init__(self, market: Market, start: Floats, gap: float, watch: Watch) -> None:
-        self._market, self._gap, self._watch = market, gap, watch
+        self.market, self._gap, self._watch = market, gap, watch
         self.planes = CuttingPlanes(market, market.bidders, market.rows, start)
         self.finish: Finish | None = None
         self._rounds: list[Round] = []
@@ -61,7 +61,7 @@ class Dual:
 
     @property
     def done(self) -> bool:
-        is_near = self._market.relative(self._upper_bound - self.point.value, self.point.value) <= self._gap
+        is_near = self.market.relative(self._upper_bound - self.point.value, self.point.value) <= self._gap
         return bool(self.finish and self.finish.done) or (is_near and self._gap > _EXACT_FROM)
 
     def solve(self) -> None:
@@ -77,7 +77,7 @@ class Dual:
             self._note(0, self.finish.gap)
 
     def _cut(self) -> None:
-        market, planes, aim = self._market, self.planes, max(self._gap, _HANDOVER)
+        market, planes, aim = self.market, self.planes, max(self._gap, _HANDOVER)
         value = planes.best.value
         planes.advance(0.2 * aim * market.size_of(planes.best.value), self._watch)
         require_bounded(market, planes.best)
@@ -95,7 +95,7 @@ class Dual:
         self._cuts_on = self._rounds_left > 0 and not is_there
 
     def _start_finish(self) -> Finish:
-        planes, market = self.planes, self._market
+        planes, market = self.planes, self.market
         width = min(3.0 * sqrt(self.planes_gap), 0.3)
         finish = Finish(market, market.bidders, (planes.best.rows, planes.best.prices), width, self._watch)
         finish.remember(planes.cuts.bidder, planes.cuts.on)

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from math import inf
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from marketclear.uc.programme import Mix
 
 # The first box, as a share of a typical price. A narrow one holds most outputs of a large market fixed.
 _NARROW, _WIDE = 0.02, 4.0
+_MOST_TURNS = 5  # in which a commitment is changed where its dispatch shows a gain for nothing
 _SMALL = 3000  # running participant-periods
 
 
@@ -30,28 +30,32 @@ class Schedule:
     point: Evaluation  # prices that support it
 
 
-def dispatch(
-    market: Market, on: Flags, near: Evaluation, watch: Watch, cutoff: float = inf
-) -> Schedule | None:
-    """None if the commitment is infeasible, or shown to cost more than `cutoff`.
-
-    Good prices in `near` only make it faster.
-    """
-    outcome = attempt_dispatch(market, on, near, watch, cutoff)
+def dispatch(market: Market, on: Flags, near: Evaluation, watch: Watch) -> Schedule | None:
+    """None if the commitment is infeasible. Good prices in `near` only make it faster."""
+    outcome = attempt_dispatch(market, on, near, watch)
     return outcome if isinstance(outcome, Schedule) else None
 
 
-def attempt_dispatch(
-    market: Market, on: Flags, near: Evaluation, watch: Watch, cutoff: float = inf
-) -> Schedule | Mix | None:
+def attempt_dispatch(market: Market, on: Flags, near: Evaluation, watch: Watch) -> Schedule | Mix:
     """The same, but on failure it gives the last mix, which shows the rows that are missed."""
-    finish = committed_finish(market, on, near, watch)
-    with suppress(UnboundedDualError):
-        while not finish.done and finish.best.value < cutoff:
-            finish.advance(least=False)
-    if not finish.done or finish.mix is None:
-        return finish.mix
-    return schedule_of(market, on, finish.mix.quantity, finish.mix.taken, finish.best)
+    for _ in range(_MOST_TURNS):
+        finish = committed_finish(market, on, near, watch)
+        with suppress(UnboundedDualError):
+            while not finish.done:
+                finish.advance(least=False)
+        mix, point = finish.mix, finish.best
+        assert mix is not None
+        outcome = schedule_of(market, on, mix.quantity, mix.taken, point) if finish.done else mix
+        turned = np.concatenate(
+            [
+                kind.reconsidered(on[own], mix.quantity[own], point.node_prices)
+                for kind, _, own in market.parts
+            ]
+        )
+        if np.array_equal(turned, on):
+            break
+        on, near = turned, point if finish.done else near
+    return outcome
 
 
 def committed_finish(market: Market, on: Flags, near: Evaluation, watch: Watch) -> Finish:

@@ -21,7 +21,7 @@ def repair(best: Incumbent, regret: Regret, on: Flags) -> bool:
     """Leaves a schedule in `best`, unless HiGHS fails. False if the whole problem is proven to have none."""
     market, reach, places = best.market, _FIRST_HOURS * best.market.periods_per_hour, _FIRST_PLACES
     outcome = attempt_dispatch(market, on, best.dual, best.watch)
-    while outcome is not None and not isinstance(outcome, Schedule):
+    while not isinstance(outcome, Schedule):
         best.watch.check()
         best.dual = best.dual.on_rows(best.dual.rows.joined(outcome.rows))
         missed = np.zeros(market.periods, dtype=bool)

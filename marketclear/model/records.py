@@ -1,0 +1,1 @@
+from marketclear.network.records import *  # TEMP

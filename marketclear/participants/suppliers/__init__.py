@@ -1,0 +1,1 @@
+"""Suppliers: always available, with convex costs, ramps, an energy limit and reserve at a price."""

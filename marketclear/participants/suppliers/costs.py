@@ -1,0 +1,1 @@
+from marketclear.network.costs import envelope, hourly_costs  # noqa TEMP

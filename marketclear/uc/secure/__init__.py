@@ -1,0 +1,1 @@
+"""Unit commitment on a network: its rows, its parties, and what it publishes."""

@@ -1,0 +1,186 @@
+"""From a case with a network to a market, and from its solution back to the case's order and units.
+
+It is solved with every list in the order of its names, so that the order of the file changes nothing.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from marketclear.grid.limits import Limits
+from marketclear.grid.wording import closed_lines
+from marketclear.model.arrays import Floats, Integers, sums_by
+from marketclear.model.errors import Imbalance
+from marketclear.model.parties import Parties
+from marketclear.model.pool import LimitPrices, NetworkSchedule, NodalPrices, Prices
+from marketclear.model.records import name_order, reorder
+from marketclear.model.uc import UcCase
+from marketclear.participants.consumers import adjustments, bids, fixed_deliveries, shedding
+from marketclear.participants.kind import Kind
+from marketclear.participants.links import ChoosingLinks, must_choose, transfer_offers
+from marketclear.participants.offers import NO_PARTY, Offers, offers_of
+from marketclear.participants.renewables import renewable_offers
+from marketclear.participants.setting import Setting
+from marketclear.participants.suppliers.kind import Suppliers
+from marketclear.participants.units.kind import Units
+from marketclear.uc.assembly import Assembly, with_reserve
+from marketclear.uc.dual.function import Evaluation
+from marketclear.uc.market import Market
+from marketclear.uc.search.dispatch import Schedule
+from marketclear.uc.secure.network_rows import TOLERANCE, NetworkRows, limit_rows
+
+_ENDLESS = 1e6  # times a small party; so large an amount says nothing of the size of the market
+
+
+class NetworkAssembly(Assembly):
+    def __init__(self, case: UcCase, dc_model: str, threads: int) -> None:
+        assert case.network is not None
+        self._parties, self.order = Parties(case), name_order(case.network)
+        self.network = network = reorder(case.network, self.order)
+        self.limits = Limits(network, dc_model)
+        self._fixed = fixed_deliveries(
+            network.consumers, self._party("consumer"), network.contracts, self._party("contract")
+        )
+        super().__init__(case, threads)
+        self.names = self._parties.names
+
+    def build(self, setting: Setting) -> Market:
+        network, new_bus = self.network, np.argsort(self.order.buses).tolist()
+        injections = np.zeros((len(new_bus), setting.periods)) - network.shunt[:, None]
+        np.add.at(injections, self._fixed.bus, self._fixed.megawatts)
+        self.rows = NetworkRows(self.limits, injections, setting)
+        kinds: list[Kind] = [
+            Units([replace(unit, bus=new_bus[unit.bus]) for unit in self.case.units], setting)
+        ]
+        if network.suppliers.name:
+            kinds.append(Suppliers(network, self._party("supplier"), setting))
+        if len(choosing := np.flatnonzero(must_choose(network.links))):
+            kinds.append(ChoosingLinks(network.links, choosing, self._party("link"), setting))
+        renewables = [replace(source, bus=new_bus[source.bus]) for source in self.case.renewables]
+        groups = {"renewables": renewable_offers(renewables, len(self.case.units), setting)} | self.offers(
+            setting
+        )
+        self._group = np.repeat(list(groups), [len(offers.node) for offers in groups.values()])
+        rows = with_reserve(self.rows.balances(), setting)
+        return Market(
+            setting,
+            kinds,
+            Offers.join(list(groups.values())),
+            rows,
+            self.rows if self.limits.is_limited else None,
+        )
+
+    def offers(self, setting: Setting) -> dict[str, Offers]:
+        network, ties, consumer = self.network, self.limits.grid.loop_ties, self._party("consumer")
+        lines, links, plain = network.lines, network.links, ~must_choose(network.links)
+        groups = {
+            "bids": bids(network.consumers, consumer, setting),
+            "contracts": adjustments(network.contracts, self._party("contract"), setting),
+            "links": transfer_offers(
+                self._party("link")[plain],
+                (links.from_bus[plain], links.to_bus[plain]),
+                (links.limit[plain], links.reverse_limit[plain]),
+                links.linear_cost[plain],
+                setting,
+            ),
+            "ties": transfer_offers(
+                np.full(len(ties), NO_PARTY),
+                (lines.from_bus[ties], lines.to_bus[ties]),
+                (network.line_limits[ties], network.line_limits[ties]),
+                np.zeros((len(ties), 1)),
+                setting,
+            ),
+            "overload": self.rows.overload_offers(),
+        }
+        if network.shed_price is not None:
+            groups["shedding"] = shedding(network.consumers, consumer, network.shed_price, setting)
+        if network.surplus_price is not None:
+            most, price = setting.megawatt * setting.ample, setting.per_period(network.surplus_price)
+            buses = np.arange(len(network.buses))
+            groups["surplus"] = offers_of(NO_PARTY, buses, -most, 0.0, -price, periods=setting.periods)
+        return groups
+
+    def sizes(self) -> tuple[int, Floats]:
+        network, suppliers = self.network, self.network.suppliers
+        sizes = [np.abs(network.consumers.demand), np.abs(network.shunt)[:, None], network.contracts.schedule]
+        optional = [np.maximum(-suppliers.p_min, 0.0)]
+        if network.surplus_price is not None:
+            optional += [np.abs(suppliers.p_max), *(np.array([[unit.p_max]]) for unit in self.case.units)]
+            optional += [source.p_max[None] for source in self.case.renewables]
+        known = np.concatenate([part.ravel() for part in sizes + optional])
+        endless = _ENDLESS * np.quantile(known[known > 0.0], 0.25, method="lower") if known.any() else 0.0
+        sizes += [np.where(part < endless, part, 0.0) for part in optional]
+        return len(network.buses), sum((part.sum(axis=0) for part in sizes), np.zeros(network.periods))
+
+    def contradictions(self) -> list[Imbalance]:
+        return super().contradictions() + list(closed_lines(self.limits))
+
+    def published_prices(self, point: Evaluation) -> NodalPrices:
+        setting, order = self.market.setting, self.order
+        listed = [
+            (*limit, period, row) for limit, period, row in limit_rows(point.rows) if point.prices[row] > 0.0
+        ]
+        element, outage, sign, period, row = np.array(listed, dtype=np.int64).reshape(-1, 5).T
+        # Angle limits that stay hard on a line that may be overloaded have no MW to show a price for.
+        kept = element < len(order.elements)
+        limits = LimitPrices(
+            order.elements[element[kept]],
+            np.append(order.contingencies, -1)[outage[kept]],
+            period[kept],
+            setting.per_hour(sign * point.prices[row])[kept],
+        )
+        prices = setting.per_hour(point.node_prices[: setting.reserve_node + 1])
+        return NodalPrices(prices[np.argsort(order.buses)], prices[-1], limits)
+
+    def best_profit(self, prices: Prices) -> Floats:
+        energy, fixed = prices.energy[self.order.buses], self._fixed
+        earned = self.case.period_hours * (energy[fixed.bus] * fixed.megawatts).sum(axis=1)
+        return super().best_profit(Prices(energy, prices.reserve)) + sums_by(
+            fixed.party, earned, len(self.names)
+        )
+
+    def network_schedule(self, solved: Schedule) -> NetworkSchedule:
+        market, network, rows, back = self.market, self.network, self._parties.rows, self.order.inverse()
+        sold, taken = self.sales(solved), partial(self.taken_of, solved)
+        # What consumers are served, and what sellers give, counts their fixed parts too.
+        for kind, whatever_the_price, sign in (
+            ("consumer", network.consumers.demand - network.consumers.dispatchable, -1.0),
+            ("contract", network.contracts.schedule, 1.0),
+        ):
+            sold.power[self._party(kind)] = whatever_the_price + sign * sold.power[self._party(kind)]
+        shed = np.zeros(sold.power.shape)
+        offers, amounts = taken("shedding")
+        shed[offers.party] = amounts
+        spilt = np.zeros((len(network.buses), market.periods))
+        offers, amounts = taken("surplus")
+        spilt[offers.node] = -amounts
+
+        everyone = np.ones(len(solved.on))
+        injections = self.rows.injections(
+            market.delivered(market.design_of_member, solved.quantity, everyone, solved.taken)
+        )
+        flow = self.limits.grid.flows(injections)
+        flow[self.limits.grid.loop_ties] = taken("ties")[1].reshape(2, -1, market.periods).sum(axis=0)
+        overload = np.zeros(self.limits.lower.shape)
+        if taken("overload")[1].any():
+            overload = self.limits.overloads(injections, 2.0 * TOLERANCE / market.setting.megawatt)
+        return NetworkSchedule(
+            **sold._asdict(),
+            shed=shed[rows["consumer"]],
+            spilt=spilt[back.buses],
+            overload=overload[back.elements],
+            flow=flow[back.lines],
+        )
+
+    def taken_of(self, solved: Schedule, group: str) -> tuple[Offers, Floats]:
+        """The offers of a group, and the MW of the case that the schedule takes of each."""
+        market, chosen = self.market, self._group == group
+        offers = market.listed_offers.take(chosen)
+        return offers, offers.shares_of(
+            market.offers, market.pool_of_offer[chosen], solved.taken
+        ) / market.setting.megawatt
+
+    def _party(self, kind: str) -> Integers:
+        """Where the records of a sorted list stand among the parties."""
+        return self._parties.rows[kind].start + getattr(self.order, f"{kind}s")

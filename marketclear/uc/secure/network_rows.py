@@ -1,0 +1,87 @@
+"""The network as rows: a balance for each island, and each limit in each period once it is broken.
+
+Nodes are the buses, the reserve, and then the *room* of each element that may be overloaded: an offer at
+the overload price, which all of the element's limits in a period draw on.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+
+from marketclear.grid.limits import Limit, Limits
+from marketclear.model.arrays import Floats, Integers
+from marketclear.participants.offers import NO_PARTY, Offers, offers_of
+from marketclear.participants.setting import Setting
+from marketclear.uc.rows import Rows
+
+TOLERANCE = 1e-7  # MW of the solvers by which a limit may be passed
+_MOST_PER_PERIOD = 5  # limits added at a time
+_ROUNDING = 1e-12  # of a shift factor
+
+
+class NetworkRows:
+    def __init__(self, limits: Limits, fixed: Floats, setting: Setting) -> None:
+        """`fixed` are the injections that nobody decides, in MW of the case by [bus, period]."""
+        self.limits, self._fixed, self._setting, self._buses = limits, fixed, setting, len(fixed)
+        is_limited = np.isfinite(limits.upper).any(axis=1) | np.isfinite(limits.lower).any(axis=1)
+        is_limited[: len(limits.emergency)] |= np.isfinite(limits.emergency).any(axis=1)
+        self._soft = np.flatnonzero(is_limited & np.isfinite(limits.overload_price))
+        self.node_count = self._buses + 1 + len(self._soft)
+
+    def balances(self) -> Rows:
+        island, periods = self.limits.grid.island, np.arange(self._setting.periods)
+        families = [
+            (number, self._over_nodes(inside), periods, -self._setting.megawatt * (inside @ self._fixed))
+            for number in range(island.max() + 1)
+            for inside in [1.0 * (island == number)]
+        ]
+        return Rows.none(len(periods), self.node_count).extended(families, one_sided=False)
+
+    def overload_offers(self) -> Offers:
+        setting, nodes = self._setting, self._buses + 1 + np.arange(len(self._soft))
+        price = setting.per_period(self.limits.overload_price[self._soft, None])
+        return offers_of(
+            NO_PARTY, nodes, 0.0, setting.megawatt * setting.ample, price, periods=setting.periods
+        )
+
+    def injections(self, delivered: Floats) -> Floats:
+        """In MW of the case."""
+        return delivered[: self._buses] / self._setting.megawatt + self._fixed
+
+    def added_to(self, rows: Rows, delivered: Floats) -> Rows:
+        scale, overload = self._setting.megawatt, np.zeros(self.limits.lower.shape)
+        overload[self._soft] = delivered[self._buses + 1 :] / scale
+        known = [(limit, period) for limit, period, _ in limit_rows(rows)]
+        broken = self.limits.broken(
+            self.injections(delivered), overload, TOLERANCE / scale, _MOST_PER_PERIOD, known
+        )
+        periods = defaultdict(list)
+        for limit, period, _ in broken:
+            periods[limit].append(period)
+        return rows.extended(
+            [self._family(limit, np.array(periods[limit])) for limit in sorted(periods)], one_sided=True
+        )
+
+    def _family(self, limit: Limit, periods: Integers) -> tuple[Limit, Floats, Integers, Floats]:
+        """room - factors @ delivered >= factors @ fixed - bound
+
+        Each island balances, so its factors may all be shifted alike. Counted from their median they
+        are sparse where they can be, and the price of the balance is that of a typical bus.
+        """
+        (factors, bound), island = self.limits.row(limit), self.limits.grid.island
+        for number in np.unique(island[factors != 0.0]):
+            own = factors[island == number]
+            factors = factors - (island == number) * np.sort(own)[len(own) // 2]
+        factors = np.where(np.abs(factors) > _ROUNDING * np.abs(factors).max(), factors, 0.0)
+        weights = self._over_nodes(-factors)
+        weights[self._buses + 1 :] = self._soft == limit.element
+        return limit, weights, periods, self._setting.megawatt * (factors @ self._fixed - bound)[periods]
+
+    def _over_nodes(self, by_bus: Floats) -> Floats:
+        return np.pad(by_bus, (0, self.node_count - self._buses))
+
+
+def limit_rows(rows: Rows) -> list[tuple[Limit, int, int]]:
+    """The limit, period and place of each row that is one."""
+    named = zip(map(rows.names.__getitem__, rows.family.tolist()), rows.period.tolist(), strict=True)
+    return [(name, period, row) for row, (name, period) in enumerate(named) if isinstance(name, Limit)]
