@@ -8,8 +8,12 @@ import numpy as np
 from marketclear.model.pool import PoolSchedule
 from marketclear.model.result import Summary, Table
 from marketclear.model.settlement import Settlement
+from marketclear.model.uc import Unit
+from marketclear.model.wording import first_few
 from marketclear.report.pool_tables import prices_table, profits_table, schedule_table
 from marketclear.uc.clearing import Clearing
+
+_MOST_NAMED = 5
 
 
 def uc_summary(clearing: Clearing, payments: Summary) -> Summary:
@@ -58,17 +62,21 @@ def convergence_table(clearing: Clearing) -> Table:
 def uc_warnings(clearing: Clearing) -> Iterator[str]:
     case = clearing.case
     yield from case.warnings
-    for unit in case.units:
-        if unit.startup_limit < unit.p_min:
-            limits = f"its startup_limit of {unit.startup_limit:g} MW is below its p_min of {unit.p_min:g} MW"
-            yield f"unit {unit.name} can never start: {limits}"
-        if unit.shutdown_limit < unit.p_min and not unit.must_run:
-            limits = (
-                f"its shutdown_limit of {unit.shutdown_limit:g} MW is below its p_min of {unit.p_min:g} MW"
-            )
-            yield f"unit {unit.name} can never stop: {limits}"
+    yield from _never("start", "startup_limit", [unit for unit in case.units if unit.startup_limit < unit.p_min])
+    stuck = [unit for unit in case.units if unit.shutdown_limit < unit.p_min and not unit.must_run]
+    yield from _never("stop", "shutdown_limit", stuck)
     if not clearing.dual_converged:
         proven = f"a dual gap of {clearing.dual_gap:.2g}" if clearing.dual_gap < inf else "no proven dual gap"
         yield f"the dual did not converge ({proven}): its prices are not the convex hull prices"
     if clearing.stopped_by:
         yield f"{clearing.stopped_by} ended the solve: this is the best result so far"
+
+
+def _never(switch: str, key: str, units: list[Unit]) -> Iterator[str]:
+    if len(units) > _MOST_NAMED:
+        names = first_few([unit.name for unit in units], _MOST_NAMED)
+        yield f"units {names} can never {switch}: their {key} is below their p_min"
+        return
+    for unit in units:
+        limits = f"its {key} of {getattr(unit, key):g} MW is below its p_min of {unit.p_min:g} MW"
+        yield f"unit {unit.name} can never {switch}: {limits}"

@@ -152,8 +152,8 @@ def _answer(unit: UnitProblem, workspace: _Workspace, out: Responses, row: int) 
     # A unit that stays off without its ramps does so with them.
     if unit.limits.ramped and _ever_on(on):
         outlook, known = workspace.outlook, _known_profit(unit, on, workspace.scratch, power)
-        unramped.bound_futures(unit, outlook.earned, outlook.ahead, outlook.idle)
-        known -= 1e-9 * (abs(known) + abs(outlook.earned[0]))  # ties stay, and rounding prunes nothing
+        turnover = unramped.bound_futures(unit, outlook.earned, outlook.ahead, outlook.idle)
+        known -= 1e-9 * (abs(known) + turnover)  # ties stay, and rounding prunes nothing
         if not ramped.search_runs(unit, workspace.path, workspace.scratch, outlook, known):
             return False
         out.profit[row] = trace_commitment(unit, workspace.path, on)

@@ -66,14 +66,18 @@ def search_runs(unit: UnitProblem, path: Path, banked: Floats) -> None:
 
 
 @inner
-def bound_futures(unit: UnitProblem, earned: Floats, ahead: Floats, idle: Floats) -> None:
+def bound_futures(unit: UnitProblem, earned: Floats, ahead: Floats, idle: Floats) -> float:
     """Backwards, with every start at its cheapest. From period t on, a unit that ran in t - 1 and may stop
     earns at most ahead[t]. Running earns at most earned[u] - earned[t] up to period u.
+    Returns the size of the amounts that were summed.
     """
     limits, periods = unit.limits, len(unit.required)
     earned[periods] = ahead[periods] = idle[periods] = 0.0
     cheapest_start = unit.restart_cost[min(limits.min_down, periods)]
+    turnover = periods * abs(evaluate(unit.negated_cost, limits.headroom))
     for period in range(periods - 1, -1, -1):
+        price = abs(unit.energy_price[period]) + unit.reserve_price[period]
+        turnover += price * (limits.p_min + limits.headroom)
         output = _best_output(unit, period)
         running = _period_profit(unit, period, output, False, False)
         earned[period] = earned[period + 1] - running
@@ -85,6 +89,7 @@ def bound_futures(unit: UnitProblem, earned: Floats, ahead: Floats, idle: Floats
         if unit.required[period] != OFF:
             idle[period] = max(idle[period], starting + ahead[served] - cheapest_start)
             ahead[period] = max(stopped, running + ahead[period + 1])
+    return turnover
 
 
 @inner
