@@ -89,6 +89,15 @@ def shuffled(keys, seed):
     return keys | {name: [keys[name][row] for row in random.permutation(len(keys[name]))] for name in lists}
 
 
+def with_a_loop_of_ties(keys):
+    """Two lines without reactance in parallel, and so none of what such a loop cannot take."""
+    plain = ("name", "from", "to", "reactance", "limit")
+    lines = [{key: each[key] for key in plain if key in each} for each in keys.get("lines", [])]
+    ties = [line(0, 1, 0, name="tie", limit=12), line(1, 0, 0, name="twin", limit=7)]
+    kept = {key: keys[key] for key in keys if key not in ("contingencies", "interfaces", "overload_price")}
+    return kept | {"lines": lines + ties}
+
+
 def random_keys(seed, *, units=3, quadratic=False):
     """Every feature comes in some of these cases. Some are infeasible."""
     return _Inventor(seed).case(units, quadratic)
@@ -159,6 +168,7 @@ class _Inventor:
         if self.random.random() < 0.7:
             keys["limit"] = self.pick(limit, limit, self.series(limit, limit - 5))
             keys |= self.sometimes(0.6, emergency_limit=limit + 10) | self.sometimes(0.15, overload_price=12)
+        keys |= self.sometimes(0.08 * bool(reactance), angle_min_degrees=-2, angle_max_degrees=1.5)
         return keys | self.sometimes(0.15 * bool(reactance), tap=0.95, shift_degrees=self.pick(-1, 0.5))
 
     def interface(self, name, lines):

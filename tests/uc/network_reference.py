@@ -219,6 +219,10 @@ class Reference:
             self.model.addConstr(
                 angles[start] - angles[end] - impedance * flow == shift * self.network.base_mva
             )
+            least, most = np.radians([lines.angle_min_degrees[k], lines.angle_max_degrees[k]]).tolist()
+            if not out and (isfinite(least) or isfinite(most)):
+                across = self.between(least * self.network.base_mva, most * self.network.base_mva)
+                self.model.addConstr(angles[start] - angles[end] - across == 0)
             left_over[start], left_over[end] = left_over[start] - flow, left_over[end] + flow
         for amount in left_over:
             self.model.addConstr(amount == 0)

@@ -9,9 +9,19 @@ from marketclear.api.network import clear_network
 from marketclear.api.uc import clear_uc
 from marketclear.model.errors import InfeasibleError
 from marketclear.report.csv_format import tables_as_csv
+from tests.cli.running import CASES
 from tests.network.markets import line, make_case
-from tests.uc.network_cases import by_name, by_period, random_keys, shuffled, uc_case, without_buses
+from tests.uc.network_cases import (
+    by_name,
+    by_period,
+    random_keys,
+    shuffled,
+    uc_case,
+    with_a_loop_of_ties,
+    without_buses,
+)
 from tests.uc.network_reference import Reference
+from tests.verify.results import NETWORK
 
 EXACT = {"gap": 0.0, "prove": True}
 CLOSE = {"rel": 1e-6, "abs": 1e-4}
@@ -51,7 +61,8 @@ def discrete_choices(case, result):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_cost_dual_value_and_prices_match_enumeration(seed):
-    case, dc_model = uc_case(**random_keys(seed)), "matpower" if seed % 5 else "series"
+    keys = random_keys(seed) if seed % 8 != 7 else with_a_loop_of_ties(random_keys(seed))
+    case, dc_model = uc_case(**keys), "matpower" if seed % 5 else "series"
     reference = Reference(case, dc_model)
     result = cleared_or_none(clear_uc, case, compare=True, dc_model=dc_model, **EXACT)
     assert (inf if result is None else result.summary["cost"]) == pytest.approx(
@@ -139,6 +150,18 @@ def test_a_case_with_no_units_equals_clear_network(seed):
     is_unique = np.isclose(low, high, atol=1e-4)
     prices = [by_period(result, "prices", "energy_price")[is_unique] for result in (convex, committed)]
     assert prices[1] == pytest.approx(prices[0], abs=1e-5)
+
+
+@pytest.mark.parametrize("name", ["three-node-3", "ieee14-congested", "quadratic"])
+def test_a_network_case_has_the_same_books_as_a_unit_commitment(name):
+    keys = NETWORK if name == "quadratic" else {"extends": str(CASES / f"{name}.yaml")}
+    convex, committed = clear_network(make_case(**keys)), clear_uc(uc_case(**keys | {"kind": "uc"}))
+    for key in ("cost", "load_payment", "supplier_profit", "congestion_rent"):
+        assert committed.summary[key] == pytest.approx(convex.summary[key], rel=1e-6), key
+    for column in ("energy_price", "system_part"):
+        assert committed.details["prices"][column] == pytest.approx(
+            convex.details["prices"][column], abs=1e-4
+        )
 
 
 def sorted_lines(result):
