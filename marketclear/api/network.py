@@ -11,8 +11,9 @@ from marketclear.network.clearing import clear
 from marketclear.network.options import Method, check_options
 from marketclear.network.settlement import network_schedule, nodal_prices
 from marketclear.pricing.settlement import Terms, draw_up
-from marketclear.report.network_tables import network_summary, network_tables
+from marketclear.report.network_tables import counterflow_warnings, network_summary, network_tables
 from marketclear.report.nodal_books import NodalAccounts
+from marketclear.report.penalty_notes import penalty_warnings
 from marketclear.verify.check import require_valid
 
 
@@ -39,10 +40,12 @@ def clear_network(
     with threadpool_limits(1):
         clearing = clear(case, dc_model, asked, progress)
         parties, schedule = Parties(case), network_schedule(case, clearing.outcome)
-        settlement = draw_up(parties.place(schedule), "dual", Terms(nodal_prices(clearing.outcome)))
+        placed = parties.place(schedule, clearing.outcome.counterflow)
+        settlement = draw_up(placed, "dual", Terms(nodal_prices(clearing.outcome)))
         accounts = NodalAccounts(parties, schedule, settlement)
-        tables = network_tables(case, clearing.outcome, accounts)
+        tables = network_tables(case, clearing.outcome, accounts, dc_model)
         used, warnings = clearing.method, case.warnings + clearing.warnings
+        warnings += (*penalty_warnings(case, schedule), *counterflow_warnings(case, clearing.outcome))
         summary = network_summary(case, accounts) | {
             "dc_model": dc_model,
             "solver": used.solver,

@@ -52,6 +52,16 @@ def command(case: Path, output: Output, **options: Any) -> None:
 
     CASE is a YAML file of kind `network`, or a MATPOWER .m file.
     """
-    clear_market(
-        case, "network", options, output, ["summary", "prices", "schedule", "profits", "flows", "payments"]
-    )
+    clear_market(case, "network", options, output, _tables)
+
+
+def _tables(case: Any) -> list[str]:
+    return [
+        "summary",
+        "prices",
+        "schedule",
+        "profits",
+        "flows",
+        "payments",
+        *["limits"] * (not case.is_plain),
+    ]

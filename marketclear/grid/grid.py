@@ -14,6 +14,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.sparse import block_array, csr_array, diags_array, eye_array, hstack
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import SuperLU, splu
 
 from marketclear.grid.topology import join_buses, loops_through, reference_buses
@@ -45,7 +46,7 @@ class Grid:
         self._slope = np.where(self.is_dead, case.base_mva, susceptance)  # of a reading, by radian
         self.susceptance: Floats = np.where(is_minute, 0.0, susceptance)  # 0 unless the angles give the flow
         self._build_equations()
-        self._set_limits()
+        self.angle_bounds = self._angle_bounds()
         self._check_ties(is_tie)
 
     def _build_equations(self) -> None:
@@ -81,16 +82,20 @@ class Grid:
         mend = "Look for lines in parallel or in a loop whose reactances sum to zero"
         raise CaseError([Fault(problem, key="lines", mend=mend)])
 
-    def _set_limits(self) -> None:
+    def _angle_bounds(self) -> Floats:
+        """The least and the largest reading that each line's angle limits allow."""
         lines = self.case.lines
         is_gauged = (self._slope != 0.0) & (self.island[lines.from_bus] == self.island[lines.to_bus])
         angles = np.radians([lines.angle_min_degrees, lines.angle_max_degrees]) - self._shift
         by_angle = np.sort(angles * np.where(is_gauged, self._slope, 1.0), axis=0)
-        self.angle_bounds: Floats = np.where(is_gauged, by_angle, [[-np.inf], [np.inf]])  # of the readings
-        self.flow_limit = np.where(self.is_dead, np.inf, self.case.line_limits[:, 0])
-        self.lower = np.maximum(-self.flow_limit, np.where(is_gauged, by_angle[0], -np.inf))
-        self.upper = np.minimum(self.flow_limit, np.where(is_gauged, by_angle[1], np.inf))
-        self.lower[self.loop_ties], self.upper[self.loop_ties] = -np.inf, np.inf
+        return np.where(is_gauged, by_angle, [[-np.inf], [np.inf]])
+
+    @cached_property
+    def region(self) -> Integers:
+        """By island, the group of islands that links join it to."""
+        ends = self.island[self.case.links.from_bus], self.island[self.case.links.to_bus]
+        joins = csr_array((np.ones(len(ends[0])), ends), (len(self.references),) * 2)
+        return connected_components(joins, directed=False)[1] if joins.nnz else np.arange(joins.shape[0])
 
     @cached_property
     def tie_loops(self) -> list[int]:

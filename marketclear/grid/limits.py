@@ -41,7 +41,7 @@ class Limits:
         self.lower, self.upper = elements.lower, elements.upper  # [element, period], before any outage
         self.overload_price = elements.overload_price
         self.emergency = case.emergency_limits
-        self._weights = elements.weights
+        self.element_weights = elements.weights  # [element, line]
         studied, warnings = studied_outages(self.grid)
         self.warnings = tuple(warnings)
         self._outages = np.array(list(studied), dtype=np.int64)
@@ -73,6 +73,11 @@ class Limits:
         part.emergency = self.emergency[:, periods]
         return part
 
+    def with_overload_prices(self, prices: Floats) -> "Limits":
+        repriced = copy(self)
+        repriced.overload_price = prices
+        return repriced
+
     def names(self, limit: Limit) -> tuple[str, str]:
         """Of the element, and of the outage or else empty."""
         return self.element_names[limit.element], self.outage_names[limit.outage] if limit.outage >= 0 else ""
@@ -96,7 +101,7 @@ class Limits:
 
     def weights(self, elements: Integers, outages: Integers) -> csr_array:
         """[pair, line]: each element's flow after its outage, as a sum of the lines' readings before."""
-        weights, after = self._weights[elements], np.flatnonzero(outages >= 0)
+        weights, after = self.element_weights[elements], np.flatnonzero(outages >= 0)
         if not len(after):
             return weights
         gains = self._factors.of_pairs(elements[after], np.searchsorted(self._outages, outages[after]))
@@ -104,7 +109,7 @@ class Limits:
 
     def readings(self, injections: Floats) -> Floats:
         """[element, period], before any outage."""
-        return self._weights @ self.grid.refined_readings(injections)
+        return self.element_weights @ self.grid.refined_readings(injections)
 
     def overloads(self, injections: Floats, tolerance: float = 0.0) -> Floats:
         """[element, period]: the largest excess before or after any outage; 0 if within the tolerance."""

@@ -3,7 +3,8 @@
 import numpy as np
 
 from marketclear.ipm.conditions import Conditions, largest
-from marketclear.ipm.program import Iterate
+from marketclear.ipm.program import Iterate, Program
+from marketclear.model.arrays import Floats
 
 _RETREAT = 0.05
 
@@ -55,3 +56,17 @@ def warm_start(conditions: Conditions, earlier: Iterate) -> Iterate:
     multipliers = np.append(earlier.multipliers, conditions.cost_scale * np.minimum(violations, 1.0))
     row_duals = np.append(earlier.row_duals, np.zeros(len(activities) - known))
     return Iterate(entries, row_duals, slacks, np.maximum(multipliers, barrier / slacks))
+
+
+def with_idle_columns(program: Program, point: Iterate, position: int, costs: Floats) -> Iterate:
+    """The iterate for the program with columns inserted that run from 0 up, cost something, and are in
+    none of its rows."""
+    lower, upper = program.lower[:position], program.upper[:position]
+    side = int(np.isfinite([lower, upper])[:, lower < upper].sum())
+    values = max(float(point.slacks @ point.multipliers) / max(len(point.slacks), 1), 1e-12) / costs
+    return Iterate(
+        np.insert(point.entries, position, values),
+        point.row_duals,
+        np.insert(point.slacks, side, values),
+        np.insert(point.multipliers, side, costs),
+    )

@@ -159,6 +159,15 @@ class NetworkCase(Case):
         return self.buses != (ONLY_BUS,)
 
     @property
+    def is_plain(self) -> bool:
+        """Whether all its limits are those of lines: hard, constant, and before any outage. Such a case
+        has no table `limits`, since `flows` says it all."""
+        has_lists = self.contingencies.name or self.interfaces.name or self.links.name
+        has_penalties = self.shed_price is not None or self.surplus_price is not None
+        is_soft = bool(np.isfinite(self.overload_prices).any())
+        return not (has_lists or has_penalties or is_soft or self.lines.limit.ndim > 1)
+
+    @property
     def line_limits(self) -> Floats:
         """[line, period], not to be written to."""
         return np.broadcast_to(_as_series(self.lines.limit), (len(self.lines.name), self.periods))

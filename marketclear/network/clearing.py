@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from marketclear.grid.grid import Grid
-from marketclear.model.errors import CaseError, Fault, Imbalance, InfeasibleError, SolverError
+from marketclear.grid.limits import Limits
+from marketclear.model.errors import CaseError, Fault, InfeasibleError, SolverError
 from marketclear.model.network import NetworkCase
 from marketclear.model.progress import Progress, ProgressCallback
 from marketclear.network.face import Face, TooDegenerateError
@@ -14,13 +15,14 @@ from marketclear.network.forms import Optimum
 from marketclear.network.infeasible.diagnosis import counted_from, explain, screen
 from marketclear.network.infeasible.wording import listing
 from marketclear.network.market import Market, build_market, energy_rows, ramp_rows
-from marketclear.network.offers import collect_offers
+from marketclear.network.offers import OfferGroups, collect_offers
 from marketclear.network.options import Method
 from marketclear.network.outcome import Outcome, join_periods, read_outcome
 from marketclear.network.price_rule import choose_prices
-from marketclear.network.records import name_order, reorder, take_periods
-from marketclear.network.search import find_optimum
+from marketclear.network.records import Order, name_order, reorder, take_periods
+from marketclear.network.search import find_optimum, has_open_range
 from marketclear.network.tie_rule import choose_schedule
+from marketclear.network.units import in_units, out_of_reach, usual_units
 
 # HiGHS is quick on a linear case, and may take very long on a quadratic one.
 _LINEAR_FALLBACKS = (Method(), Method(solver="highs"), Method(newton="periods"), Method("highs", "full"))
@@ -39,21 +41,35 @@ class Clearing:
 def clear(case: NetworkCase, dc_model: str, method: Method, progress: ProgressCallback) -> Clearing:
     order = name_order(case)
     case = reorder(case, order)
-    grid = Grid(case, dc_model)
-    if found := screen(case, grid, progress):
-        raise InfeasibleError(found)
-    run = _Run(grid, method, progress)
-    outcomes, imbalances = [], list[Imbalance]()
-    for periods in _independent_stretches(case, grid):
+    most = out_of_reach(case)
+    clearing = _clear_within(most, case, order, dc_model, method, progress)
+    outcome = clearing.outcome
+    amounts = outcome.power, outcome.bought, outcome.sent, outcome.counterflow, outcome.flow
+    if (
+        max(np.abs(amount).max(initial=0.0) for amount in amounts) > 0.1 * most
+    ):  # a vast limit was meant after all
+        return _clear_within(np.inf, case, order, dc_model, method, progress)
+    return clearing
+
+
+def _clear_within(
+    most: float, case: NetworkCase, order: Order, dc_model: str, method: Method, progress: ProgressCallback
+) -> Clearing:
+    """The case is in `order`, and its outcome is put back."""
+    units = usual_units(case)
+    case = in_units(case, units, most)
+    limits = Limits(case, dc_model)
+    run = _Run(limits.grid, method, progress)
+    outcomes, imbalances = [], screen(case, limits, progress, units.power)
+    for periods in [] if imbalances else _independent_stretches(case, limits.grid):
         try:
-            outcomes.append(run.clear(take_periods(case, periods)))
+            outcomes.append(run.clear(take_periods(case, periods), limits.during(periods)))
         except InfeasibleError as error:
             imbalances += counted_from(periods.start, list(error.imbalances))
     if imbalances:
-        raise InfeasibleError(imbalances)
-    return Clearing(
-        join_periods(outcomes).reordered(order.inverse()), run.method, tuple(dict.fromkeys(run.warnings))
-    )
+        raise InfeasibleError(replace(found, megawatts=found.megawatts * units.power) for found in imbalances)
+    outcome = join_periods(outcomes).restored(order, units, limits.element_line)
+    return Clearing(outcome, run.method, tuple(dict.fromkeys([*limits.warnings, *run.warnings])))
 
 
 def _independent_stretches(case: NetworkCase, grid: Grid) -> list[slice]:
@@ -66,45 +82,47 @@ def _independent_stretches(case: NetworkCase, grid: Grid) -> list[slice]:
 
 class _Run:
     def __init__(self, grid: Grid, method: Method, progress: ProgressCallback) -> None:
-        self._grid, self.method, self._progress = grid, method, progress
+        self.method, self._progress = method, progress
         self.warnings = _grid_warnings(grid)
 
-    def clear(self, case: NetworkCase) -> Outcome:
-        market = build_market(case, collect_offers(case, self._grid))
-        optimum = self._solve(case, market)
+    def clear(self, case: NetworkCase, limits: Limits) -> Outcome:
+        offers = collect_offers(case, limits.grid)
+        market = build_market(case, offers)
+        optimum = self._solve(case, limits, market)
         self._progress(Progress("prices"))
-        return read_outcome(case, self._grid, market, self._choose(market, optimum))
+        return read_outcome(case, limits, offers, market, self._choose(limits, offers, market, optimum))
 
-    def _solve(self, case: NetworkCase, market: Market) -> Optimum:
+    def _solve(self, case: NetworkCase, limits: Limits, market: Market) -> Optimum:
         asked = self.method
         fallbacks = _QUADRATIC_FALLBACKS if case.suppliers.quadratic_cost.any() else _LINEAR_FALLBACKS
         for method in dict.fromkeys((asked, *fallbacks)):
             with suppress(SolverError):
-                optimum = find_optimum(market, self._grid, method, self._progress)
+                optimum = find_optimum(market, limits, method, self._progress)
                 if isinstance(optimum, Optimum) and optimum.is_accurate:
                     self.method = method
                     return optimum
-            if method == asked and (imbalances := explain(case, self._grid, self._progress)):
+            if method == asked and (imbalances := explain(case, limits, self._progress)):
                 raise InfeasibleError(imbalances)
-        if np.isinf(case.suppliers.p_min).any():
+        if has_open_range(market) and np.isinf([case.suppliers.p_min, case.suppliers.p_max]).any():
             problem = "the cost has no lower bound: suppliers without limits can trade without end"
             raise CaseError([Fault(problem, key="suppliers", mend="Give them a finite p_min and p_max")])
         raise SolverError("no method could clear the case or prove it infeasible; it may be at the very edge")
 
-    def _choose(self, market: Market, optimum: Optimum) -> Optimum:
-        prices, values = None, None
+    def _choose(self, limits: Limits, offers: OfferGroups, market: Market, optimum: Optimum) -> Optimum:
+        prices, schedule = None, None
         with suppress(TooDegenerateError, SolverError):
-            face = Face(market, self._grid, optimum)
+            face = Face(market, limits, optimum)
             with suppress(TooDegenerateError, SolverError):
                 prices = choose_prices(face)
-            values = choose_schedule(face)
+            schedule = choose_schedule(face, offers)
         if prices is None:
             self.warnings.append(
                 "the prices are optimal, but the rule for those that are not unique could not be applied"
             )
-        if values is None:
+        if schedule is None:
             self.warnings.append("the schedule is optimal, but tied offers may not share pro rata")
-        return replace(prices or optimum, values=optimum.values if values is None else values)
+        values, overload = schedule or (optimum.values, optimum.overload)
+        return replace(prices or optimum, values=values, overload=overload)
 
 
 def _grid_warnings(grid: Grid) -> list[str]:

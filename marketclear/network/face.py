@@ -1,13 +1,19 @@
 """An optimum with the limits that it touches, from which all other optima can be described."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from marketclear.grid.grid import Grid
+from marketclear.grid.limits import Limits
+from marketclear.model.arrays import Floats
 from marketclear.network.forms import Optimum, ShiftFactorForm
 from marketclear.network.market import Market
+from marketclear.network.rows import LimitRows, allowance, has_only_plain_limits, plain_excess
 
 _TOUCHING = 1e-7  # MW
+_PRICED = 1e-6  # $/MWh
 _MOST_ENTRIES = 5e7
+_MOST_OUTAGES = 100  # after which one line is at its limit in one period
 
 
 class TooDegenerateError(Exception):
@@ -15,26 +21,52 @@ class TooDegenerateError(Exception):
 
 
 class Face:
-    """Entries are the columns and then the rows of a form that holds just the lines at a limit."""
+    """Entries are the columns and then the rows of a form that holds just the limits that are reached."""
 
-    def __init__(self, market: Market, grid: Grid, optimum: Optimum) -> None:
-        readings = grid.readings(market.injections(optimum.values))
-        room = np.minimum(grid.upper[:, None] - readings, readings - grid.lower[:, None])
-        touching = room < _TOUCHING
-        if (
-            touching.sum() + len(grid.references) * market.layout.periods
-        ) * market.layout.offers > _MOST_ENTRIES:
+    def __init__(self, market: Market, limits: Limits, optimum: Optimum) -> None:
+        touching = _touching(limits, market.injections(optimum.values), optimum.overload)
+        rows, limit_duals = _with_duals(touching, optimum)
+        shared_rows = len(rows.sign) + len(limits.grid.references) * market.layout.periods
+        if shared_rows * market.layout.offers > _MOST_ENTRIES:
             raise TooDegenerateError
-        self.form = ShiftFactorForm(market, grid)
-        self.form.watch(touching)
-        self.optimum = optimum
-        program = self.form.program
-        row_duals = self.form.row_duals(optimum)
-        self.gradient = program.gradient(optimum.values)
+        self.form = form = ShiftFactorForm(market, limits)
+        form.watch(rows)
+        self.optimum = replace(
+            optimum, rows=rows, limit_duals=limit_duals, line_duals=form.line_duals(limit_duals)
+        )
+        self.values = np.insert(
+            optimum.values, form.overload_columns.start, optimum.overload[form.overloaded].ravel()
+        )
+        program = form.program
+        row_duals = np.concatenate([optimum.market_duals, optimum.system_prices.ravel(), limit_duals])
+        self.gradient = program.gradient(self.values)
         self.reduced_costs = np.concatenate([self.gradient - program.matrix.T @ row_duals, row_duals])
-        entries = np.concatenate([optimum.values, program.matrix @ optimum.values])
+        entries = np.concatenate([self.values, program.matrix @ self.values])
         self.at_lower = entries - np.concatenate([program.lower, program.row_lower]) < _TOUCHING
         self.at_upper = np.concatenate([program.upper, program.row_upper]) - entries < _TOUCHING
         self.columns = len(program.lower)
         equations = self.columns + np.flatnonzero(program.row_lower == program.row_upper)
         self.at_lower[equations] = self.at_upper[equations] = True
+        first_limit = len(entries) - len(limit_duals)
+        self.at_lower[first_limit:] |= limit_duals > _PRICED
+        self.at_upper[first_limit:] |= limit_duals < -_PRICED
+
+
+def _touching(limits: Limits, injections: Floats, overload: Floats) -> LimitRows:
+    if has_only_plain_limits(limits):
+        return LimitRows.before_outages(limits, plain_excess(limits, injections)[1] > -_TOUCHING)
+    rows, allowed = LimitRows.none(), allowance(limits, overload)
+    for _ in range(_MOST_OUTAGES):
+        if not (found := limits.broken(injections, allowed, -_TOUCHING, known=rows.keys())):
+            return rows
+        rows = rows.joined(LimitRows.of(limits, found))
+    raise TooDegenerateError
+
+
+def _with_duals(touching: LimitRows, optimum: Optimum) -> tuple[LimitRows, Floats]:
+    """And with any other row that has a price: rounding may leave it a hair from its limit."""
+    solved, reached = (np.transpose(rows).tolist() for rows in (optimum.rows, touching))
+    dual_of = dict(zip(map(tuple, solved), optimum.limit_duals.tolist(), strict=True))
+    found = {tuple(row): dual_of.get(tuple(row), 0.0) for row in reached}
+    found |= {row: dual for row, dual in dual_of.items() if abs(dual) > _PRICED}
+    return LimitRows(*np.array(list(found), dtype=np.int64).reshape(-1, 4).T), np.array(list(found.values()))

@@ -1,21 +1,22 @@
-"""Two ways to put the network into a market's program. Each takes up line limits as it is told to."""
+"""Two ways to put the network into a market's program. Each takes up limits as it is told to."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, eye_array, hstack, kron
+from scipy.sparse import csr_array, diags_array, eye_array, hstack, kron, vstack
 
-from marketclear.grid.grid import Grid
+from marketclear.grid.limits import Limits
 from marketclear.ipm.program import Program, Solution, Status
 from marketclear.linalg.by_offers import OfferNewton
 from marketclear.linalg.by_periods import PeriodNewton
 from marketclear.linalg.chains import SharedRows
 from marketclear.linalg.newton import NewtonSolver
 from marketclear.linalg.sparse import SparseNewton
-from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.model.arrays import Floats, Integers
 from marketclear.network.effort import estimate_effort
 from marketclear.network.market import Market
+from marketclear.network.rows import LimitRows, is_priced
 
 _DUST = 1e-13  # shift factors below this are rounding errors of a zero
 
@@ -25,66 +26,113 @@ class Optimum:
     """A solution in terms that do not depend on the form."""
 
     values: Floats  # of the market's columns
+    overload: Floats  # [element, period]
     market_duals: Floats  # of the market's rows, the reserve requirements last
     system_prices: Floats  # [island, period], at the reference bus
-    line_duals: Floats  # [line, period]: negative at the upper limit, positive at the lower
+    rows: LimitRows
+    limit_duals: Floats  # by row: negative at the upper limit, positive at the lower
+    line_duals: Floats  # [line, period]: their sum on each line's reading
     is_accurate: bool  # else it is good enough to explain a failure, but not to settle
 
 
 class Form(ABC):
-    """Rows are the market's, then the balances, then line limits in the order they were added."""
+    """Rows are the market's, then the balances, then limits in the order they were added.
+
+    An element that may be overloaded gets an offer of its own once one of its limits is a row. That offer
+    injects nothing, and relieves all the element's rows of its period. `market` has these offers last.
+    """
 
     program: Program
 
-    def __init__(self, market: Market, grid: Grid) -> None:
-        self.market, self.grid = market, grid
-        self.lines: Integers = np.zeros(0, dtype=np.int64)
-        self.line_periods: Integers = np.zeros(0, dtype=np.int64)
-        self.watched: Flags = np.zeros((len(grid.lower), market.layout.periods), dtype=bool)
+    def __init__(self, market: Market, limits: Limits) -> None:
+        self.market, self.limits, self.grid = market, limits, limits.grid
+        self.rows = LimitRows.none()
+        self.weights = csr_array((0, len(self.grid.is_dead)))  # [row, line]
+        self.overloaded: Integers = np.zeros(0, dtype=np.int64)  # the elements that have offers, in turn
+        self._first_overload = len(market.layout.segment_cells)
+        self._build()
 
-    def watch(self, wanted: Flags) -> None:
-        """Adds the limits of the wanted [line, period] that are not yet rows."""
-        periods, lines = np.nonzero((wanted & ~self.watched).T)
-        matrix, offset = self._readings(lines, periods)
-        self.program = self.program.with_rows(
-            matrix, self.grid.lower[lines] - offset, self.grid.upper[lines] - offset
+    @property
+    def overload_columns(self) -> slice:
+        return slice(
+            self._first_overload, self._first_overload + len(self.overloaded) * self.market.layout.periods
         )
-        self.lines, self.line_periods = np.append(self.lines, lines), np.append(self.line_periods, periods)
-        self.watched |= wanted
+
+    def watch(self, rows: LimitRows, may_overload: bool = True) -> None:
+        """Adds the rows. Unless it `may_overload`, it adds no column."""
+        _, distinct, position = np.unique(rows.pairs(self.limits), return_index=True, return_inverse=True)
+        elements = rows.element[distinct]
+        weights = self.limits.weights(elements, rows.outage[distinct])[position]
+        self.rows, self.weights = self.rows.joined(rows), vstack([self.weights, weights], format="csr")
+        unrelieved = np.setdiff1d(elements[is_priced(self.limits)[elements]], self.overloaded)
+        if may_overload and len(unrelieved):
+            self.overloaded = np.append(self.overloaded, unrelieved)
+            self.market = self.market.with_overloads(self.limits.overload_price[unrelieved])
+            self._build()
+            rows, weights = self.rows, self.weights
+        matrix, offset = self._readings(rows, weights)
+        lower, upper = rows.bounds(self.limits)
+        self.program = self.program.with_rows(matrix, lower - offset, upper - offset)
+
+    def _relief(self, rows: LimitRows) -> csr_array:
+        """[row, offer]: -1 where an overload offer relieves an upper limit, and 1 a lower."""
+        offers, offer = self.market.layout.offers, np.full(len(self.limits.lower), -1)
+        offer[self.overloaded] = np.arange(offers - len(self.overloaded), offers)
+        row = np.flatnonzero(offer[rows.element] >= 0)
+        return csr_array((-1.0 * rows.sign[row], (row, offer[rows.element[row]])), (len(rows.sign), offers))
+
+    def split(self, values: Floats) -> tuple[Floats, Floats]:
+        """The columns of the market as it was given, and the overload [element, period]."""
+        overload = np.zeros(self.limits.lower.shape)
+        overload[self.overloaded] = values[self.overload_columns].reshape(-1, self.market.layout.periods)
+        return np.delete(values[: len(self.market.program.lower)], self.overload_columns), overload
+
+    def line_duals(self, limit_duals: Floats) -> Floats:
+        periods = eye_array(self.market.layout.periods, format="csr")[self.rows.period]
+        return np.asarray((self.weights.T @ diags_array(limit_duals) @ periods).toarray())
 
     def optimum(self, solution: Solution) -> Optimum:
-        duals, market_rows = solution.row_duals, len(self.market.program.row_lower)
-        first_line = len(duals) - len(self.lines)
-        line_duals = np.zeros(self.watched.shape)
-        line_duals[self.lines, self.line_periods] = duals[first_line:]
-        balance_duals = duals[market_rows:first_line].reshape(-1, self.market.layout.periods)
-        values = solution.values[: len(self.market.program.lower)]
-        system_prices, is_accurate = self._system_prices(balance_duals), solution.status is Status.SOLVED
-        return Optimum(values, duals[:market_rows], system_prices, line_duals, is_accurate)
+        market_rows, first_limit = (
+            len(self.market.program.row_lower),
+            len(solution.row_duals) - len(self.rows.sign),
+        )
+        market_duals, balance_duals, limit_duals = np.split(solution.row_duals, [market_rows, first_limit])
+        return Optimum(
+            *self.split(solution.values),
+            market_duals,
+            self._system_prices(balance_duals.reshape(-1, self.market.layout.periods)),
+            self.rows,
+            limit_duals,
+            self.line_duals(limit_duals),
+            is_accurate=solution.status is Status.SOLVED,
+        )
+
+    @abstractmethod
+    def _build(self) -> None:
+        """Sets the program to the market and the balances."""
 
     @abstractmethod
     def newton(self) -> NewtonSolver: ...
 
     @abstractmethod
-    def _readings(self, lines: Integers, periods: Integers) -> tuple[csr_array, Floats]:
-        """The lines' readings as matrix @ columns + offset."""
+    def _readings(self, rows: LimitRows, weights: csr_array) -> tuple[csr_array, Floats]:
+        """The rows' flows less their overloads, as matrix @ columns + offset."""
 
     @abstractmethod
     def _system_prices(self, balance_duals: Floats) -> Floats: ...
 
 
 class ShiftFactorForm(Form):
-    """No angles: one balance for each island, and dense rows for the lines."""
+    """No angles: one balance for each island, and dense rows for the limits."""
 
-    def __init__(self, market: Market, grid: Grid) -> None:
-        super().__init__(market, grid)
-        periods = market.layout.periods
-        self.program, self.shared = market.program, market.reserve_rows()
+    def _build(self) -> None:
+        market, grid, periods = self.market, self.grid, self.market.layout.periods
+        self.shared = market.reserve_rows()
         self._fixed_readings = grid.readings(market.fixed_injections)
         in_island = eye_array(len(grid.references), format="csr")[grid.island].T
         island, period = np.divmod(np.arange(len(grid.references) * periods), periods)
         demand = -(in_island @ market.fixed_injections).ravel()
-        self.program = self.program.with_rows(
+        self.program = market.program.with_rows(
             self._share((in_island @ market.injection.T).toarray()[island], period), demand, demand
         )
 
@@ -97,42 +145,41 @@ class ShiftFactorForm(Form):
         shape = (len(periods), layout.offers * layout.periods)
         return csr_array((power[present], cells, starts), shape) @ self.market.cell_power
 
-    def _readings(self, lines: Integers, periods: Integers) -> tuple[csr_array, Floats]:
-        distinct, position = np.unique(lines, return_inverse=True)
-        power = (
-            self.market.injection
-            @ self.grid.shift_factors(eye_array(len(self.grid.lower), format="csr")[distinct])
-        ).T[position]
-        return self._share(power, periods), self._fixed_readings[lines, periods]
+    def _readings(self, rows: LimitRows, weights: csr_array) -> tuple[csr_array, Floats]:
+        _, distinct, position = np.unique(rows.pairs(self.limits), return_index=True, return_inverse=True)
+        power = (self.market.injection @ self.grid.shift_factors(weights[distinct])).T[position]
+        relief = self._relief(rows).tocoo()
+        power[relief.row, relief.col] = relief.data
+        offset = (weights[distinct] @ self._fixed_readings)[position, rows.period]
+        return self._share(power, rows.period), offset
 
     def _system_prices(self, balance_duals: Floats) -> Floats:
         return balance_duals
 
     @property
     def is_bordered(self) -> bool:
-        return estimate_effort(self.market, self.grid, len(self.lines)).favours_border
+        return estimate_effort(self.market, self.grid, len(self.rows.sign)).favours_border
 
     def newton(self) -> NewtonSolver:
         if not self.is_bordered:
             return SparseNewton(self.program.matrix)
         return OfferNewton(self.market.layout, self.shared, self.program.matrix)
 
-    def row_duals(self, optimum: Optimum) -> Floats:
-        line_duals = optimum.line_duals[self.lines, self.line_periods]
-        return np.concatenate([optimum.market_duals, optimum.system_prices.ravel(), line_duals])
-
 
 class AngleForm(Form):
     """The thesis's form: angles as columns, a balance (6.15) at every bus, and sparse rows (6.16)."""
 
-    def __init__(self, market: Market, grid: Grid, by_periods: bool) -> None:
-        super().__init__(market, grid)
+    def __init__(self, market: Market, limits: Limits, by_periods: bool) -> None:
+        super().__init__(market, limits)
         self._by_periods = by_periods
+
+    def _build(self) -> None:
+        market, grid = self.market, self.grid
         periods, program = market.layout.periods, market.program
         equations, states = grid.equations.shape
         # In these units an angle is about as large as a power, so one regularisation suits both.
         unit = diags_array(1.0 / np.clip(abs(grid.equations).sum(axis=0) / 4.0, 1.0, 1e3))
-        self._gauge = kron(grid.gauge @ unit, eye_array(periods), format="csr")
+        self._gauge = grid.gauge @ unit
         free, zeros = np.full(states * periods, np.inf), np.zeros(states * periods)
         self.program = replace(
             program,
@@ -148,10 +195,16 @@ class AngleForm(Form):
         demand = -(at_equations @ market.fixed_injections + grid.constants[:, None]).ravel()
         self.program = self.program.with_rows(hstack([supply, -outflow], format="csr"), demand, demand)
 
-    def _readings(self, lines: Integers, periods: Integers) -> tuple[csr_array, Floats]:
-        no_offers = csr_array((len(lines), len(self.market.program.lower)))
-        gauge = self._gauge[lines * self.market.layout.periods + periods]
-        return hstack([no_offers, gauge], format="csr"), self.grid.reading_offset[lines]
+    def _readings(self, rows: LimitRows, weights: csr_array) -> tuple[csr_array, Floats]:
+        periods = self.market.layout.periods
+
+        def in_periods(matrix: csr_array) -> csr_array:
+            entries = matrix.tocoo()
+            places = entries.row, entries.col.astype(np.int64) * periods + rows.period[entries.row]
+            return csr_array((entries.data, places), (matrix.shape[0], matrix.shape[1] * periods))
+
+        parts = in_periods(self._relief(rows)) @ self.market.cell_power, in_periods(weights @ self._gauge)
+        return hstack(parts, format="csr"), weights @ self.grid.reading_offset
 
     def _system_prices(self, balance_duals: Floats) -> Floats:
         return balance_duals[self.grid.references]
@@ -159,5 +212,6 @@ class AngleForm(Form):
     def newton(self) -> NewtonSolver:
         if not self._by_periods:
             return SparseNewton(self.program.matrix)
-        cells = np.append(self.market.column_cells, np.arange(self._gauge.shape[1]))
-        return PeriodNewton(self.program.matrix, cells % self.market.layout.periods)
+        periods = self.market.layout.periods
+        cells = np.append(self.market.column_cells, np.arange(self._gauge.shape[1] * periods))
+        return PeriodNewton(self.program.matrix, cells % periods)

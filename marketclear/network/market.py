@@ -4,11 +4,11 @@ Costs are in $/h, so that duals are prices in $/MWh whatever the period length.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, eye_array, kron, vstack
+from scipy.sparse import csr_array, diags_array, eye_array, hstack, kron, vstack
 
 from marketclear.ipm.program import Program
 from marketclear.linalg.chains import ChainLayout, SharedRows
@@ -39,6 +39,34 @@ class Market:
         power = np.zeros((self.layout.periods, self.layout.offers))
         power[:, : len(self.pool.members)] = self.pool.members.T
         return SharedRows(np.arange(self.layout.periods), power, ~self.pool.periods)
+
+    def with_overloads(self, prices: Floats) -> "Market":
+        """With further offers that inject nothing, without limit. Their columns follow the other segments."""
+        layout, program, count = self.layout, self.program, len(prices) * self.layout.periods
+        at, zeros = len(layout.segment_cells), np.zeros(count)
+
+        def widened(matrix: csr_array) -> csr_array:
+            return hstack([matrix[:, :at], csr_array((matrix.shape[0], count)), matrix[:, at:]], format="csr")
+
+        cells = np.append(layout.segment_cells, layout.offers * layout.periods + np.arange(count))
+        return replace(
+            self,
+            layout=replace(layout, offers=layout.offers + len(prices), segment_cells=cells),
+            program=replace(
+                program,
+                linear_cost=np.insert(program.linear_cost, at, np.repeat(prices, layout.periods)),
+                quadratic_cost=np.insert(program.quadratic_cost, at, zeros),
+                lower=np.insert(program.lower, at, zeros),
+                upper=np.insert(program.upper, at, zeros + np.inf),
+                matrix=widened(program.matrix),
+            ),
+            cell_power=vstack(
+                [widened(self.cell_power), eye_array(count, len(program.lower) + count, k=at)], format="csr"
+            ),
+            injection=vstack(
+                [self.injection, csr_array((len(prices), self.injection.shape[1]))], format="csr"
+            ),
+        )
 
     @property
     def column_cells(self) -> Integers:

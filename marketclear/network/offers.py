@@ -7,10 +7,10 @@ as a negative cost, and the thesis's benefit (6.1) is minus the cost of all offe
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array
+from scipy.sparse import csr_array, diags_array, eye_array
 
 from marketclear.grid.grid import Grid
-from marketclear.model.arrays import Floats, Integers
+from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.network import NetworkCase
 
 
@@ -27,6 +27,14 @@ class OfferGroups(NamedTuple):
     increments: Offers
     decrements: Offers
     loop_ties: Offers
+    forward: Offers  # by link; one that neither loses nor costs anything also runs in reverse here
+    backward: Offers
+    shedding: Offers  # of the consumers with a fixed part, if it may be shed
+    spilling: Offers  # by bus, if output may be spilt
+
+    def rows(self, *names: str) -> Flags:
+        """Marks the offers of these groups among all."""
+        return np.repeat(np.isin(self._fields, names), [len(group.lower) for group in self])
 
 
 def at_buses(case: NetworkCase, buses: Integers) -> csr_array:
@@ -42,20 +50,57 @@ def dispatchable_demand(case: NetworkCase) -> Floats:
     return case.consumers.dispatchable_fraction[:, None] * np.maximum(case.consumers.demand, 0.0)
 
 
+def _sheddable_demand(case: NetworkCase) -> Floats:
+    return np.maximum(case.consumers.demand, 0.0) - dispatchable_demand(case)
+
+
+def shedding_consumers(case: NetworkCase) -> Integers:
+    return np.flatnonzero(_sheddable_demand(case).any(axis=1) if case.shed_price is not None else [])
+
+
 def collect_offers(case: NetworkCase, grid: Grid) -> OfferGroups:
     consumers, contracts, bidding = case.consumers, case.contracts, bidding_consumers(case)
     dispatchable = dispatchable_demand(case)[bidding]
     most_increment = contracts.increment_fraction[:, None] * contracts.schedule  # (6.13)
     most_decrement = contracts.decrement_fraction[:, None] * contracts.schedule  # (6.14)
     sellers = at_buses(case, contracts.seller_bus)
-    tie_limit = np.repeat(case.lines.limit[grid.loop_ties, None], case.periods, axis=1)
+    tie_limit = case.line_limits[grid.loop_ties]
+    shedding = shedding_consumers(case)
+    spilling = np.arange(0 if case.surplus_price is None else len(case.buses))
+    endless = np.full((len(spilling), case.periods), np.inf)
     return OfferGroups(
         Offers(at_buses(case, case.suppliers.bus), *power_range(case), case.suppliers.linear_cost),
         up_to(at_buses(case, consumers.bus[bidding]), -dispatchable, consumers.price[bidding]),
         up_to(sellers, most_increment, contracts.increment_price),
         up_to(sellers, -most_decrement, contracts.decrement_price),
         Offers(-grid.incidence[grid.loop_ties], -tie_limit, tie_limit, np.zeros_like(tie_limit)),
+        *_link_offers(case),
+        _penalised(
+            at_buses(case, consumers.bus[shedding]), _sheddable_demand(case)[shedding], case.shed_price
+        ),
+        _penalised(-at_buses(case, spilling), endless, case.surplus_price),
     )
+
+
+def _link_offers(case: NetworkCase) -> tuple[Offers, Offers]:
+    links = case.links
+    starts, ends = at_buses(case, links.from_bus), at_buses(case, links.to_bus)
+    arrives = diags_array(1.0 - links.loss_fraction)
+    # Two offers for a free link could both be taken, by any amount and to no effect.
+    is_free = (links.loss_fraction[:, None] == 0.0) & (links.linear_cost == 0.0)
+    return (
+        Offers(
+            arrives @ ends - starts,
+            np.where(is_free, -links.reverse_limit, 0.0),
+            links.limit,
+            links.linear_cost,
+        ),
+        up_to(arrives @ starts - ends, np.where(is_free, 0.0, links.reverse_limit), links.linear_cost),
+    )
+
+
+def _penalised(injection: csr_array, amount: Floats, price: Floats | None) -> Offers:
+    return up_to(injection, amount, np.zeros(amount.shape) + (0.0 if price is None else price))
 
 
 def up_to(injection: csr_array, amount: Floats, price: Floats) -> Offers:

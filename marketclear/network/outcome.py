@@ -1,85 +1,137 @@
 """What a network clearing decides, by participant, bus and line."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from marketclear.grid.grid import Grid
-from marketclear.model.arrays import Floats
+from marketclear.grid.limits import NO_OUTAGE, Limits
+from marketclear.model.arrays import Floats, Integers
 from marketclear.model.network import NetworkCase
+from marketclear.model.pool import LimitPrices
 from marketclear.network.forms import Optimum
 from marketclear.network.market import Market
-from marketclear.network.offers import bidding_consumers, dispatchable_demand
+from marketclear.network.offers import OfferGroups, bidding_consumers, shedding_consumers
 from marketclear.network.records import Order
+from marketclear.network.rows import OVERLOAD
 from marketclear.network.tie_rule import award_reserve
+from marketclear.network.units import Units
+
+# The matrices of an outcome, by the list of `Order` that their rows follow.
+_MATRICES = {
+    "suppliers": ("power", "reserve"),
+    "consumers": ("bought", "shed"),
+    "contracts": ("increment", "decrement"),
+    "links": ("sent", "counterflow"),
+    "buses": ("spilt", "price", "system_price", "angle"),
+    "lines": ("flow", "shadow_price"),
+    "elements": ("overload",),
+}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Outcome:
-    """Each is [record, period], in MW, $/MWh or radians."""
+    """Matrices are [record, period], in MW or $/MWh."""
 
-    power: Floats  # suppliers
+    power: Floats
     reserve: Floats
-    unserved: Floats  # consumers
-    increment: Floats  # contracts
+    bought: Floats  # of the dispatchable part
+    shed: Floats  # of the fixed part
+    increment: Floats
     decrement: Floats
-    price: Floats  # buses
+    sent: Floats  # negative in reverse
+    counterflow: Floats  # sent each way on top of that
+    spilt: Floats
+    price: Floats
     system_price: Floats
-    angle: Floats
-    flow: Floats  # lines
-    shadow_price: Floats
-    reserve_price: Floats  # [period]
+    angle: Floats  # radians
+    flow: Floats
+    shadow_price: Floats  # before any outage
+    overload: Floats
+    reserve_price: Floats  # by period
+    limit_prices: LimitPrices
 
-    def reordered(self, order: Order) -> "Outcome":
-        return Outcome(
-            power=self.power[order.suppliers],
-            reserve=self.reserve[order.suppliers],
-            unserved=self.unserved[order.consumers],
-            increment=self.increment[order.contracts],
-            decrement=self.decrement[order.contracts],
-            price=self.price[order.buses],
-            system_price=self.system_price[order.buses],
-            angle=self.angle[order.buses],
-            flow=self.flow[order.lines],
-            shadow_price=self.shadow_price[order.lines],
-            reserve_price=self.reserve_price,
+    def restored(self, order: Order, units: Units, element_line: Integers) -> "Outcome":
+        """In the order and the units of the case that `order` and `units` were applied to."""
+        back = order.inverse()
+        unit = dict.fromkeys(("price", "system_price", "shadow_price"), units.price) | {"angle": 1.0}
+        matrices = {
+            name: getattr(self, name)[getattr(back, records)] * unit.get(name, units.power)
+            for records, names in _MATRICES.items()
+            for name in names
+        }
+        element, outage, period, price = self.limit_prices
+        angle_limits = order.lines[
+            element_line[len(order.elements) :]
+        ]  # are numbered in the order of their lines
+        elements = np.append(order.elements, len(order.elements) + np.argsort(np.argsort(angle_limits)))
+        outage = np.append(order.contingencies, NO_OUTAGE)[outage]
+        return replace(
+            self,
+            **matrices,
+            reserve_price=self.reserve_price * units.price,
+            limit_prices=LimitPrices(elements[element], outage, period, price * units.price),
         )
 
 
 def join_periods(parts: Sequence[Outcome]) -> Outcome:
-    names = [field.name for field in fields(Outcome)]
+    names = [field.name for field in fields(Outcome) if field.name != "limit_prices"]
+    starts = np.cumsum([0, *(len(part.reserve_price) for part in parts)])
+    priced = [
+        part.limit_prices._replace(period=part.limit_prices.period + start)
+        for part, start in zip(parts, starts, strict=False)
+    ]
     return Outcome(
-        **{name: np.concatenate([getattr(part, name) for part in parts], axis=-1) for name in names}
+        **{name: np.concatenate([getattr(part, name) for part in parts], axis=-1) for name in names},
+        limit_prices=LimitPrices._make(map(np.concatenate, zip(*priced, strict=True))),
     )
 
 
-def read_outcome(case: NetworkCase, grid: Grid, market: Market, optimum: Optimum) -> Outcome:
-    bidding, contracts = bidding_consumers(case), case.contracts
-    ends = np.cumsum([len(case.suppliers.name), len(bidding), len(contracts.name), len(contracts.name)])
-    power, bids, increment, decrement, tie_flows = np.split(market.layout.sum_segments(optimum.values), ends)
-    unserved = dispatchable_demand(case)
-    unserved[bidding] += bids
+def read_outcome(
+    case: NetworkCase, limits: Limits, offers: OfferGroups, market: Market, optimum: Optimum
+) -> Outcome:
+    grid, contracts, links = limits.grid, case.contracts, case.links
+    ends = np.cumsum([len(group.lower) for group in offers[:-1]])
+    taken = np.split(market.layout.sum_segments(optimum.values), ends)
+    power, bids, increment, decrement, tie_flows, forward, backward, shedding, spilling = taken
+    bought, shed = np.zeros((2, *case.consumers.demand.shape))
+    bought[bidding_consumers(case)] -= bids
+    shed[shedding_consumers(case)] = shedding
     # At one price for both, a contract would otherwise sell to itself.
     offsetting = np.minimum(increment, -decrement) * (contracts.increment_price >= contracts.decrement_price)
 
     injections = market.injections(optimum.values)
     system_price = optimum.system_prices[grid.island]
     price = system_price + grid.congestion_prices(optimum.line_duals)
-    flow, shadow_price = grid.flows(injections), np.abs(optimum.line_duals)
-    shadow_price[grid.is_dead] = 0.0  # its angle limit may bind, but it has no MW to price
+    flow, rows = grid.flows(injections), optimum.rows
     flow[grid.loop_ties] = tie_flows
-    shadow_price[grid.loop_ties] = np.abs(grid.incidence[grid.loop_ties] @ price)
+    is_own = (rows.outage == NO_OUTAGE) & (limits.element_line[rows.element] >= 0)
+    signed = np.zeros(flow.shape)
+    np.add.at(
+        signed, (limits.element_line[rows.element[is_own]], rows.period[is_own]), optimum.limit_duals[is_own]
+    )
+    signed[grid.is_dead] = 0.0  # its angle limit may bind, but it has no MW to price
+    signed[grid.loop_ties] = grid.incidence[grid.loop_ties] @ price
+    is_soft = np.isfinite(case.overload_prices)
+    overload = np.zeros((len(is_soft), case.periods))
+    if is_soft.any():
+        overload[is_soft] = limits.overloads(injections, OVERLOAD)[np.flatnonzero(is_soft)]
     return Outcome(
         power=power,
         reserve=award_reserve(case, power),
-        unserved=unserved,
+        bought=bought,
+        shed=shed,
         increment=increment - offsetting,
         decrement=-decrement - offsetting,
+        sent=forward - backward,
+        counterflow=np.minimum(np.maximum(forward, 0.0), backward) * (links.loss_fraction[:, None] > 0.0),
+        spilt=spilling if len(spilling) else np.zeros(price.shape),
         price=price,
         system_price=system_price,
         angle=grid.angles(injections),
         flow=flow,
-        shadow_price=shadow_price,
+        shadow_price=np.abs(signed),
+        overload=overload,
         reserve_price=market.reserve_prices(optimum.market_duals),
+        limit_prices=LimitPrices(rows.element, rows.outage, rows.period, -optimum.limit_duals),
     )

@@ -1,14 +1,15 @@
 """One set of prices among all that support the schedule.
 
-First, nodal prices are as near as they can be, in least squares, to the cheapest offer in their island
-and period, and reserve prices to the cheapest reserve offer. On one bus that is the cost of the last
-MW, or of the first if nothing is bought. Then the lines' shadow prices are the least in squares.
+First, nodal prices are as near as they can be, in least squares, to the cheapest offer of their period in
+their island, or in the islands that links join, and reserve prices to the cheapest reserve offer. On one
+bus that is the cost of the last MW, or of the first if nothing is bought. Then the limits' shadow prices
+are the least in squares.
 """
 
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import block_array, csr_array, eye_array, hstack, vstack
+from scipy.sparse import block_array, block_diag, csr_array, eye_array, hstack, vstack
 
 from marketclear.ipm.predictor_corrector import solve_program
 from marketclear.ipm.program import Program
@@ -27,7 +28,7 @@ def choose_prices(face: Face) -> Optimum:
         return face.optimum
     form, own_rows = face.form, face.form.market.layout.own_rows
     moves = _with_own_duals(face, directions)
-    first_line = moves.shape[0] - len(form.lines)
+    first_line = moves.shape[0] - len(form.rows.sign)
     row_duals = face.reduced_costs[face.columns :]
     price_moves, distances = _price_moves(face, directions)
     price_moves = hstack([price_moves, csr_array((len(distances), moves.shape[1] - directions.shape[1]))])
@@ -36,13 +37,13 @@ def choose_prices(face: Face) -> Optimum:
     change = moves @ _least_squares_in_turn(_supporting_moves(face, moves), goals)
 
     optimum, periods = face.optimum, form.market.layout.periods
-    line_duals = optimum.line_duals.copy()
-    line_duals[form.lines, form.line_periods] += change[first_line:]
+    limit_duals = optimum.limit_duals + change[first_line:]
     return replace(
         optimum,
         market_duals=optimum.market_duals + change[: own_rows + periods],
         system_prices=optimum.system_prices + change[own_rows + periods : first_line].reshape(-1, periods),
-        line_duals=line_duals,
+        limit_duals=limit_duals,
+        line_duals=form.line_duals(limit_duals),
     )
 
 
@@ -101,11 +102,14 @@ def _nodal_moves(face: Face, directions: csr_array) -> csr_array:
     form, count = face.form, directions.shape[1]
     grid, periods = form.grid, form.market.layout.periods
     islands, entries = len(grid.references), directions[periods:].tocoo()
-    source = np.append(np.repeat(np.arange(islands), periods), islands + form.lines)[entries.row]
+    source = np.append(np.repeat(np.arange(islands), periods), islands + np.arange(len(form.rows.sign)))[
+        entries.row
+    ]
     pairs, pair = np.unique(
         form.shared.period[periods:][entries.row] * count + entries.col, return_inverse=True
     )
-    duals = csr_array((entries.data, (pair, source)), (len(pairs), islands + len(grid.lower)))
+    duals = csr_array((entries.data, (pair, source)), (len(pairs), islands + len(form.rows.sign)))
+    duals = duals @ block_diag([eye_array(islands), form.weights], format="csr")
     blocks = [csr_array((0, len(grid.island)))]
     for start in range(0, len(pairs), _SOLVED_TOGETHER):
         system, lines = np.split(duals[start : start + _SOLVED_TOGETHER].toarray().T, [islands])
@@ -123,15 +127,16 @@ def _cheapest_offers(face: Face) -> tuple[Floats, Floats]:
     market, grid, program = face.form.market, face.form.grid, face.form.program
     segments = len(market.layout.segment_cells)
     offer, period = np.divmod(market.column_cells, market.layout.periods)
-    injects = np.flatnonzero(market.injection.sum(axis=1))  # a tie only moves power
+    # Ties and links only move power, and spilling offers none.
+    injects = np.flatnonzero((np.diff(market.injection.indptr) == 1) & (market.injection.sum(axis=1) > 0.0))
     offer_island = np.full(market.layout.offers, -2)
-    offer_island[injects] = grid.island[market.injection[injects].indices]
+    offer_island[injects] = grid.region[grid.island[market.injection[injects].indices]]
     place = np.append(offer_island[offer[:segments]], np.full(len(offer) - segments, -1))
     movable = program.lower < program.upper
     cheapest = np.full((len(grid.references) + 2, market.layout.periods), np.inf)
     np.minimum.at(cheapest, (place[movable], period[movable]), face.gradient[movable])
     cheapest[np.isinf(cheapest)] = 0.0
-    return cheapest[:-2], cheapest[-1]
+    return cheapest[grid.region], cheapest[-1]
 
 
 def _least_squares_in_turn(allowed: Program, goals: tuple[tuple[csr_array, Floats], ...]) -> Floats:

@@ -7,9 +7,18 @@ from typing import Any, TypeVar
 import numpy as np
 
 from marketclear.model.arrays import Integers
-from marketclear.model.network import Consumers, Contracts, Lines, NetworkCase, Suppliers
+from marketclear.model.network import (
+    Consumers,
+    Contingencies,
+    Contracts,
+    Interfaces,
+    Lines,
+    Links,
+    NetworkCase,
+    Suppliers,
+)
 
-Records = TypeVar("Records", Lines, Suppliers, Consumers, Contracts)
+Records = TypeVar("Records", Lines, Suppliers, Consumers, Contracts, Links, Interfaces, Contingencies)
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +30,13 @@ class Order:
     suppliers: Integers
     consumers: Integers
     contracts: Integers
+    links: Integers
+    interfaces: Integers
+    contingencies: Integers
+
+    @property
+    def elements(self) -> Integers:
+        return np.append(self.lines, len(self.lines) + self.interfaces)
 
     def inverse(self) -> "Order":
         return Order(*(np.argsort(getattr(self, field.name)) for field in fields(self)))
@@ -28,8 +44,8 @@ class Order:
 
 def name_order(case: NetworkCase) -> Order:
     """Sorts every list by name, a final number by its size: bus 2 comes before bus 10."""
-    lists = (case.buses, case.lines.name, case.suppliers.name, case.consumers.name, case.contracts.name)
-    return Order(*(_sort_names(names) for names in lists))
+    lists = (getattr(case, field.name).name for field in fields(Order)[1:])
+    return Order(*(_sort_names(names) for names in (case.buses, *lists)))
 
 
 def _sort_names(names: tuple[str, ...]) -> Integers:
@@ -38,7 +54,7 @@ def _sort_names(names: tuple[str, ...]) -> Integers:
 
 
 def reorder(case: NetworkCase, order: Order) -> NetworkCase:
-    new_bus = np.argsort(order.buses)
+    new_bus, new_line = np.argsort(order.buses), np.argsort(order.lines).tolist()
 
     def take(records: Records, rows: Integers) -> Records:
         def edit(name: str, column: Any) -> Any:
@@ -46,8 +62,14 @@ def reorder(case: NetworkCase, order: Order) -> NetworkCase:
                 return tuple(column[row] for row in rows.tolist())
             return new_bus[column[rows]] if name.endswith("bus") else column[rows]
 
-        return _edit_columns(records, edit)
+        return edit_columns(records, edit)
 
+    interfaces, contingencies = (
+        take(case.interfaces, order.interfaces),
+        take(case.contingencies, order.contingencies),
+    )
+    weights = (sorted((new_line[line], weight) for line, weight in lines) for lines in interfaces.lines)
+    lost = (sorted(new_line[line] for line in lines) for lines in contingencies.lines)
     return replace(
         case,
         buses=tuple(case.buses[bus] for bus in order.buses.tolist()),
@@ -57,6 +79,9 @@ def reorder(case: NetworkCase, order: Order) -> NetworkCase:
         suppliers=take(case.suppliers, order.suppliers),
         consumers=take(case.consumers, order.consumers),
         contracts=take(case.contracts, order.contracts),
+        links=take(case.links, order.links),
+        interfaces=replace(interfaces, lines=tuple(map(tuple, weights))),
+        contingencies=replace(contingencies, lines=tuple(map(tuple, lost))),
     )
 
 
@@ -70,14 +95,19 @@ def take_periods(case: NetworkCase, periods: slice) -> NetworkCase:
 
     return replace(
         case,
-        suppliers=_edit_columns(case.suppliers, edit),
-        consumers=_edit_columns(case.consumers, edit),
-        contracts=_edit_columns(case.contracts, edit),
+        suppliers=edit_columns(case.suppliers, edit),
+        consumers=edit_columns(case.consumers, edit),
+        contracts=edit_columns(case.contracts, edit),
+        lines=edit_columns(case.lines, edit),
+        links=edit_columns(case.links, edit),
+        interfaces=edit_columns(case.interfaces, edit),
         reserve=case.reserve[periods],
+        shed_price=None if case.shed_price is None else case.shed_price[periods],
+        surplus_price=None if case.surplus_price is None else case.surplus_price[periods],
     )
 
 
-def _edit_columns(records: Records, edit: Callable[[str, Any], Any]) -> Records:
+def edit_columns(records: Records, edit: Callable[[str, Any], Any]) -> Records:
     columns = {field.name: getattr(records, field.name) for field in fields(records)}
     return replace(
         records, **{name: edit(name, column) for name, column in columns.items() if column is not None}

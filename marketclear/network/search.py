@@ -1,22 +1,24 @@
-"""Solving a market on its network, with line limits added as they turn out to matter.
+"""Solving a market on its network, with limits added as they turn out to matter.
 
-Few lines bind. The interior-point method runs only to a rough answer, the worst overloads become rows,
+Few limits bind. The interior-point method runs only to a rough answer, the worst overloads become rows,
 and it goes on from where it was. Each time that nothing is overloaded, it runs on to a finer answer.
 """
 
 import numpy as np
 
 from marketclear.grid.grid import Grid
+from marketclear.grid.limits import NO_OUTAGE, Limits
 from marketclear.ipm.predictor_corrector import solve_program
 from marketclear.ipm.program import Solution, Status, Tolerances
-from marketclear.model.arrays import Flags, Floats
+from marketclear.ipm.start import with_idle_columns
+from marketclear.model.arrays import Floats
 from marketclear.model.progress import Progress, ProgressCallback
 from marketclear.network.effort import estimate_effort, ramped_offers
 from marketclear.network.forms import AngleForm, Form, Optimum, ShiftFactorForm
 from marketclear.network.market import Market
 from marketclear.network.options import Method
+from marketclear.network.rows import OVERLOAD, LimitRows, allowance, has_only_plain_limits, plain_excess
 
-OVERLOAD = 1e-7  # MW by which a line that is not a row may pass its limit
 _FINAL = Tolerances()
 _ROUGH = tuple(Tolerances(target=target, polish_below=0.0) for target in (0.3, 0.05, 1e-2, 1e-4))
 _NEAR = 0.01  # of a line's limit: a rough answer this close may well end up beyond it
@@ -26,26 +28,38 @@ _ADDED_IN_TOTAL = 200
 _MOST_RAMPED_IN_FULL = 30  # with more, one sparse factorisation fills in badly
 
 
-def find_optimum(market: Market, grid: Grid, method: Method, progress: ProgressCallback) -> Optimum | Status:
+def find_optimum(
+    market: Market, limits: Limits, method: Method, progress: ProgressCallback
+) -> Optimum | Status:
     """The optimum, or the status that tells why there is none."""
     search = _search_with_highs if method.solver == "highs" else _search
-    solution = None
-    if method.newton == "auto" and not border_is_dear(market, grid, 0):
-        form: Form = ShiftFactorForm(market, grid)
-        solution = search(form, progress)
-        if solution and solution.status is Status.STALLED and np.isinf(market.program.lower).any():
-            solution = None  # it may be only the line limits that bound the cost
+    solution, found = None, LimitRows.none()
+    if method.newton == "auto" and not border_is_dear(market, limits.grid, 0):
+        form: Form = ShiftFactorForm(market, limits)
+        solution, found = search(form, progress), form.rows
+        if solution and solution.status is Status.STALLED and has_open_range(market):
+            solution = None  # it may be only the limits that bound the cost
     if solution is None:
         is_wide = method.newton == "auto" and ramped_offers(market) > _MOST_RAMPED_IN_FULL
-        form = AngleForm(market, grid, by_periods=method.newton == "periods" or is_wide)
-        form.watch(form.watched | (np.isfinite(grid.lower) | np.isfinite(grid.upper))[:, None])
+        form = AngleForm(market, limits, by_periods=method.newton == "periods" or is_wide)
+        everywhere = LimitRows.before_outages(limits, np.ones(limits.lower.shape, dtype=bool))
+        form.watch(everywhere.joined(found.select(found.outage != NO_OUTAGE)))
         solution = search(form, progress)
-        assert solution is not None, "no limit is left to add"
+        assert solution is not None, "the angle form takes up any limit"
     return form.optimum(solution) if solution.usable else solution.status
 
 
+def has_open_range(market: Market) -> bool:
+    """Whether an offer can take power without end."""
+    takes = np.flatnonzero(market.injection.sum(axis=1) < 0.0)
+    offer = market.column_cells // market.layout.periods
+    return bool(
+        np.isinf(market.program.lower).any() or np.isinf(market.program.upper[np.isin(offer, takes)]).any()
+    )
+
+
 def _search(form: Form, progress: ProgressCallback) -> Solution | None:
-    """None if so many lines matter that the angle form would be quicker."""
+    """None if so many limits matter that the angle form would be quicker."""
     stages, stage, iterations = (*_ROUGH, _FINAL), 0, 0
     start = None
     newton = form.newton()
@@ -54,14 +68,17 @@ def _search(form: Form, progress: ProgressCallback) -> Solution | None:
         if solution.status is Status.STALLED and start is not None:
             solution = solve_program(form.program, newton, stages[stage])
         iterations += solution.iterations
-        progress(Progress(f"interior point, {len(form.lines)} line limits", iterations))
+        progress(Progress(f"interior point, {len(form.rows.sign)} line limits", iterations))
         if not solution.usable:
             return solution
         start, is_final = solution.iterate, stages[stage] is _FINAL
         overloads = find_overloads(form, solution.values, 0.0 if is_final else _NEAR)
-        if overloads.any():
+        if len(overloads.sign):
+            earlier, end = form.program, form.overload_columns.stop
             if not _take_up(form, overloads):
                 return None
+            if start and len(costs := form.program.linear_cost[end : form.overload_columns.stop]):
+                start = with_idle_columns(earlier, start, end, costs)
             newton, stage = form.newton(), min(stage, len(_ROUGH) - 1)
         elif is_final:
             return solution
@@ -75,36 +92,55 @@ def _search_with_highs(form: Form, progress: ProgressCallback) -> Solution | Non
     solver = HighsSolver(form.program)
     while True:
         solution = solver.solve(form.program)
-        progress(Progress(f"HiGHS, {len(form.lines)} line limits"))
-        if not solution.usable or not (overloads := find_overloads(form, solution.values, 0.0)).any():
+        progress(Progress(f"HiGHS, {len(form.rows.sign)} line limits"))
+        if not solution.usable or not len((overloads := find_overloads(form, solution.values, 0.0)).sign):
             return solution
         if not _take_up(form, overloads):
             return None
+        if len(form.program.lower) > len(solution.values):
+            solver = HighsSolver(form.program)
 
 
-def find_overloads(form: Form, values: Floats, margin: float) -> Flags:
+def find_overloads(form: Form, values: Floats, margin: float) -> LimitRows:
     """If a limit that is not yet a row is passed: each period's worst, and those within the margin."""
-    grid = form.grid
-    readings = grid.readings(form.market.injections(values))
-    excess = np.maximum(readings - grid.upper[:, None], grid.lower[:, None] - readings)
-    excess[form.watched] = -np.inf
+    periods = form.market.layout.periods
+    most = np.maximum(
+        np.bincount(form.rows.period, minlength=periods), max(_ADDED_IN_A_PERIOD, _ADDED_IN_TOTAL // periods)
+    )
+    if not has_only_plain_limits(form.limits):
+        return _worst_limits(form, values, margin, int(most.max()))
+    readings, excess = plain_excess(form.limits, form.market.injections(values))
+    excess[form.rows.element, form.rows.period] = -np.inf
     if not (excess > OVERLOAD).any():
-        return np.zeros_like(form.watched)
+        return LimitRows.none()
     severity = (excess - OVERLOAD) / np.maximum(np.abs(readings), 1.0)
     overloads = severity > -margin
-    allowance = np.maximum(
-        form.watched.sum(axis=0), max(_ADDED_IN_A_PERIOD, _ADDED_IN_TOTAL // readings.shape[1])
-    )
-    for period in np.flatnonzero(overloads.sum(axis=0) > allowance):
+    for period in np.flatnonzero(overloads.sum(axis=0) > most):
         lines = np.flatnonzero(overloads[:, period])
-        overloads[lines[np.argsort(-severity[lines, period], kind="stable")[allowance[period] :]], period] = (
-            False
-        )
-    return overloads
+        overloads[lines[np.argsort(-severity[lines, period], kind="stable")[most[period] :]], period] = False
+    return LimitRows.before_outages(form.limits, overloads)
 
 
-def _take_up(form: Form, overloads: Flags) -> bool:
-    if border_is_dear(form.market, form.grid, len(form.lines) + int(overloads.sum())):
+def _worst_limits(form: Form, values: Floats, margin: float, most: int) -> LimitRows:
+    limits, rows, program = form.limits, form.rows, form.program
+    allowed = allowance(limits, form.split(values)[1])
+    # Where a rough answer passes a row, it passes the same line's limit after many like outages too.
+    first = len(program.row_lower) - len(rows.sign)
+    activity, unmet = (program.matrix @ values)[first:], np.zeros(allowed.shape)
+    beyond = np.maximum(activity - program.row_upper[first:], program.row_lower[first:] - activity)
+    np.maximum.at(unmet, (rows.element, rows.period), beyond)
+    size = np.minimum(np.abs(limits.lower), np.abs(limits.upper))
+    size[: len(limits.emergency)] = np.minimum(size[: len(limits.emergency)], limits.emergency)
+    near = margin * np.where(np.isfinite(size), size, 0.0)
+    near[rows.element, rows.period] = 0.0
+    found = limits.broken(form.market.injections(values), allowed + unmet - near, OVERLOAD, most, rows.keys())
+    is_passed = any(excess - near[limit.element, period] > OVERLOAD for limit, period, excess in found)
+    return LimitRows.of(limits, found if is_passed else [])
+
+
+def _take_up(form: Form, overloads: LimitRows) -> bool:
+    rows = len(form.rows.sign) + len(overloads.sign)
+    if isinstance(form, ShiftFactorForm) and border_is_dear(form.market, form.grid, rows):
         return False
     form.watch(overloads)
     return True

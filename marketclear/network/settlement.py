@@ -4,7 +4,7 @@ import numpy as np
 
 from marketclear.model.arrays import Floats
 from marketclear.model.network import NetworkCase
-from marketclear.model.pool import NetworkSchedule, Prices
+from marketclear.model.pool import NetworkSchedule, NodalPrices
 from marketclear.network.costs import hourly_costs
 from marketclear.network.offers import dispatchable_demand
 from marketclear.network.outcome import Outcome
@@ -16,11 +16,14 @@ def contract_output(case: NetworkCase, outcome: Outcome) -> Floats:
 
 def network_schedule(case: NetworkCase, outcome: Outcome) -> NetworkSchedule:
     consumers, contracts = case.consumers, case.contracts
-    power = np.vstack([outcome.power, consumers.demand - outcome.unserved, contract_output(case, outcome)])
+    served = consumers.demand - dispatchable_demand(case) + outcome.bought - outcome.shed
+    power = np.vstack([outcome.power, served, contract_output(case, outcome), outcome.sent])
+    shed_cost = 0.0 if case.shed_price is None else case.shed_price * outcome.shed
     hourly_cost = [
         hourly_costs(case.suppliers, outcome.power, outcome.reserve),
-        -consumers.price * (dispatchable_demand(case) - outcome.unserved),
+        shed_cost - consumers.price * outcome.bought,
         contracts.increment_price * outcome.increment - contracts.decrement_price * outcome.decrement,
+        case.links.linear_cost * (np.abs(outcome.sent) + 2.0 * outcome.counterflow),
     ]
     reserve = np.zeros(power.shape)
     reserve[: len(outcome.reserve)] = outcome.reserve
@@ -30,12 +33,12 @@ def network_schedule(case: NetworkCase, outcome: Outcome) -> NetworkSchedule:
         reserve=reserve,
         fixed_cost=np.zeros(power.shape),  # no rule of this market spreads a no-load cost
         variable_cost=np.vstack(hourly_cost) * case.period_hours,
-        shed=np.zeros(consumers.demand.shape),
-        spilt=np.zeros(outcome.price.shape),
-        overload=np.zeros((len(case.overload_prices), case.periods)),
+        shed=outcome.shed,
+        spilt=outcome.spilt,
+        overload=outcome.overload,
         flow=outcome.flow,
     )
 
 
-def nodal_prices(outcome: Outcome) -> Prices:
-    return Prices(outcome.price, outcome.reserve_price)
+def nodal_prices(outcome: Outcome) -> NodalPrices:
+    return NodalPrices(outcome.price, outcome.reserve_price, outcome.limit_prices)

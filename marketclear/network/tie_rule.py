@@ -1,43 +1,127 @@
 """One schedule among all of least cost: tied offers share pro rata, as far as the limits let them.
 
 Minimising sum((power - middle)^2 / width) over the optimal schedules takes the same share of each
-tied offer's range wherever nothing else stands in the way.
+tied offer's range wherever nothing else stands in the way. Before that, as little as possible is
+lost on links or spilt, since at a price of zero that would be a way to take more of an offer. After it,
+links carry the least in squares, and power is spilt pro rata to the output that cannot be reduced.
 """
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import diags_array
 
 from marketclear.dispatch.economic import economic_dispatch
 from marketclear.ipm.predictor_corrector import solve_program
-from marketclear.ipm.program import Program, Status
+from marketclear.ipm.program import Program, Solution, Status
 from marketclear.linalg.newton import RIGID
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.network import NetworkCase
 from marketclear.network.face import Face, TooDegenerateError
+from marketclear.network.forms import ShiftFactorForm
+from marketclear.network.offers import OfferGroups
 from marketclear.network.search import find_overloads
 
 _INDIFFERENT = 1e-9  # a reduced cost below this share of a typical price is zero
+_DUST = 1e-11  # of a shift factor, or of the largest power
 _UNLIMITED_WIDTH = 1e4  # MW, the weight of an offer without a limit
+_LAST_RESORT = 100.0  # the weight of spilling where no output is forced, far above any other marginal weight
 
 
-def choose_schedule(face: Face) -> Floats:
-    """Values of the market's columns. Adds rows to the face's form."""
-    form, optimal = face.form, face.optimum.values
+def choose_schedule(face: Face, offers: OfferGroups) -> tuple[Floats, Floats]:
+    """Values of the market's columns, and the overload. Adds rows to the face's form."""
+    form, market = face.form, face.form.market
     typical_price = float(np.abs(face.optimum.system_prices).max(initial=1.0))
     is_priced = np.abs(face.reduced_costs) > _INDIFFERENT * typical_price
     held_columns, held_rows = np.split(is_priced | (face.at_lower & face.at_upper), [face.columns])
     tied = _tied_columns(face, ~held_columns & (form.program.quadratic_cost == 0.0), held_rows)
-    values = optimal.copy()
-    while len(tied):
-        solution = solve_program(_sharing_program(face, tied, np.flatnonzero(held_rows)))
-        if solution.status is not Status.SOLVED:
-            raise TooDegenerateError
-        values[tied] = solution.values
-        overloads = find_overloads(form, values, 0.0)
-        if not overloads.any():
-            break
-        form.watch(overloads)
-    return values
+    choice = _Choice(form, face.values.copy(), tied, np.flatnonzero(held_rows))
+
+    def by_column(by_offer: NDArray[Any]) -> NDArray[Any]:
+        """Nothing for overloads and reserve."""
+        padded = np.append(by_offer, np.zeros(len(form.overloaded), by_offer.dtype))
+        reserves = np.zeros(len(market.layout.reserve_cells), by_offer.dtype)
+        return np.append(padded[market.layout.segment_cells // market.layout.periods], reserves)
+
+    is_offer = by_column(~offers.rows("forward", "backward", "spilling"))
+    is_route = by_column(offers.rows("forward", "backward", "spilling"))
+    waste = by_column(np.maximum(-np.concatenate([group.injection.sum(axis=1) for group in offers]), 0.0))
+    if waste[choice.tied].any():
+        choice.keep_least(waste)
+    lower, upper = form.program.lower, form.program.upper
+    is_limited = np.isfinite(upper - lower)
+    width = np.where(is_limited & (upper > lower), upper - lower, _UNLIMITED_WIDTH)
+    middle = np.where(is_limited, lower + 0.5 * width, np.clip(0.0, lower, upper))
+    if is_offer[choice.tied].any():
+        choice.minimise(-2.0 * is_offer / width * middle, is_offer / width)
+    if is_route[choice.tied].any():
+        choice.tied = choice.tied[~is_offer[choice.tied]]
+        spills, linear = by_column(offers.rows("spilling")), np.zeros(len(width))
+        width[:] = np.abs(face.values).max() or 1.0
+        if spills.any():
+            forced = market.fixed_injections + offers.suppliers.injection.T @ offers.suppliers.lower
+            width[spills] = np.where(forced > 0.0, forced, width[0]).ravel()
+            linear[spills] = _LAST_RESORT * (forced <= 0.0).ravel()
+        choice.minimise(linear, is_route / width)
+    return form.split(choice.values)
+
+
+@dataclass(eq=False)
+class _Choice:
+    """The schedules that are still in the running: only tied columns move, and held rows stay."""
+
+    form: ShiftFactorForm
+    values: Floats
+    tied: Integers
+    held_rows: Integers
+
+    def minimise(self, linear_cost: Floats, quadratic_cost: Floats) -> tuple[Program, Solution, Integers]:
+        """Returns the last program, its solution, and which of the form's rows it has."""
+        start = self.values.copy()
+        while True:
+            program, rows = self._program(start, linear_cost[self.tied], quadratic_cost[self.tied])
+            solution = solve_program(program)
+            if solution.status is not Status.SOLVED:
+                raise TooDegenerateError
+            self.values[self.tied] = solution.values
+            overloads = find_overloads(self.form, self.values, 0.0)
+            if not len(overloads.sign):
+                return program, solution, rows
+            self.form.watch(overloads, may_overload=False)
+
+    def keep_least(self, linear_cost: Floats) -> None:
+        program, solution, rows = self.minimise(linear_cost, np.zeros(len(linear_cost)))
+        reduced_costs = program.linear_cost - program.matrix.T @ solution.row_duals
+        self.tied = self.tied[np.abs(reduced_costs) <= _INDIFFERENT]
+        self.held_rows = np.union1d(self.held_rows, rows[np.abs(solution.row_duals) > _INDIFFERENT])
+
+    def _program(
+        self, start: Floats, linear_cost: Floats, quadratic_cost: Floats
+    ) -> tuple[Program, Integers]:
+        program, tied = self.form.program, self.tied
+        activity, matrix = program.matrix @ start, program.matrix[:, tied]
+        room_below = np.minimum(program.row_lower - activity, 0.0)
+        room_above = np.maximum(program.row_upper - activity, 0.0)
+        room_below[self.held_rows] = room_above[self.held_rows] = 0.0
+        rows = np.flatnonzero(abs(matrix).sum(axis=1) > _DUST)
+        tied_part = matrix @ start[tied]
+        bounds = (tied_part + np.array([room_below, room_above]))[:, rows]
+        bounds[np.abs(bounds) < _DUST * np.abs(start).max()] = (
+            0.0  # or rounding would set the program's scale
+        )
+        # A distant line's shift factors are tiny, and would be lost in the regularisation.
+        scale = 1.0 / np.maximum(abs(matrix[rows]).max(axis=1).toarray().ravel(), 1e-4)
+        return Program(
+            linear_cost=linear_cost,
+            quadratic_cost=quadratic_cost,
+            lower=program.lower[tied],
+            upper=program.upper[tied],
+            matrix=diags_array(scale) @ matrix[rows],
+            row_lower=scale * bounds[0],
+            row_upper=scale * bounds[1],
+        ), rows
 
 
 def _tied_columns(face: Face, movable: Flags, held_rows: Flags) -> Integers:
@@ -54,33 +138,6 @@ def _tied_columns(face: Face, movable: Flags, held_rows: Flags) -> Integers:
     period = form.market.column_cells % layout.periods
     segments = len(layout.segment_cells)
     return np.flatnonzero(movable & np.isin(period, period[:segments][movable[:segments]]))
-
-
-def _sharing_program(face: Face, tied: Integers, held_rows: Integers) -> Program:
-    program, optimal = face.form.program, face.optimum.values
-    activity, matrix = program.matrix @ optimal, program.matrix[:, tied]
-    room_below = np.minimum(program.row_lower - activity, 0.0)
-    room_above = np.maximum(program.row_upper - activity, 0.0)
-    room_below[held_rows] = room_above[held_rows] = 0.0
-    rows = np.flatnonzero(np.diff(matrix.indptr))
-    tied_part = matrix @ optimal[tied]
-    # A distant line's shift factors are tiny, and would be lost in the regularisation.
-    scale = 1.0 / np.maximum(abs(matrix[rows]).max(axis=1).toarray().ravel(), 1e-4)
-
-    lower, upper = program.lower[tied], program.upper[tied]
-    is_limited = np.isfinite(upper - lower)
-    width = np.where(is_limited, upper - lower, _UNLIMITED_WIDTH)
-    middle = np.where(is_limited, lower + 0.5 * width, np.clip(0.0, lower, upper))
-    weight = (tied < len(face.form.market.layout.segment_cells)) / width
-    return Program(
-        linear_cost=-2.0 * weight * middle,
-        quadratic_cost=weight,
-        lower=lower,
-        upper=upper,
-        matrix=diags_array(scale) @ matrix[rows],
-        row_lower=scale * (tied_part + room_below)[rows],
-        row_upper=scale * (tied_part + room_above)[rows],
-    )
 
 
 def award_reserve(case: NetworkCase, power: Floats) -> Floats:

@@ -28,14 +28,18 @@ def flows_table(case: NetworkCase, flow: Floats, shadow_price: Floats) -> Table:
     }
 
 
-def grid_tables(limits: Limits, flow: Floats, prices: NodalPrices) -> dict[str, Table]:
-    """Both tables. `limits` is that of the whole case, in its own order."""
+def grid_tables(
+    limits: Limits, flow: Floats, prices: NodalPrices, has_overload: bool = True
+) -> dict[str, Table]:
+    """Both tables. `limits` is that of the whole case, in its own order. To know that there is no overload
+    spares a search of every outage."""
     case, signed = limits.grid.case, _signed_prices(limits, prices)
     before = np.zeros(flow.shape)
     for (limit, period), price in signed.items():
         if limit.outage == NO_OUTAGE and limits.element_line[limit.element] >= 0:
             before[limits.element_line[limit.element], period] += price
-    return {"flows": flows_table(case, flow, np.abs(before)), "limits": _limits_table(limits, flow, signed)}
+    listed = dict.fromkeys(_exceeded(limits, flow) if has_overload else (), 0.0) | signed
+    return {"flows": flows_table(case, flow, np.abs(before)), "limits": _limits_table(limits, flow, listed)}
 
 
 def _signed_prices(limits: Limits, prices: NodalPrices) -> dict[tuple[Limit, int], float]:
@@ -76,7 +80,7 @@ def _exceeded(limits: Limits, flow: Floats) -> set[tuple[Limit, int]]:
 
 def _limits_table(limits: Limits, flow: Floats, signed: dict[tuple[Limit, int], float]) -> Table:
     case = limits.grid.case
-    keys = sorted(signed.keys() | _exceeded(limits, flow), key=lambda key: key[::-1])
+    keys = sorted(signed, key=lambda key: key[::-1])
     element, outage, sign, period = (
         np.array([(*key[0], key[1]) for key in keys], dtype=np.int64).reshape(-1, 4).T
     )
@@ -85,7 +89,7 @@ def _limits_table(limits: Limits, flow: Floats, signed: dict[tuple[Limit, int], 
     bound = np.array([limits.bound(limit)[at] for limit, at in keys])
     is_tie = np.isin(element, limits.grid.loop_ties)
     bound[is_tie] = sign[is_tie] * case.line_limits[element[is_tie], period[is_tie]]
-    price = np.array([signed.get(key, 0.0) for key in keys])
+    price = np.array([signed[key] for key in keys])
     return {
         "period": period + 1,
         "limit": name_column(limits.element_names)[element],

@@ -1,9 +1,14 @@
 """The summary and tables of a network clearing. Rows go by period, then in the order of the case."""
 
+import numpy as np
+
+from marketclear.grid.limits import Limits
 from marketclear.model.network import NetworkCase
 from marketclear.model.result import Summary, Table
+from marketclear.model.wording import first_few
 from marketclear.network.outcome import Outcome
-from marketclear.report.grid_tables import flows_table
+from marketclear.network.settlement import nodal_prices
+from marketclear.report.grid_tables import flows_table, grid_tables
 from marketclear.report.nodal_books import NodalAccounts
 from marketclear.report.nodal_tables import (
     by_period,
@@ -12,10 +17,15 @@ from marketclear.report.nodal_tables import (
     surplus_column,
 )
 
+_DUST = 5e-7  # MW; less than a table can show
+_MOST_NAMED = 5
 
-def network_tables(case: NetworkCase, outcome: Outcome, accounts: NodalAccounts) -> dict[str, Table]:
+
+def network_tables(
+    case: NetworkCase, outcome: Outcome, accounts: NodalAccounts, dc_model: str
+) -> dict[str, Table]:
     prices = nodal_prices_table(case, accounts.settlement.prices, outcome.system_price)
-    return {
+    tables = {
         "prices": prices | {"angle": by_period(outcome.angle)} | surplus_column(case, accounts.schedule),
         "schedule": nodal_schedule_table(
             accounts.parties, accounts.schedule, accounts.settlement.supplier_price
@@ -24,6 +34,26 @@ def network_tables(case: NetworkCase, outcome: Outcome, accounts: NodalAccounts)
         "profits": accounts.profits(),
         "payments": accounts.payments(),
     }
+    if case.links.loss_fraction.any():
+        counterflow = np.zeros(accounts.schedule.power.shape)
+        counterflow[accounts.parties.rows["link"]] = outcome.counterflow
+        tables["schedule"]["counterflow"] = by_period(counterflow)
+    if case.is_plain:
+        return tables
+    return tables | grid_tables(Limits(case, dc_model), outcome.flow, nodal_prices(outcome), bool(outcome.overload.any()))
+
+
+def counterflow_warnings(case: NetworkCase, outcome: Outcome) -> list[str]:
+    is_used = outcome.counterflow > _DUST
+    if not is_used.any():
+        return []
+    names = sorted(case.links.name[link] for link in np.flatnonzero(is_used.any(axis=1)))
+    periods = [str(period + 1) for period in np.flatnonzero(is_used.any(axis=0))]
+    return [
+        f"links send both ways at once, to lose power, in period{'s' * (len(periods) > 1)}"
+        f" {first_few(periods, _MOST_NAMED)}: {first_few(names, _MOST_NAMED)}."
+        " No real link can, and `clear uc` forbids it"
+    ]
 
 
 def network_summary(case: NetworkCase, accounts: NodalAccounts) -> Summary:

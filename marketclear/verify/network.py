@@ -17,7 +17,9 @@ from marketclear.verify.network_parties import (
     check_balance,
     check_contracts,
     check_labels,
+    check_links,
     check_load,
+    check_penalties,
     network_types,
 )
 from marketclear.verify.network_suppliers import SupplierSchedule, forbid_gain, step_within
@@ -40,7 +42,8 @@ def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
     summary.choice("pricing", ("dual",))
     prices, flows = sheet("prices", "bus", case.buses), sheet("flows", "line", case.lines.name)
     grid = Grid(case, summary.choice("dc_model", ("matpower", "series")), prices, flows)
-    schedule = sheet("schedule", "unit", case.suppliers.name + case.consumers.name + case.contracts.name)
+    movers = case.contracts.name + case.links.name
+    schedule = sheet("schedule", "unit", case.suppliers.name + case.consumers.name + movers)
     types = network_types(case)
     rows = check_labels(schedule, types, case)
     schedule.expect("price", grid.price[np.concatenate(list(types.values()))], "energy_price at its bus")
@@ -50,15 +53,19 @@ def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
     schedule.by_period().equal("total reserve", reserve.sum(axis=0), case.reserve, "the requirement")
     load = check_load(case, schedule, rows["consumer"])
     traded = check_contracts(case, schedule, rows["contract"])
+    counterflow = _read_counterflow(case, schedule, rows["link"])
+    sent = check_links(case, schedule, rows["link"], counterflow)
     grid.check_flows()
-    check_overloads(grid)
+    overload, overload_cost = _check_limits(grid, result)
     deliveries = [
         (case.suppliers.bus, power),
         (case.consumers.bus, -load.served),
         (case.contracts.seller_bus, traded.near),
         (case.contracts.buyer_bus, traded.far),
+        (case.links.from_bus, sent.near),
+        (case.links.to_bus, sent.far),
     ]
-    check_balance(case, prices, deliveries, grid.net_outflow(grid.flow))
+    spilt = check_balance(case, prices, deliveries, grid.net_outflow(grid.flow))
 
     reserve_price = prices.figure("reserve_price")
     prices.equal("reserve_price", reserve_price, reserve_price[0], "that of the first bus")
@@ -68,18 +75,64 @@ def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
     sellers = _Accounts(suppliers.energy, suppliers.period_costs().sum(axis=1), revenue)
     consumers = _check_consumers(schedule.part(rows["consumer"]), load, grid)
     contracts = _check_contracts(schedule, rows["contract"], traded, grid)
+    links = _check_links(schedule, rows["link"], sent, counterflow, grid)
+    if case.surplus_price is not None:
+        _check_option(
+            prices, "surplus", spilt, np.array(np.inf), grid.price, -grid.price - case.surplus_price
+        )
     grid.check_references()
-    grid.check_shadow_prices()
+    if case.is_plain:
+        grid.check_shadow_prices()
 
-    profits = sheet("profits", "unit", case.suppliers.name + case.contracts.name, None)
-    offered = _check_profits(case, profits, sellers, contracts, summary)
-    system = _system_accounts(case, grid.price, reserve_price[0])
+    profits = sheet("profits", "unit", case.suppliers.name + movers, None)
+    offered = _check_profits(profits, (sellers, contracts, links), summary)
+    system = _system_accounts(case, grid.price, reserve_price[0], spilt, result)
     payments = sheet("payments", "unit", case.consumers.name + tuple(system), None)
     valued = _check_payments(case, payments, consumers, system, summary)
-    summary.expect("cost", offered - valued, "the cost in profits less the value in payments")
+    penalties = check_penalties(case, summary, load, spilt, overload, overload_cost)
+    why = "the cost in profits less the value in payments" + ("" if case.is_plain else ", plus the penalties")
+    summary.expect("cost", offered - valued + penalties, why)
     surplus = summary.figure("load_payment") - summary.figure("supplier_revenue")
     summary.expect("congestion_rent", surplus, "load_payment less supplier_revenue")
     summary.expect("congestion_rent", (grid.flow * grid.price_rise).sum() * hours, "what the flows earn")
+
+
+def _check_limits(grid: Grid, result: Result) -> tuple[Figure, Figure]:
+    """Returns the overload and its cost."""
+    if grid.case.is_plain:
+        return check_overloads(grid), Figure.of(0.0)
+    from marketclear.verify.network_limits import check_limits
+
+    checked = check_limits(grid, result, is_optimal=True)
+    return checked.overload, checked.penalty
+
+
+def _read_counterflow(case: NetworkCase, schedule: Sheet, rows: slice) -> Figure:
+    if not case.links.loss_fraction.any():
+        return Figure.of(0.0)
+    counterflow, others = schedule.figure("counterflow"), schedule.part(slice(rows.start))
+    others.equal("counterflow", counterflow[: rows.start], 0.0, "that of all but a link")
+    schedule.part(rows).at_least("counterflow", counterflow[rows], 0.0, "its floor")
+    return counterflow[rows]
+
+
+def _check_links(
+    schedule: Sheet, rows: slice, transfer: Transfer, counterflow: Figure, grid: Grid
+) -> _Accounts:
+    links, hours, sent = grid.case.links, grid.case.period_hours, schedule.figure("power")[rows]
+    near, far, arrives = (
+        grid.price[links.from_bus],
+        grid.price[links.to_bus],
+        1 - links.loss_fraction[:, None],
+    )
+    for what, amount, most, start, end in (
+        ("power", sent, links.limit, near, far),
+        ("power in reverse", -sent, links.reverse_limit, far, near),
+    ):
+        margin = end * arrives - start - links.linear_cost
+        _check_option(schedule.part(rows), what, amount.positive_part() + counterflow, most, start, margin)
+    revenue = near * transfer.near + far * transfer.far
+    return _Accounts(sent.sum(axis=1) * hours, transfer.cost.sum(axis=1), revenue.sum(axis=1) * hours)
 
 
 def _check_consumers(audit: Audit, load: Load, grid: Grid) -> _Accounts:
@@ -87,6 +140,9 @@ def _check_consumers(audit: Audit, load: Load, grid: Grid) -> _Accounts:
     price = grid.price[consumers.bus]
     dispatchable = np.maximum(consumers.demand, 0.0) * consumers.dispatchable_fraction[:, None]
     _check_option(audit, "power", load.bought, dispatchable, price, consumers.price - price)
+    if (shed_price := grid.case.shed_price) is not None:
+        fixed = np.maximum(consumers.demand, 0.0) - dispatchable
+        _check_option(audit, "shed", load.shed, fixed, price, price - shed_price)
     energy, paid = (amount.sum(axis=1) * hours for amount in (load.served, price * load.served))
     return _Accounts(energy, load.value.sum(axis=1), paid)
 
@@ -116,25 +172,28 @@ def _check_option(
             forbid_gain(audit, margin * (sign * step), f"{verb} its {column} by", step, price)
 
 
-def _system_accounts(case: NetworkCase, price: Figure, reserve_price: Figure) -> dict[str, _Accounts]:
-    """What is paid for shunts and reserve, which belong to no consumer."""
+def _system_accounts(
+    case: NetworkCase, price: Figure, reserve_price: Figure, spilt: Figure, result: Result
+) -> dict[str, _Accounts]:
+    """What is paid for shunts, surplus and reserve, which belong to no consumer."""
     hours, nothing, accounts = case.period_hours, Figure.of([0.0]), {}
     if case.shunt.any():
         energy = Figure.of([case.shunt.sum() * case.periods * hours])
         accounts["shunts"] = _Accounts(energy, nothing, (price * case.shunt[:, None]).sum()[None] * hours)
+    if spilt.value.any() or "surplus" in result.details.get("payments", {}).get("type", np.zeros(0)).tolist():
+        accounts["surplus"] = _Accounts(
+            spilt.sum()[None] * hours, nothing, (price * spilt).sum()[None] * hours
+        )
     if case.reserve.any():
         accounts["reserve"] = _Accounts(nothing, nothing, (reserve_price * case.reserve).sum()[None] * hours)
     return accounts
 
 
-def _check_profits(
-    case: NetworkCase, profits: Sheet, suppliers: _Accounts, contracts: _Accounts, summary: Sheet
-) -> Figure:
+def _check_profits(profits: Sheet, sellers: tuple[_Accounts, ...], summary: Sheet) -> Figure:
     """Returns the total cost."""
-    owed = _Accounts(*map(stack, suppliers, contracts))
-    profits.expect_text(
-        "type", ["supplier"] * len(case.suppliers.name) + ["contract"] * len(case.contracts.name)
-    )
+    owed = _Accounts(*map(stack, *sellers))
+    counts = [len(accounts.energy.value) for accounts in sellers]
+    profits.expect_text("type", np.repeat(["supplier", "contract", "link"], counts))
     profits.expect("energy", owed.energy, "the energy of the schedule")
     cost = profits.expect("cost", owed.bid, "the cost of the schedule")
     revenue = profits.expect("revenue", owed.money, "the schedule at its prices")

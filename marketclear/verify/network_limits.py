@@ -4,6 +4,7 @@ An *element* is a line or an interface. After them come the lines once more, eac
 limits, which are listed apart if the line may be overloaded.
 """
 
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,6 +81,9 @@ class _Listed:
             for name, outage, period in zip(table["limit"], table["outage"], table["period"], strict=True)
         ]
         self.sheet = sheet = Sheet(grid.flows.breaches, "limits", "limit", labels, columns=table)
+        rows = list(zip(labels, sheet.cells("bound").tolist(), strict=True))
+        counts = Counter(rows)
+        sheet.forbid([counts[row] > 1 for row in rows], "the row appears more than once")
         is_line = self._element < len(case.lines.name)
         sheet.forbid((self._outage >= 0) & ~is_line, "only a line has a limit after an outage")
         self._outage[~is_line] = -1

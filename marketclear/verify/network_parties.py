@@ -7,7 +7,7 @@ import numpy as np
 from marketclear.model.arrays import Integers
 from marketclear.model.network import NetworkCase
 from marketclear.verify.audit import Audit
-from marketclear.verify.figure import Figure, stack
+from marketclear.verify.figure import Amount, Figure, stack
 from marketclear.verify.sheet import Sheet
 
 
@@ -82,13 +82,14 @@ def check_contracts(case: NetworkCase, schedule: Sheet, rows: slice) -> Transfer
     return Transfer(power, Figure.of(-agreed), cost * case.period_hours)
 
 
-def check_links(case: NetworkCase, schedule: Sheet, rows: slice) -> Transfer:
-    """Each sends one way at a time."""
+def check_links(case: NetworkCase, schedule: Sheet, rows: slice, counterflow: Amount = 0.0) -> Transfer:
+    """`counterflow` is what each sends both ways on top of its `power`, as only a convex market lets it."""
     links, audit, sent = case.links, schedule.part(rows), schedule.figure("power")[rows]
-    audit.at_most("power", sent, links.limit, "its limit")
-    audit.at_most("the power in reverse", -sent, links.reverse_limit, "its reverse_limit")
-    forward, back, arrives = sent.positive_part(), (-sent).positive_part(), 1 - links.loss_fraction[:, None]
-    cost = abs(sent) * (links.linear_cost * case.period_hours)
+    forward, back = sent.positive_part() + counterflow, (-sent).positive_part() + counterflow
+    audit.at_most("power", forward, links.limit, "its limit")
+    audit.at_most("the power in reverse", back, links.reverse_limit, "its reverse_limit")
+    arrives = 1 - links.loss_fraction[:, None]
+    cost = (forward + back) * (links.linear_cost * case.period_hours)
     return Transfer(back * arrives - forward, forward * arrives - back, cost)
 
 

@@ -3,27 +3,31 @@
 import numpy as np
 import pytest
 
-from marketclear.grid.grid import Grid
+from marketclear.grid.limits import Limits
 from marketclear.network.forms import AngleForm, ShiftFactorForm
 from marketclear.network.market import build_market
 from marketclear.network.offers import collect_offers
+from marketclear.network.rows import LimitRows
 from tests.network.markets import make_case, random_market
 
 FORMS = {
     "by offers": ShiftFactorForm,
-    "by periods": lambda market, grid: AngleForm(market, grid, by_periods=True),
-    "whole": lambda market, grid: AngleForm(market, grid, by_periods=False),
+    "by periods": lambda market, limits: AngleForm(market, limits, by_periods=True),
+    "whole": lambda market, limits: AngleForm(market, limits, by_periods=False),
 }
 
 
 @pytest.mark.parametrize("make_form", FORMS.values(), ids=FORMS)
 @pytest.mark.parametrize("seed", range(12))
 def test_the_newton_step_is_that_of_a_dense_solve(seed, make_form):
-    case, random = make_case(**random_market(seed)), np.random.default_rng(seed)
-    grid = Grid(case, "matpower")
-    form = make_form(build_market(case, collect_offers(case, grid)), grid)
+    case, random = (
+        make_case(**random_market(seed), overload_price=50 if seed % 2 else None),
+        np.random.default_rng(seed),
+    )
+    limits = Limits(case, "matpower")
+    form = make_form(build_market(case, collect_offers(case, limits.grid)), limits)
     for _ in range(2):
-        form.watch(random.random(form.watched.shape) < 0.3)
+        form.watch(LimitRows.before_outages(limits, random.random(limits.lower.shape) < 0.3))
     matrix, newton = form.program.matrix.toarray(), form.newton()
     rows, columns = matrix.shape
     diagonal, right_side = 10.0 ** random.uniform(-2, 2, columns + rows), random.normal(size=columns + rows)

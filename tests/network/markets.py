@@ -32,8 +32,8 @@ def make_case(**keys):
 def clear(case, **options):
     """Fails on a fallback, or on a rule that could not be applied."""
     result = clear_network(case, **options)
-    assert "fallback" not in result.summary
-    assert not [warning for warning in result.warnings if "optimal, but" in warning]
+    assert "fallback" not in result.summary, result.summary["fallback"]
+    assert not [warning for warning in result.warnings if "optimal, but" in warning], result.warnings
     return result
 
 
@@ -110,4 +110,78 @@ def random_market(seed, curved=False):
         "suppliers": suppliers,
         "consumers": [any_consumer(f"C{k}") for k in range(random.integers(1, 6))],
         "contracts": [any_contract(f"B{k}") for k in range(random.integers(3))],
+    }
+
+
+def random_secure_market(seed, curved=False):
+    """The same with outages, interfaces, links, limits that vary, and penalty prices."""
+    keys, random = random_market(seed, curved), np.random.default_rng([seed, 1])
+    buses, periods, lines = len(keys["buses"]), len(keys["reserve"]), keys["lines"]
+
+    def pick(*choices):
+        return choices[random.integers(len(choices))]
+
+    def series(*choices):
+        return [pick(*choices) for _ in range(periods)]
+
+    def sometimes(chance, **keys):
+        return keys if random.random() < chance else {}
+
+    def some_lines(most):
+        return [lines[k]["name"] for k in random.permutation(len(lines))[: random.integers(1, most + 1)]]
+
+    for later in [keys for keys in lines if not keys["reactance"]][1:]:  # so that they form no loop
+        later["reactance"] = pick(0.1, 1e-4)
+    for record in lines:
+        record |= sometimes(0.2, limit=series(10, 30, np.inf)) | sometimes(
+            0.4, emergency_limit=pick(15, 40, 70)
+        )
+        record |= sometimes(0.15, overload_price=pick(0, 7, 60, np.inf))
+    keys |= sometimes(0.5, shed_price=pick(100, series(35, 500))) | sometimes(
+        0.4, surplus_price=pick(0, 3, 50)
+    )
+    keys |= sometimes(0.3, overload_price=pick(5, 40, 1000))
+    if lines:
+        listed = [{"name": f"out{k}", "lines": some_lines(3)} for k in range(4)]
+        keys |= sometimes(0.8, contingencies=pick("all", listed))
+        keys["interfaces"] = [
+            {"name": f"cut{k}", "lines": {name: pick(1, -1, 0.5) for name in some_lines(3)}}
+            | sometimes(0.7, min=pick(-20, -5, 0, 2))
+            | sometimes(0.7, max=series(2, 10, 30))
+            | sometimes(0.3, overload_price=pick(4, 90))
+            for k in range(random.integers(3))
+        ]
+    keys["links"] = [
+        dict(zip(("from", "to"), random.permutation(buses)[:2].tolist(), strict=True), name=f"link{k}")
+        | sometimes(0.9, limit=pick(10, series(0, 20, 50)))
+        | sometimes(0.3, reverse_limit=pick(0, 15))
+        | sometimes(0.5, loss_fraction=pick(0.02, 0.2))
+        | sometimes(0.3, linear_cost=series(0, 1, 10))
+        for k in range(random.integers(4) * (buses > 1))
+    ]
+    return keys
+
+
+_POWERS = "limit emergency_limit reverse_limit min max p_min p_max reserve reserve_max ramp_up ramp_down"
+_POWERS += " initial_power energy_limit demand schedule shunt base_mva"
+_PRICES = (
+    "linear_cost reserve_cost price increment_price decrement_price overload_price shed_price surplus_price"
+)
+
+
+def rescaled(keys, power, price):
+    """The same market with every MW times `power`, and every $/MWh times `price`."""
+    factors = dict.fromkeys(_POWERS.split(), power) | dict.fromkeys(_PRICES.split(), price)
+    factors |= {"no_load_cost": power * price, "quadratic_cost": price / power}
+    factors["cost_curve"] = np.array([power, power * price])
+
+    def scaled(record):
+        return {
+            key: np.multiply(value, factors[key]) if key in factors else value
+            for key, value in record.items()
+        }
+
+    lists = ("buses", "lines", "suppliers", "consumers", "contracts", "interfaces", "links")
+    return scaled({"base_mva": 100} | keys) | {
+        name: list(map(scaled, keys[name])) for name in lists if name in keys
     }

@@ -23,6 +23,7 @@ class Oracle:
             self.add_supplier(supplier)
         for period in periods:
             self.add_bids(period)
+            self.add_links(period)
             self.add_lines(period, dc_model)
         self.balance = [
             [self.row(terms, load, load) for terms, load in zip(*by_period, strict=True)]
@@ -73,6 +74,11 @@ class Oracle:
             flexible = consumers.dispatchable_fraction[j] * max(consumers.demand[j, t], 0)
             self.load[bus, t] += consumers.demand[j, t] - flexible
             self.injected[bus][t].append((self.column(0, flexible, -consumers.price[j, t]), -1))
+            if self.case.shed_price is not None:
+                fixed = max(consumers.demand[j, t], 0) - flexible
+                self.injected[bus][t].append((self.column(0, fixed, self.case.shed_price[t]), 1))
+        for terms in self.injected if self.case.surplus_price is not None else ():
+            terms[t].append((self.column(0, inf, self.case.surplus_price[t]), -1))
         for k, seller in enumerate(contracts.seller_bus):
             agreed = contracts.schedule[k, t]
             self.load[seller, t] -= agreed
@@ -81,22 +87,67 @@ class Oracle:
             less = self.column(0, contracts.decrement_fraction[k] * agreed, -contracts.decrement_price[k, t])
             self.injected[seller][t] += [(more, 1), (less, -1)]
 
+    def add_links(self, t):
+        links = self.case.links
+        for k, ends in enumerate(zip(links.from_bus, links.to_bus, strict=True)):
+            for (start, end), limit in ((ends, links.limit), (ends[::-1], links.reverse_limit)):
+                sent = self.column(0, limit[k, t], links.linear_cost[k, t])
+                self.injected[start][t].append((sent, -1))
+                self.injected[end][t].append((sent, 1 - links.loss_fraction[k]))
+
     def add_lines(self, t, dc_model):
-        lines = self.case.lines
-        angles = [self.column(-inf, inf) for _ in self.case.buses]
+        """Each outage has a network of its own, out of whose buses flows as much as before."""
+        case, lines = self.case, self.case.lines
+        live = [k for k, x in enumerate(lines.reactance) if x or dc_model != "series"]
+        overloads = [
+            self.column(0, inf, p) if isfinite(p) else self.column(0, 0) for p in case.overload_prices
+        ]
+        angles, flows, inflows = self.add_network(live, case.line_limits[:, t], overloads, dc_model)
         for k, (start, end) in enumerate(zip(lines.from_bus, lines.to_bus, strict=True)):
-            x, across = lines.reactance[k], [(angles[start], 1), (angles[end], -1)]
+            across = [(angles[start], 1), (angles[end], -1)]
             self.row(across, radians(lines.angle_min_degrees[k]), radians(lines.angle_max_degrees[k]))
-            if dc_model == "series" and x == 0:
-                continue
-            flow = self.column(-lines.limit[k], lines.limit[k])
+        for terms, inflow in zip(self.injected, inflows, strict=True):
+            terms[t] += inflow
+        for k, weights in enumerate(case.interfaces.lines):
+            terms = [(flows[line], weight) for line, weight in weights if line in flows]
+            self.bound(
+                terms, case.interfaces.min[k, t], case.interfaces.max[k, t], overloads[len(lines.name) + k]
+            )
+        for lost in case.contingencies.lines:
+            left = [k for k in live if k not in lost]
+            if self.islands(left) == self.islands(live):
+                after = self.add_network(left, case.emergency_limits[:, t], overloads, dc_model)[2]
+                for inflow, later in zip(inflows, after, strict=True):
+                    self.row([*inflow, *((flow, -sign) for flow, sign in later)], 0, 0)
+
+    def add_network(self, live, limits, overloads, dc_model):
+        lines, flows, inflows = self.case.lines, {}, [[] for _ in self.case.buses]
+        angles = [self.column(-inf, inf) for _ in self.case.buses]
+        for k in live:
+            x, start, end = lines.reactance[k], lines.from_bus[k], lines.to_bus[k]
+            flows[k] = flow = self.column(-inf, inf)
+            self.bound([(flow, 1)], -limits[k], limits[k], overloads[k])
             if dc_model == "series":
                 impedance, shift = (lines.resistance[k] ** 2 + x**2) / x, 0.0
             else:
                 impedance, shift = x * lines.tap[k], radians(lines.shift_degrees[k])
-            self.row([*across, (flow, -impedance / self.case.base_mva)], shift, shift)
-            self.injected[start][t].append((flow, -1))
-            self.injected[end][t].append((flow, 1))
+            self.row(
+                [(angles[start], 1), (angles[end], -1), (flow, -impedance / self.case.base_mva)], shift, shift
+            )
+            inflows[start].append((flow, -1))
+            inflows[end].append((flow, 1))
+        return angles, flows, inflows
+
+    def bound(self, terms, lower, upper, overload):
+        self.row([*terms, (overload, 1)], lower, inf)
+        self.row([*terms, (overload, -1)], -inf, upper)
+
+    def islands(self, live):
+        group = list(range(len(self.case.buses)))
+        for k in live:
+            old, new = group[self.case.lines.from_bus[k]], group[self.case.lines.to_bus[k]]
+            group = [new if label == old else label for label in group]
+        return len(set(group))
 
     def solve(self):
         while True:

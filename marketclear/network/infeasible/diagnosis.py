@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from marketclear.grid.grid import Grid
+from marketclear.grid.limits import Limits
 from marketclear.ipm.program import Status
 from marketclear.model.errors import Imbalance
 from marketclear.model.network import NetworkCase
@@ -20,35 +20,37 @@ from marketclear.network.search import find_optimum
 _SMALL = 20_000  # bus-periods, up to which the least relief of the whole case is found quickly
 
 
-def screen(case: NetworkCase, grid: Grid, progress: ProgressCallback) -> list[Imbalance]:
-    """What can be seen to fail before any solve."""
-    if found := contradictions(case, grid):
+def screen(case: NetworkCase, limits: Limits, progress: ProgressCallback, unit: float) -> list[Imbalance]:
+    """What can be seen to fail before any solve. Its words give a MW of this case as `unit` MW."""
+    if found := contradictions(case, limits, unit):
         return found
-    found = island_imbalances(case, grid)
+    found = island_imbalances(case, limits.grid, unit)
     if found and _is_small(case):
-        fuller = least_relief(case, grid, progress)  # ramps and lines may add to the amounts
+        fuller = least_relief(case, limits, progress)  # ramps and lines may add to the amounts
         return fuller if _total(fuller) > _total(found) + 1e-6 else found
     return found
 
 
-def explain(case: NetworkCase, grid: Grid, progress: ProgressCallback) -> list[Imbalance]:
+def explain(case: NetworkCase, limits: Limits, progress: ProgressCallback) -> list[Imbalance]:
     """Why a solve failed. Empty if the case is feasible."""
-    if not _is_small(case) and (found := _first_failing_period(case, grid, progress)):
+    if not _is_small(case) and (found := _first_failing_period(case, limits, progress)):
         return found
-    return least_relief(case, grid, progress)
+    return least_relief(case, limits, progress)
 
 
 def counted_from(first_period: int, imbalances: list[Imbalance]) -> list[Imbalance]:
     return [replace(imbalance, period=imbalance.period + first_period) for imbalance in imbalances]
 
 
-def _first_failing_period(case: NetworkCase, grid: Grid, progress: ProgressCallback) -> list[Imbalance]:
+def _first_failing_period(case: NetworkCase, limits: Limits, progress: ProgressCallback) -> list[Imbalance]:
     unlimited = np.full(len(case.suppliers.name), np.inf)
     unlinked = replace(case, suppliers=replace(case.suppliers, energy_limit=unlimited))
     for period in range(case.periods):
         alone = take_periods(unlinked, slice(period, period + 1))
-        optimum = find_optimum(build_market(alone, collect_offers(alone, grid)), grid, Method(), progress)
-        if isinstance(optimum, Status) and (found := least_relief(alone, grid, progress)):
+        its_limits = limits.during(slice(period, period + 1))
+        market = build_market(alone, collect_offers(alone, limits.grid))
+        optimum = find_optimum(market, its_limits, Method(), progress)
+        if isinstance(optimum, Status) and (found := least_relief(alone, its_limits, progress)):
             return counted_from(period, found)
     return []
 

@@ -6,32 +6,42 @@ from dataclasses import replace
 import numpy as np
 
 from marketclear.grid.grid import Grid
+from marketclear.grid.limits import Limits
 from marketclear.ipm.program import Status
 from marketclear.model.arrays import Flags, Floats
 from marketclear.model.errors import Imbalance
 from marketclear.model.network import NetworkCase
 from marketclear.model.progress import ProgressCallback
 from marketclear.network.forms import Optimum
+from marketclear.network.infeasible.binding import BindingLimits, forced_overloads
 from marketclear.network.infeasible.wording import NEGLIGIBLE, island_name, listing
 from marketclear.network.market import Market, build_market
 from marketclear.network.offers import Offers, at_buses, collect_offers, fixed_injections, power_range, up_to
 from marketclear.network.options import Method
 from marketclear.network.search import find_optimum
+from marketclear.network.units import market_size
 
 _RESERVE_WORTH = 0.5  # below that of energy, so that reserve gives way first
+_OVERLOAD_WORTH = 1e4  # so far above relief that only a limit which relief cannot mend is passed
+_FAR = 100.0  # times the market's size: more relief than is ever needed
 _ROUGHLY_NEGLIGIBLE = 1e-3  # MW
 _BINDING = 1e-6  # on duals, and on MW from a limit
 
 
-def least_relief(case: NetworkCase, grid: Grid, progress: ProgressCallback) -> list[Imbalance]:
+def least_relief(case: NetworkCase, limits: Limits, progress: ProgressCallback) -> list[Imbalance]:
     """Empty if the case is feasible, or no solver can tell."""
-    market, first_relief = _relief_market(case, grid)
+    market, first_relief = _relief_market(case, limits.grid)
+    is_hard = np.isinf(limits.overload_price)
+    hard = limits.with_overload_prices(np.where(is_hard, np.inf, 0.0))
     for method in (Method(), Method(solver="highs", newton="full")):
-        optimum = find_optimum(market, grid, method, progress)
+        optimum = find_optimum(market, hard, method, progress)
         if isinstance(optimum, Optimum):
-            return list(_Relief(case, grid, market, optimum).imbalances(first_relief))
-        if optimum is Status.INFEASIBLE and (forced := _forced_overloads(case, grid)):
-            return forced
+            return list(_Relief(case, limits, market, optimum).imbalances(first_relief))
+        if optimum is Status.INFEASIBLE:
+            softened = limits.with_overload_prices(_OVERLOAD_WORTH * is_hard)
+            optimum = find_optimum(market, softened, method, progress)
+            if isinstance(optimum, Optimum) and (forced := forced_overloads(limits, optimum)):
+                return forced
     return []
 
 
@@ -41,11 +51,12 @@ def _relief_market(case: NetworkCase, grid: Grid) -> tuple[Market, int]:
     suppliers, fixed = groups[0], fixed_injections(case)
     most_short = np.maximum(-fixed, 0.0) + suppliers.injection.T @ np.maximum(-suppliers.lower, 0.0)
     most_excess = np.maximum(fixed, 0.0) + suppliers.injection.T @ np.maximum(suppliers.upper, 0.0)
+    enough = _FAR * (market_size(case) + np.nansum(np.abs(case.suppliers.initial_power))) or np.inf
     # Dearer early on, so that relief falls in the period that cannot be reached, not in those before it.
     worth = np.linspace(1.1, 1.0, case.periods)
 
     def relief(most: Floats, sign: float) -> Offers:
-        buses = np.flatnonzero(most.any(axis=1))
+        buses, most = np.flatnonzero(most.any(axis=1)), np.minimum(most, enough)
         return up_to(at_buses(case, buses), sign * most[buses], sign * np.tile(worth, (len(buses), 1)))
 
     free_suppliers = replace(
@@ -60,19 +71,9 @@ def _relief_market(case: NetworkCase, grid: Grid) -> tuple[Market, int]:
     return market, sum(len(group.lower) for group in groups)
 
 
-def _forced_overloads(case: NetworkCase, grid: Grid) -> list[Imbalance]:
-    """Lines that break a limit when nothing is injected, which is all that relief cannot mend."""
-    readings = grid.readings(np.zeros((len(case.buses), 1)))[:, 0]
-    excess = np.maximum(readings - grid.upper, grid.lower - readings)
-    cause = "phase shifts or angle limits force a flow that no schedule brings within the line's limits"
-    return [
-        Imbalance(1, -float(excess[line]), cause, place=f"line {case.lines.name[line]}")
-        for line in np.flatnonzero(excess > NEGLIGIBLE)
-    ]
-
-
 class _Relief:
-    def __init__(self, case: NetworkCase, grid: Grid, market: Market, optimum: Optimum) -> None:
+    def __init__(self, case: NetworkCase, limits: Limits, market: Market, optimum: Optimum) -> None:
+        grid = limits.grid
         self._case, self._grid, self._market, self._optimum = case, grid, market, optimum
         layout, count = market.layout, len(case.suppliers.name)
         self._taken = layout.sum_segments(optimum.values)
@@ -81,8 +82,7 @@ class _Relief:
             :count
         ]
         self._prices = optimum.system_prices[grid.island] + grid.congestion_prices(optimum.line_duals)
-        self._line_binds = np.abs(optimum.line_duals) > _BINDING
-        self._line_binds[grid.loop_ties] = np.abs(grid.incidence[grid.loop_ties] @ self._prices) > _BINDING
+        self._limits = BindingLimits(case, limits, optimum, self._prices)
 
         _, ramp_duals, energy_duals = layout.split_rows(np.abs(optimum.market_duals))
         self._ramp_binds = layout.spread(layout.ramp_cells, ramp_duals)[:count] > _BINDING
@@ -111,7 +111,8 @@ class _Relief:
     def _energy_imbalance(self, period: int, buses: Flags, megawatts: float) -> Imbalance:
         case, grid, suppliers = self._case, self._grid, self._case.suppliers
         island = int(grid.island[buses][0])
-        inside = grid.island[suppliers.bus] == island
+        joined = grid.region[grid.island] == grid.region[island]
+        inside = joined[suppliers.bus]
         wanted = inside & (np.sign(megawatts) * self._prices[suppliers.bus, period] > _BINDING)
         power, p_min = self._power[:, period], suppliers.p_min[:, period]
         limits = {"ramp": wanted & self._ramp_binds[:, period]}
@@ -120,7 +121,7 @@ class _Relief:
             limits["capacity"] = wanted & (power > suppliers.p_max[:, period] - _BINDING)
         else:
             limits["minimum output"] = wanted & (power < p_min + _BINDING) & (p_min != 0.0)
-        lines = self._line_causes(period, grid.island[case.lines.from_bus] == island)
+        lines = self._limits.causes(period, joined)
         cause = "; ".join(lines + self._supplier_causes(limits))
         if not cause:
             cause = "no supplier is connected" if megawatts > 0.0 else "fixed injections exceed the load"
@@ -136,19 +137,11 @@ class _Relief:
             "ramp": self._ramp_binds[:, period],
             "energy limit": self._energy_binds,
         }
-        everywhere = np.ones(len(self._line_binds), dtype=bool)
-        return "; ".join(self._supplier_causes(limits) + self._line_causes(period, everywhere)) or "no offers"
+        everywhere = np.ones(len(self._case.buses), dtype=bool)
+        return (
+            "; ".join(self._supplier_causes(limits) + self._limits.causes(period, everywhere)) or "no offers"
+        )
 
     def _supplier_causes(self, limits: dict[str, Flags]) -> list[str]:
         names = self._case.suppliers.name
         return [f"the {limit} of {listing(names, binds)}" for limit, binds in limits.items() if binds.any()]
-
-    def _line_causes(self, period: int, among: Flags) -> list[str]:
-        grid, binds = self._grid, self._line_binds[:, period] & among
-        bound = np.where(self._optimum.line_duals[:, period] > 0.0, -grid.lower, grid.upper)
-        by_angle = np.isfinite(bound) & (bound < grid.flow_limit)
-        return [
-            f"the {limit} of {'line' if lines.sum() == 1 else 'lines'} {listing(grid.case.lines.name, lines)}"
-            for limit, lines in (("limit", binds & ~by_angle), ("angle limit", binds & by_angle))
-            if lines.any()
-        ]

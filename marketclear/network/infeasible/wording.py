@@ -8,12 +8,12 @@ from marketclear.grid.grid import Grid
 from marketclear.model.arrays import Flags
 from marketclear.model.wording import first_few
 
-_MOST_NAMED = 6
+MOST_NAMED = 6
 NEGLIGIBLE = 2e-7  # MW
 
 
 def listing(names: Sequence[str], chosen: Flags) -> str:
-    return first_few([names[row] for row in np.flatnonzero(chosen).tolist()], _MOST_NAMED)
+    return first_few([names[row] for row in np.flatnonzero(chosen).tolist()], MOST_NAMED)
 
 
 def island_name(grid: Grid, island: int) -> str:

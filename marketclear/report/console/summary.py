@@ -17,11 +17,12 @@ _PAYMENTS = (
     "cost_not_recovered",
     "side_payments",
     "lost_opportunity",
+    "system_lost_opportunity",
     "congestion_rent",
     "overpayment",
 )
 _NOT_LISTED = ("kind", "name", "demand_from")
-_MONEY = ("cost", "dual_bound", "lower_bound", *_PAYMENTS)
+_MONEY = ("cost", "dual_bound", "lower_bound", "penalty_cost", *_PAYMENTS)
 
 
 def title(summary: Summary, sizes: list[str]) -> Line:
