@@ -17,7 +17,7 @@ from marketclear.readers.markets.specs import SPECS
 from marketclear.readers.text.decoding import read_text
 from marketclear.readers.text.packing import format_of
 
-_DIRECTIVES = ("kind", "extends", "override")
+_DIRECTIVES = ("kind", "extends", "matpower", "override")
 Chain = tuple[Path, ...]  # the files that extend the one being read
 
 
@@ -74,11 +74,13 @@ def _read_tree(tree: Any, place: Place, findings: Findings, chain: Chain) -> Dra
 
         return read_pglib_uc(tree, place, findings)
 
-    base = (
-        _read_base(written["extends"], place.key("extends"), findings, chain)
-        if "extends" in written
-        else None
-    )
+    base = None
+    if written.get("matpower") is not None:
+        from marketclear.readers.matpower.extensions import read_with_extensions
+
+        base = read_with_extensions(written.get("extends"), written["matpower"], place, findings)
+    elif "extends" in written:
+        base = _read_base(written["extends"], place.key("extends"), findings, chain)
     spec = _choose_spec(written, base, place)
     draft = widened(base, spec) if base else empty_draft(spec, place)
     draft.place = place

@@ -1,46 +1,54 @@
 """A MATPOWER case, put in the keys of a one-period `network` case by the rules of MATPOWER's DC OPF."""
 
+from collections.abc import Collection
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from marketclear.model.arrays import Flags, Floats
+from marketclear.model.arrays import Flags
 from marketclear.readers.findings import Findings, Place
 from marketclear.readers.foreign import Notes
 from marketclear.readers.keys.draft import Draft, empty_draft
 from marketclear.readers.keys.table import Table
 from marketclear.readers.markets.common_keys import POLYNOMIAL
 from marketclear.readers.markets.network_keys import NETWORK
+from marketclear.readers.matpower.columns import (
+    ISOLATED,
+    REFERENCE,
+    Columns,
+    in_service,
+    names,
+    ratings,
+    table_of,
+)
 from marketclear.readers.matpower.costs import FIRST_PARAMETER, cost_keys
 from marketclear.readers.matpower.fields import Fields, Rows
 
-_REFERENCE, _ISOLATED = 3, 4  # bus types
 _BRANCH_COLUMNS_OF_VERSION_1 = 11  # any further ones hold stored results
 _NO_VERSION = "no version is set, so MATPOWER takes the file for version 1"
-_UNLIMITED_RATING = 1e10
 _COST_KEYS = (*POLYNOMIAL, "cost_curve")
-
-Columns = dict[str, tuple[str, list[Any]]]  # by our key: MATPOWER's name of the column, and its values
 
 
 def read_matpower(text: str, file: str, findings: Findings) -> Draft:
-    fields = Fields(text, file)
+    return read_fields(Fields(text, file), findings)
+
+
+def read_fields(fields: Fields, findings: Findings, also_used: Collection[str] = ()) -> Draft:
     bus, gen, branch = fields.rows("bus", 13), fields.rows("gen", 10), fields.rows("branch", 11)
     if fields.version(findings) == 1:
         branch = _as_version_1(branch, fields, findings)
-    fields.review_the_rest(findings)
-    draft = empty_draft(NETWORK, Place.on_line(file, 1))
+    fields.review_the_rest(findings, also_used)
+    draft = empty_draft(NETWORK, Place.on_line(fields.file, 1))
     draft.settings.columns["base_mva"] = [fields.number("baseMVA")]
     draft.settings.locate = lambda row, key: fields.place("baseMVA")
 
     _check_buses(bus, findings)
-    running = _in_service(gen, "GEN_STATUS", ("GEN_BUS",), bus, findings)
-    closed = _in_service(branch, "BR_STATUS", ("F_BUS", "T_BUS"), bus, findings)
+    running = in_service(gen, "GEN_STATUS", ("GEN_BUS",), bus, findings)
+    closed = in_service(branch, "BR_STATUS", ("F_BUS", "T_BUS"), bus, findings)
     branch.require(~(branch["BR_STATUS"] < 0), "BR_STATUS", "is not a status", "Give 1 or 0", findings)
     if not running.any():
         fields.place("gen").refuse("has no generator in service", "Give one a status of 1")
-    bus = bus.where(bus["BUS_TYPE"] != _ISOLATED)
+    bus = bus.where(bus["BUS_TYPE"] != ISOLATED)
     draft.lists["buses"] = _buses(bus)
     draft.lists["lines"] = _lines(branch.where(closed))
     draft.lists["suppliers"] = _suppliers(gen.where(running), _cost_rows(fields, running), findings)
@@ -73,67 +81,43 @@ def _check_buses(bus: Rows, findings: Findings) -> None:
     findings.raise_faults()  # every other row depends on these
 
 
-def _in_service(
-    rows: Rows, status: str, bus_columns: tuple[str, ...], bus: Rows, findings: Findings
-) -> Flags:
-    rows.require(~np.isnan(rows[status]), status, "is not a status", "Give 1 or 0", findings)
-    kept = rows[status] > 0
-    for column in bus_columns:
-        known = np.isin(rows[column], bus["BUS_I"])
-        rows.require(known, column, "is an unknown bus", f"Use a number from {bus.name}", findings)
-        kept &= np.isin(rows[column], bus["BUS_I"][bus["BUS_TYPE"] != _ISOLATED])
-    return kept
-
-
-def _names(numbers: Floats, prefix: str = "") -> list[str]:
-    return [prefix + str(int(number)) for number in numbers.tolist()]
-
-
-def _table(name: str, rows: Rows, columns: Columns) -> Table:
-    values = {key: column for key, (_, column) in columns.items()}
-    origins = {key: origin for key, (origin, _) in columns.items()}
-    return Table(
-        NETWORK.lists[name].keys, len(rows), values, lambda row, key: rows.place(row, origins.get(key, key))
-    )
-
-
 def _buses(bus: Rows) -> Table:
     angles: list[float | None] = [None] * len(bus)
-    for row in np.flatnonzero(bus["BUS_TYPE"] == _REFERENCE):
+    for row in np.flatnonzero(bus["BUS_TYPE"] == REFERENCE):
         angles[row] = float(bus["VA"][row])
     columns: Columns = {
-        "name": ("BUS_I", _names(bus["BUS_I"])),
+        "name": ("BUS_I", names(bus["BUS_I"])),
         "shunt": ("GS", bus["GS"].tolist()),
         "reference_angle_degrees": ("VA", angles),
     }
-    return _table("buses", bus, columns)
+    return table_of("buses", bus, columns)
 
 
 def _consumers(bus: Rows) -> Table:
     columns: Columns = {
-        "name": ("BUS_I", _names(bus["BUS_I"], "load")),
-        "bus": ("BUS_I", _names(bus["BUS_I"])),
+        "name": ("BUS_I", names(bus["BUS_I"], "load")),
+        "bus": ("BUS_I", names(bus["BUS_I"])),
         "demand": ("PD", bus["PD"].tolist()),
     }
-    return _table("consumers", bus, columns)
+    return table_of("consumers", bus, columns)
 
 
 def _lines(branch: Rows) -> Table:
-    rating, tap, low, high = branch["RATE_A"], branch["TAP"], branch["ANGMIN"], branch["ANGMAX"]
+    tap, low, high = branch["TAP"], branch["ANGMIN"], branch["ANGMAX"]
     free = _has_free_angle(branch)
     columns: Columns = {
         "name": (":", [f"branch{number}" for number in branch.numbers.tolist()]),
-        "from": ("F_BUS", _names(branch["F_BUS"])),
-        "to": ("T_BUS", _names(branch["T_BUS"])),
+        "from": ("F_BUS", names(branch["F_BUS"])),
+        "to": ("T_BUS", names(branch["T_BUS"])),
         "resistance": ("BR_R", branch["BR_R"].tolist()),
         "reactance": ("BR_X", branch["BR_X"].tolist()),
-        "limit": ("RATE_A", np.where((rating == 0) | (rating >= _UNLIMITED_RATING), np.inf, rating).tolist()),
+        "limit": ("RATE_A", ratings(branch["RATE_A"])),
         "tap": ("TAP", np.where(tap == 0, 1.0, tap).tolist()),
         "shift_degrees": ("SHIFT", branch["SHIFT"].tolist()),
         "angle_min_degrees": ("ANGMIN", np.where(free | (low < -360), -np.inf, low).tolist()),
         "angle_max_degrees": ("ANGMAX", np.where(free | (high > 360), np.inf, high).tolist()),
     }
-    return _table("lines", branch, columns)
+    return table_of("lines", branch, columns)
 
 
 def _cost_rows(fields: Fields, running: Flags) -> Rows:
@@ -147,11 +131,11 @@ def _cost_rows(fields: Fields, running: Flags) -> Rows:
 def _suppliers(gen: Rows, costs: Rows, findings: Findings) -> Table:
     columns: Columns = {
         "name": (":", [f"gen{number}" for number in gen.numbers.tolist()]),
-        "bus": ("GEN_BUS", _names(gen["GEN_BUS"])),
+        "bus": ("GEN_BUS", names(gen["GEN_BUS"])),
         "p_min": ("PMIN", gen["PMIN"].tolist()),
         "p_max": ("PMAX", gen["PMAX"].tolist()),
     }
-    table = _table("suppliers", gen, columns)
+    table = table_of("suppliers", gen, columns)
     notes = Notes(gen.file)
     for row, (low, high) in enumerate(zip(gen["PMIN"].tolist(), gen["PMAX"].tolist(), strict=True)):
         for key, value in cost_keys(costs, row, low if low == high else None, findings, notes).items():

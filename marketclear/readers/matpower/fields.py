@@ -1,6 +1,7 @@
 """The fields of a MATPOWER case: those that are used, with their rows and lines, and those left out."""
 
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,7 @@ _MEND_STATEMENT = (
     "Only numbers and simple arithmetic are read: mend it, or write the case out with `savecase`"
 )
 _OPTIONAL_EXTENSIONS = {"dcline": "DC lines", "dclinecost": "DC line costs", "reserves": "zonal reserves"}
+_SWITCHES = ("dcline", "if")  # of the key `matpower`
 
 
 @dataclass(frozen=True)
@@ -36,17 +38,18 @@ class Rows:
     values: Floats
     lines: Integers
     numbers: Integers  # counted from 1 in the file
+    columns: Mapping[str, int]  # by name, counted from 0
 
     def __len__(self) -> int:
         return len(self.values)
 
     def __getitem__(self, column: str) -> Floats:
         """A column by MATPOWER's name for it; zero if the matrix stops short of it."""
-        index = _COLUMNS[column]
+        index = self.columns[column]
         return self.values[:, index] if index < self.values.shape[1] else np.zeros(len(self))
 
     def where(self, kept: Flags) -> "Rows":
-        return Rows(self.file, self.name, self.values[kept], self.lines[kept], self.numbers[kept])
+        return replace(self, values=self.values[kept], lines=self.lines[kept], numbers=self.numbers[kept])
 
     def place(self, row: int, column: str) -> Place:
         return Place.on_line(self.file, int(self.lines[row]), f"{self.name}({self.numbers[row]}, {column})")
@@ -57,13 +60,14 @@ class Rows:
 
 
 class Fields:
-    def __init__(self, text: str, file: str) -> None:
+    def __init__(self, text: str, file: str, matrix: str = "") -> None:
+        """With `matrix`, the file returns one matrix and not a case. It goes by that name."""
         try:
             script = parse(text)
             workspace = Workspace(script)
         except MatlabError as error:
             Place.on_line(file, error.line).refuse(error.problem, _MEND_STATEMENT)
-        self._file, self._skipped = file, workspace.skipped
+        self.file, self._skipped = file, workspace.skipped
         self._last_line = text.rstrip().count("\n") + 1
         # Version 1 returns each matrix by itself, and version 2 one struct.
         self._prefix = "" if len(script.outputs) > 1 else f"{(*script.outputs, 'mpc')[0]}."
@@ -72,14 +76,16 @@ class Fields:
             for name, variable in workspace.variables.items()
             if (name.startswith(self._prefix) if self._prefix else name in script.outputs)
         }
-        whole = workspace.variables.get(self._prefix[:-1])
-        if whole is not None:
+        whole = workspace.variables.get((*script.outputs, matrix)[0] if matrix else self._prefix[:-1])
+        if matrix:
+            self._prefix, self._fields = "", {matrix: whole} if whole else {}
+        elif whole is not None:
             self._require_known(self._prefix[:-1], whole)
             Place.on_line(file, whole.line, self._prefix[:-1]).refuse("is not a struct", "Set its fields")
 
     def _require_known(self, name: str, variable: Variable) -> None:
         if isinstance(variable.value, Unparsed):
-            place = Place.on_line(self._file, variable.value.line)
+            place = Place.on_line(self.file, variable.value.line)
             place.refuse(f"{variable.value.problem}, so {name} cannot be worked out", _MEND_STATEMENT)
 
     def _value(self, name: str) -> Matrix | str | Unparsed | None:
@@ -87,7 +93,7 @@ class Fields:
         return self._fields[name].value
 
     def note(self, place: Place, text: str, findings: Findings) -> None:
-        findings.warnings.append(f"{Path(self._file).name}:{place.find_line(())}: {text}")
+        findings.warnings.append(f"{Path(self.file).name}:{place.find_line(())}: {text}")
 
     @property
     def states_version(self) -> bool:
@@ -109,7 +115,7 @@ class Fields:
     def place(self, name: str) -> Place:
         """Where a field is set; for a missing one, the end of the file."""
         line = self._fields[name].line if name in self._fields else self._last_line
-        return Place.on_line(self._file, line, self._prefix + name)
+        return Place.on_line(self.file, line, self._prefix + name)
 
     def has(self, name: str) -> bool:
         return name in self._fields
@@ -120,7 +126,7 @@ class Fields:
             self.place(name).refuse(f"holds {values.size} numbers", "Give one number")
         return float(values.item())
 
-    def rows(self, name: str, least_columns: int) -> Rows:
+    def rows(self, name: str, least_columns: int, columns: Mapping[str, int] = _COLUMNS) -> Rows:
         values, lines = self._matrix(name)
         if values.size and values.shape[1] < least_columns:
             self.place(name).refuse(f"has {values.shape[1]} columns", f"Give at least {least_columns}")
@@ -128,7 +134,7 @@ class Fields:
             self.place(name).refuse(f"has more rows than the limit of {limits.RECORDS:,}", "Split the case")
         values = values.astype(float, copy=False) if values.size else np.zeros((0, least_columns))
         row_lines = np.array(lines) if lines else np.full(len(values), self._fields[name].line)
-        return Rows(self._file, self._prefix + name, values, row_lines, np.arange(1, len(values) + 1))
+        return Rows(self.file, self._prefix + name, values, row_lines, np.arange(1, len(values) + 1), columns)
 
     def _matrix(self, name: str) -> Matrix:
         if name not in self._fields:
@@ -144,9 +150,9 @@ class Fields:
             self.place(name).refuse("does not hold numbers", "Write numbers in [brackets]")
         return value
 
-    def review_the_rest(self, findings: Findings) -> None:
+    def review_the_rest(self, findings: Findings, also_used: Collection[str]) -> None:
         """Refuse the fields that would change MATPOWER's answer, and warn of the others that hold data."""
-        seen = {*_USED, *_LABELS_AND_RESULTS}
+        seen = {*_USED, *also_used, *_LABELS_AND_RESULTS}
         for name, variable in self._fields.items():
             field, value = name.partition(".")[0], variable.value
             is_empty = isinstance(value, Matrix) and not value.values.size
@@ -160,10 +166,12 @@ class Fields:
             elif field in _OPTIONAL_EXTENSIONS or not isinstance(value, Unparsed):
                 what = _OPTIONAL_EXTENSIONS.get(field, "data")
                 text = f"the {what} in {self._prefix}{field} are left out, as in MATPOWER by default"
+                if field in _SWITCHES:
+                    text += f". A case that extends this file reads them with `matpower: {{{field}: true}}`"
                 self.note(self.place(name), text, findings)
         if self._skipped:
             (first, why), *others = sorted(self._skipped.items())
             text = f"skipped a statement that cannot change the market data ({why})"
             if others:
                 text += f", and more on lines {first_few([str(line) for line, _ in others], 5)}"
-            self.note(Place.on_line(self._file, first), text, findings)
+            self.note(Place.on_line(self.file, first), text, findings)

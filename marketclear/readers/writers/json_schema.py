@@ -8,6 +8,7 @@ from pydantic.json_schema import GenerateJsonSchema
 from marketclear.readers import limits
 from marketclear.readers.keys.key import CaseSpec, Holds, Key, ListSpec
 from marketclear.readers.markets.specs import SPECS
+from marketclear.readers.matpower.extension_keys import MATPOWER_EXTENSIONS
 
 Schema = dict[str, Any]
 
@@ -47,6 +48,11 @@ def _market(spec: CaseSpec) -> Schema:
         **{name: _value(key) for name, key in spec.settings.items()},
         **{name: _list(listed) for name, listed in spec.lists.items()},
     }
+    if "lines" in spec.lists:
+        properties["matpower"] = _closed(
+            {name: _value(key) for name, key in MATPOWER_EXTENSIONS.items()},
+            description="Further data to read with the MATPOWER file that `extends` names",
+        )
     needed = [name for name, listed in spec.lists.items() if listed.required]
     instead = [other for name in needed for other in spec.lists[name].unless]
     enough = [needed, *([name] for name in (*instead, "extends"))]

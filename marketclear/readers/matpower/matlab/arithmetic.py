@@ -92,6 +92,18 @@ INDEX_FUNCTIONS = {
         (11, "PC1 PC2 QC1MIN QC1MAX QC2MIN QC2MAX RAMP_AGC RAMP_10 RAMP_30 RAMP_Q APF"),
     ),
     "idx_cost": _numbered((1, "PW_LINEAR POLYNOMIAL"), (1, "MODEL STARTUP SHUTDOWN NCOST COST")),
+    "idx_ct": _numbered(
+        (1, "CT_LABEL CT_PROB CT_TABLE"),
+        (1, "CT_TBUS CT_TGEN CT_TBRCH CT_TAREABUS CT_TAREAGEN CT_TAREABRCH"),
+        (4, "CT_ROW CT_COL CT_CHGTYPE"),
+        (1, "CT_REP CT_REL CT_ADD"),
+        (7, "CT_NEWVAL"),
+        (7, "CT_TLOAD CT_TAREALOAD"),
+        (1, "CT_LOAD_ALL_PQ CT_LOAD_FIX_PQ CT_LOAD_DIS_PQ CT_LOAD_ALL_P CT_LOAD_FIX_P CT_LOAD_DIS_P"),
+        (9, "CT_TGENCOST CT_TAREAGENCOST"),
+        (-1, "CT_MODCOST_F"),
+        (-2, "CT_MODCOST_X"),
+    ),
 }
 
 
