@@ -34,6 +34,7 @@ from marketclear.report.auction_tables import (
     count_column,
     solutions_table,
 )
+from marketclear.report.labels import labelled
 from marketclear.report.pool_tables import comparison_tables
 from marketclear.verify.check import require_valid
 
@@ -77,7 +78,7 @@ def clear_auction(
         warnings += unproven_price_warnings(run.least_price, run.auctioneer.clock.cause)
         result = Result(summary, tables, tuple(warnings))
         require_valid(case, result)
-    return result
+    return labelled(case, result)
 
 
 class _Run:

@@ -11,6 +11,7 @@ from marketclear.network.clearing import clear
 from marketclear.network.options import Method, check_options
 from marketclear.network.settlement import network_schedule, nodal_prices
 from marketclear.pricing.settlement import Terms, draw_up
+from marketclear.report.labels import labelled
 from marketclear.report.network_tables import counterflow_warnings, network_summary, network_tables
 from marketclear.report.nodal_books import NodalAccounts
 from marketclear.report.penalty_notes import penalty_warnings
@@ -56,4 +57,4 @@ def clear_network(
             warnings += (fallback,)
         result = Result(summary, tables, warnings)
         require_valid(case, result)
-    return result
+    return labelled(case, result)

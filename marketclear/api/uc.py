@@ -13,6 +13,7 @@ from marketclear.model.progress import COMPILING, Progress, ProgressCallback, ig
 from marketclear.model.result import Result
 from marketclear.model.uc import UcCase
 from marketclear.pricing.names import UC_RULES, resolve_rule
+from marketclear.report.labels import labelled
 from marketclear.uc.clearing import clear
 from marketclear.uc.options import Options, tuning_for
 from marketclear.uc.pool import UcPool
@@ -85,7 +86,7 @@ def clear_uc(
             pool = UcPool(clearing, watch)
             result = settled_result(clearing, pool, rule, compare, usable_threads(threads), watch.report)
         require_valid(case, result)
-    return result
+    return labelled(case, result)
 
 
 @contextmanager

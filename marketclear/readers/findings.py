@@ -62,6 +62,10 @@ class Findings:
         self.faults[place.fault(problem, mend)] = None
         self.stop_if_full(place)
 
+    def warn(self, place: Place, problem: str, mend: str = "") -> None:
+        """A warning names the file without its folder, so that it reads the same from anywhere."""
+        self.warnings.append(str(replace(place.fault(problem, mend), file=Path(place.file).name)))
+
     def stop_if_full(self, place: Place) -> None:
         if len(self.faults) >= limits.FAULTS:
             stop = Fault(f"reading stopped after {limits.FAULTS} faults", place.file, mend="Mend these first")

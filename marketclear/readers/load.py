@@ -12,6 +12,7 @@ from marketclear.readers.document import read_file, read_mapping
 from marketclear.readers.findings import Findings
 from marketclear.readers.keys.draft import Draft
 from marketclear.readers.keys.horizon import read_series_files
+from marketclear.readers.keys.labels import drop_inactive
 from marketclear.readers.markets.common import CaseRecords
 from marketclear.readers.markets.specs import SPECS
 
@@ -50,5 +51,6 @@ def _read_draft(source: Source, findings: Findings) -> Draft:
         draft = read_mapping(source, findings)
     else:
         draft = read_file(Path(source), findings)
+    drop_inactive(draft, findings)
     read_series_files(draft, findings)
     return draft

@@ -1,5 +1,6 @@
 """What a key of a case may hold. Its pydantic schema serves both validation and the JSON Schema."""
 
+import re
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
@@ -8,6 +9,17 @@ from math import inf
 from pydantic_core import SchemaValidator, core_schema
 
 from marketclear.readers import limits
+
+_UNIT_IN_MEANING = re.compile(
+    r"(?:, | in |^)(\$/MW per hour|\$/MW\^2 h|\$/MWh|\$/h|\$|MW/h|MWh|MW|MVA|h|[Pp]er unit)(?=$|[;,.: ])"
+)
+_UNIT_BY_ENDING = {
+    "ramp_fraction": "1/h",
+    **dict.fromkeys(("fraction", "efficiency", "scale", "loss", "tap"), "share"),
+    "hours": "h",
+    "minutes": "min",
+    "degrees": "degrees",
+}
 
 
 class Holds(Enum):
@@ -19,6 +31,7 @@ class Holds(Enum):
     NUMBER = "a number"
     SERIES = "a number, or a list with one for each period"
     PAIRS = "a list of pairs of numbers"
+    TAGS = "a mapping of tags"
 
 
 @dataclass(frozen=True)
@@ -32,6 +45,16 @@ class Key:
     most: float = limits.MAGNITUDE
     choices: tuple[str, ...] = ()
     replaces: tuple[str, ...] = ()  # inherited keys that give way when `extends` or `override` sets this one
+    gaps: bool = False  # whether a period of the series may be empty, which is read as NaN
+
+    @cached_property
+    def unit(self) -> str:
+        """What a number is measured in, as the name ends or the meaning says: "Largest output, MW"."""
+        if not self.is_numeric:
+            return ""
+        named = next((unit for end, unit in _UNIT_BY_ENDING.items() if self.name.endswith(end)), "")
+        stated = _UNIT_IN_MEANING.search(self.meaning)
+        return named or (stated[1].replace("Per", "per") if stated else "")
 
     @property
     def is_numeric(self) -> bool:

@@ -42,7 +42,8 @@ class Records:
         return chosen or choices[0]
 
     def flags(self, key: str) -> Flags:
-        return np.array(self._validate(self._cells(key), key), dtype=bool)
+        flags, default = self._validate(self._cells(key), key), self.table.keys[key].default
+        return np.array([flag is not False for flag in flags] if default else flags, dtype=bool)
 
     def numbers(self, key: str) -> Floats:
         """NaN where the value is absent and has no default."""
@@ -147,7 +148,7 @@ class Records:
             problem = f"has {len(cells)} values, but the case has {self.periods} periods"
             self._bad_value(row, key, problem, "Give one value for each period, or one number for all")
             return np.nan
-        if None in cells:
+        if None in cells and not self.table.keys[key].gaps:
             report(cells.index(None), "is empty", "Give a number for every period")
         return np.array(validate_cells(cells, self.table.keys[key], report), dtype=float)
 

@@ -32,6 +32,18 @@ class Table:
     def place(self, row: int, key: str) -> Place:
         return self.edited_at(row, key) or self.locate(row, key)
 
+    def only(self, rows: list[int]) -> "Table":
+        """These records alone, each still with its place."""
+        columns = {key: [cells[row] for row in rows] for key, cells in self.columns.items()}
+        moved = {EVERY_ROW: EVERY_ROW} | {old: new for new, old in enumerate(rows)}
+        edits = {
+            key: {moved[row]: place for row, place in places.items() if row in moved}
+            for key, places in self.edits.items()
+        }
+        return Table(
+            self.keys, len(rows), columns, lambda row, key: self.locate(rows[row] if rows else 0, key), edits
+        )
+
     def edit(self, row: int, values: Mapping[str, Any], place: Place) -> None:
         """Set values in one row or in all, and drop the inherited ones that they stand in for."""
         for key, value in values.items():

@@ -10,6 +10,7 @@ from marketclear.model.arrays import CostCurve, Floats
 from marketclear.readers.findings import Findings, describe
 from marketclear.readers.keys.draft import Draft
 from marketclear.readers.keys.horizon import settle_periods
+from marketclear.readers.keys.labels import read_tags, warn_of_lookalikes
 from marketclear.readers.keys.records import Records
 from marketclear.readers.markets.common_keys import POLYNOMIAL
 from marketclear.readers.text.packing import without_gz
@@ -26,6 +27,7 @@ class CaseRecords:
         self.period_minutes = float(self.settings.numbers("period_minutes")[0])
         self.load_scale = self.settings.series("load_scale")[0]
         self._stem = without_gz(Path(draft.place.file)).stem
+        self._reserve_fraction: tuple[float, ...] = ()
         self.settings.numbers("format")
         for name, table in draft.lists.items():
             spec = draft.spec.lists[name]
@@ -35,10 +37,15 @@ class CaseRecords:
 
     def heading(self) -> dict[str, Any]:
         """The fields that every case has. Call it last, since it holds the warnings."""
+        warn_of_lookalikes([records.table for records in self.lists.values()], self.findings)
+        tags = {name: read_tags(records.table, self.findings) for name, records in self.lists.items()}
         return {
             "name": self.settings.texts("name")[0] or self._stem,
             "description": self.settings.texts("description")[0],
             "period_minutes": self.period_minutes,
+            "currency": self.settings.texts("currency")[0] or "$",
+            "tags": {name: by_record for name, by_record in tags.items() if by_record},
+            "reserve_fraction": self._reserve_fraction,
             "warnings": tuple(dict.fromkeys(self.findings.warnings)),
         }
 
@@ -48,6 +55,7 @@ class CaseRecords:
     def reserve(self, total_demand: Floats) -> Floats:
         self.settings.refuse_both("reserve_fraction", ("reserve",))
         share = self.settings.series("reserve_fraction")[0]
+        self._reserve_fraction = tuple(share.tolist()) if share.any() else ()
         return self.settings.series("reserve")[0] + share * np.maximum(total_demand, 0.0)
 
 

@@ -1,5 +1,7 @@
 """The keys that several markets share."""
 
+from dataclasses import replace
+
 from marketclear.readers.keys.key import CaseSpec, Holds, Key, ListSpec, by_name, upper_limit
 
 NAME, TEXT, FLAG = Holds.NAME, Holds.TEXT, Holds.FLAG
@@ -14,6 +16,9 @@ _COMMON = (
     Key("name", TEXT, "Name of the case; by default the file's stem"),
     Key("description", TEXT, "Free text"),
     Key("period_minutes", NUMBER, "Length of a period, minutes", default=60, least=0.001),
+    Key("start", TEXT, "Date and time at which period 1 begins, with or without an offset"),
+    Key("clock_changes", PAIRS, "[[period, minutes that the clock goes forward before it], ...]"),
+    Key("currency", TEXT, "Label of money in views and reports; by default $"),
     Key(
         "load_scale",
         SERIES,
@@ -21,6 +26,10 @@ _COMMON = (
         default=1,
         least=0,
     ),
+)
+_OF_ANY_RECORD = by_name(
+    Key("active", FLAG, "If false, the record is left out", default=True),
+    Key("tags", Holds.TAGS, "Free labels, such as {fuel: gas}"),
 )
 DEMAND = Key("demand", SERIES, "Fixed demand, MW", required=True, least=0)
 RESERVE = (
@@ -61,4 +70,5 @@ RAMPS = (
 
 
 def case_spec(kind: str, settings: tuple[Key, ...], *lists: ListSpec) -> CaseSpec:
-    return CaseSpec(kind, by_name(*_COMMON, *settings), {spec.name: spec for spec in lists})
+    by_list = {spec.name: replace(spec, keys=spec.keys | _OF_ANY_RECORD) for spec in lists}
+    return CaseSpec(kind, by_name(*_COMMON, *settings), by_list)

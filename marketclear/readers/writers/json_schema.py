@@ -88,6 +88,8 @@ def _value(key: Key) -> Schema:
 
 
 def _scalar(key: Key) -> Schema:
+    if key.holds is Holds.TAGS:
+        return {"type": "object", "additionalProperties": _LABEL}
     if key.choices:
         return {"enum": list(key.choices)}
     if key.holds in (Holds.NAME, Holds.TEXT):

@@ -5,13 +5,9 @@ from collections.abc import Iterable, Iterator
 from math import isinf
 from typing import Any
 
-import numpy as np
-
 from marketclear.model.case import Case
-from marketclear.readers.keys.key import Holds, Key, ListSpec
-from marketclear.readers.markets.network_keys import PRICE_OF_FRACTION
 from marketclear.readers.markets.specs import SPECS
-from marketclear.readers.writers.network_values import is_all, list_columns, setting
+from marketclear.readers.writers.case_tree import case_tree
 
 _WIDTH = 110
 _PLAIN_TEXT = re.compile(r"[^\W\d][\w.-]*( [\w.-]+)*|0|[1-9][0-9]{0,14}")
@@ -19,67 +15,29 @@ _RESERVED_WORDS = ("null", "true", "false", "yes", "no", "on", "off", "y", "n")
 
 
 def case_to_yaml(case: Case, comments: Iterable[str] = ()) -> str:
-    spec = SPECS[case.kind]
+    lists = SPECS[case.kind].lists
     lines = ["# " + "".join(c if c.isprintable() else " " for c in comment) for comment in comments]
-    lines.append(f"kind: {case.kind}")
-    horizon = "demand" if setting(case, "demand") is not None else "reserve"  # a list even if flat
-    for name, key in spec.settings.items():
-        value = setting(case, name)
-        if isinstance(value, np.ndarray) and len(value) > 1 and (name == horizon or np.ptp(value)):
-            lines += _wrapped(name, map(_number, value.tolist()))
-        elif written := _value(value, key):
-            lines.append(f"{name}: {written}")
-    for listed in spec.lists.values():
-        lines += _list(case, listed)
+    for name, value in case_tree(case).items():
+        if not isinstance(value, list):
+            lines.append(f"{name}: {flow(value)}")
+        elif name not in lists:
+            lines += _wrapped(name, map(flow, value))
+        elif lists[name].bare_names:
+            lines += _wrapped(name, (flow(item["name"] if len(item) == 1 else item) for item in value))
+        else:
+            lines += [f"{name}:", *(f"  - {flow(record)}" for record in value)]
     return "".join(f"{line.rstrip()}\n" for line in lines)
 
 
-def _list(case: Case, spec: ListSpec) -> list[str]:
-    columns = list_columns(case, spec)
-    if is_all(case, spec):
-        return [f"{spec.name}: all"]
-    records = [
-        _record(dict(zip(columns, row, strict=True)), spec) for row in zip(*columns.values(), strict=True)
-    ]
-    if not records:
-        return []
-    if spec.bare_names:
-        return list(_wrapped(spec.name, records))
-    return [f"{spec.name}:", *(f"  - {record}" for record in records)]
-
-
-def _record(values: dict[str, Any], spec: ListSpec) -> str:
-    written = {name: _value(value, spec.keys[name]) for name, value in values.items()}
-    for fraction, price in PRICE_OF_FRACTION.items():
-        if written.get(fraction) and not written[price]:
-            written[price] = "0"
-    entries = [f"{name}: {text}" for name, text in written.items() if text]
-    return written["name"] if spec.bare_names and len(entries) == 1 else f"{{{', '.join(entries)}}}"
-
-
-def _value(value: Any, key: Key) -> str:
-    """Empty where the key can be left out."""
-    if value is None:
-        return ""
-    if key.holds in (Holds.NAME, Holds.TEXT):
-        return _text(value) if value else ""
-    if key.holds is Holds.FLAG:
-        return "true" if value else ""
-    if key.holds is Holds.PAIRS:
-        return _flow(_flow(map(_number, pair)) for pair in value) if value else ""
-    if key.holds is Holds.NAMES:
-        return _flow(map(_text, value))
-    if key.holds is Holds.WEIGHTS:
-        return "{" + ", ".join(f"{_text(name)}: {_number(weight)}" for name, weight in value.items()) + "}"
-    if key.holds is Holds.SERIES and np.ndim(value) and not np.isnan(value).all():
-        if np.any(value != value[0]):
-            return _flow(map(_number, value.tolist()))
-        value = value[0]
-    return "" if np.isnan(value).all() or value == key.default else _number(value)
-
-
-def _flow(items: Iterable[str]) -> str:
-    return f"[{', '.join(items)}]"
+def flow(value: Any) -> str:
+    """A plain value on one line."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_text(key)}: {flow(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(flow, value))}]"
+    if value is None or isinstance(value, bool):
+        return "null" if value is None else str(value).lower()
+    return _text(value) if isinstance(value, str) else _number(value)
 
 
 def _wrapped(name: str, items: Iterable[str]) -> Iterator[str]:
