@@ -9,6 +9,7 @@ from marketclear.model.errors import OptionError
 from marketclear.model.progress import ProgressCallback, ignore_progress
 from marketclear.model.result import Result
 from marketclear.model.uc import UcCase
+from marketclear.report.labels import labelled
 from marketclear.report.study_tables import convergence_tables, stability_tables, study_summary
 from marketclear.studies.defaults import BOXES, STABILITY_GAP, STABILITY_METHODS, STARTS
 from marketclear.studies.duals import price_each, variations
@@ -35,7 +36,7 @@ def study_convergence(
     with solving(threads, progress):
         runs = price_each(case, plan, Watch(report=progress), usable_threads(threads))
     summary = study_summary(case, "convergence") | {"dual_bound": max(run.dual.point.value for run in runs)}
-    return Result(summary, convergence_tables(runs), case.warnings)
+    return labelled(case, Result(summary, convergence_tables(runs), case.warnings))
 
 
 def study_stability(
@@ -57,7 +58,7 @@ def study_stability(
     plan = _plan(methods, dual_gap, tuning, starts=starts, boxes=boxes)
     with solving(threads, progress):
         runs = price_each(case, plan, Watch(report=progress), usable_threads(threads))
-    return Result(study_summary(case, "stability"), stability_tables(runs), case.warnings)
+    return labelled(case, Result(study_summary(case, "stability"), stability_tables(runs), case.warnings))
 
 
 def _plan(

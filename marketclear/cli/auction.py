@@ -11,6 +11,7 @@ from marketclear.cli.options import (
     demand_option,
     examples,
     pricing_options,
+    slice_options,
     threads_option,
     time_limit_option,
 )
@@ -28,6 +29,7 @@ all_solutions_option = click.option(
     epilog=examples("clear auction cases/auction-startup.yaml --demand 52 --compare"),
 )
 @case_argument
+@slice_options
 @demand_option
 @all_solutions_option
 @pricing_options([*AUCTION_RULES, *ALIASES])

@@ -24,16 +24,19 @@ def solve_and_deliver(
     solve: Callable[[Any, ProgressCallback], "Result"],
     output: Output,
     tables: Tables,
+    first: str | None = None,
+    hours: float | None = None,
 ) -> None:
-    """Check the output options against the `tables` to come, read the case, solve it, and deliver."""
+    """Check the output options against the `tables` to come, read the case or a slice, solve, and deliver."""
     with ProgressDisplay(quiet=output.quiet, verbose=output.verbose) as progress:
         if not callable(tables):
             output.check(tables)
         defer_unused_numpy()
         progress(Progress("reading the case"))
-        from marketclear.readers.load import load_case
+        from marketclear.readers.load import load_with_files
 
-        case = load_case(path, kind)
+        case, inputs = load_with_files(path, kind, first, hours)
+        output.spare(inputs)
         if callable(tables):
             output.check(tables(case))
         progress(Progress("loading the solver"))
@@ -50,13 +53,15 @@ def solve_and_deliver(
 
 
 def clear_market(path: Path, kind: str, options: dict[str, Any], output: Output, tables: Tables) -> None:
-    """Run `marketclear.clear_<kind>`, whose keywords are the command's options."""
+    """Run `marketclear.clear_<kind>`, whose keywords are the command's options but for those of a slice."""
     import marketclear
+
+    first, hours = options.pop("first", None), options.pop("hours", None)
 
     def solve(case: Any, progress: ProgressCallback) -> "Result":
         return getattr(marketclear, f"clear_{kind}")(case, **options, progress=progress)
 
-    solve_and_deliver(path, kind, solve, output, tables)
+    solve_and_deliver(path, kind, solve, output, tables, first, hours)
 
 
 def pool_tables(compare: bool) -> list[str]:

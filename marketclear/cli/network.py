@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from marketclear.cli.clearing import clear_market
-from marketclear.cli.options import case_argument, examples, threads_option, together
+from marketclear.cli.options import case_argument, examples, slice_options, threads_option, together
 from marketclear.cli.output import Output, output_options
 from marketclear.network.options import DC_MODELS, NEWTON_FORMS, SOLVERS
 
@@ -42,6 +42,7 @@ network_options = together(
     epilog=examples("clear network cases/ieee14-congested.yaml --format csv --table prices"),
 )
 @case_argument
+@slice_options
 # Nodal prices are the dual prices, so a script may pass this one rule to every market.
 @click.option("--pricing", type=click.Choice(["dual"]), hidden=True, expose_value=False)
 @network_options

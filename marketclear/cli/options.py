@@ -77,6 +77,21 @@ def pricing_options(rules: Sequence[str]) -> Decorator:
 # The readers, not click, check the file: their message says how to mend it.
 case_argument = click.argument("case", type=click.Path(readable=False, path_type=Path))
 
+slice_options = together(
+    click.option(
+        "--from",
+        "first",
+        metavar="DATE|PERIOD",
+        help="Take the case from this period, or this date and time, on.  [default: its start]",
+    ),
+    click.option(
+        "--hours",
+        type=Number(min=0, min_open=True),
+        metavar="N",
+        help="Take only so many hours of the case.  [default: to its end]",
+    ),
+)
+
 demand_option = click.option(
     "--demand",
     type=Number(min=0),

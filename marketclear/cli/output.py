@@ -1,9 +1,9 @@
-"""Where a result goes: the screen or a pipe, a folder, a report."""
+"""Where a result goes: the screen or a pipe, a folder, a report, a workbook."""
 
 import functools
 import os
 import sys
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, fields
 from importlib.util import find_spec
 from pathlib import Path
@@ -12,7 +12,15 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from marketclear.cli.options import chatter_options, together
-from marketclear.cli.streams import complain, has_colour, stdout_encoding, stdout_width, warn, write_stdout
+from marketclear.cli.streams import (
+    complain,
+    has_colour,
+    stdout_encoding,
+    stdout_width,
+    tell,
+    warn,
+    write_stdout,
+)
 from marketclear.model.case import Case
 from marketclear.model.errors import MarketClearError, OptionError
 
@@ -28,6 +36,7 @@ class Output:
     table: str | None
     out: Path | None
     report: Path | None
+    workbook: Path | None
     quiet: bool
     verbose: bool
 
@@ -44,6 +53,15 @@ class Output:
             require_writable_file(self.report)
             if os.path.exists(self.report) and self.report.suffix.lower() not in (".html", ".htm"):
                 raise OptionError(f"--report: {self.report} is not an HTML file, so it is not overwritten")
+        if self.workbook is not None:
+            if self.workbook.suffix.lower() != ".xlsx":
+                raise OptionError(f"--workbook: the name of a workbook ends in .xlsx, unlike {self.workbook}")
+            require_extra("--workbook", "formats", ["openpyxl"])
+            require_writable_file(self.workbook)
+
+    def spare(self, inputs: Sequence[Path]) -> None:
+        if self.workbook is not None:
+            require_not_input(self.workbook, inputs)
 
     def deliver(self, case: Case, result: "Result") -> None:
         """Files come first, as the reader of a pipe may leave. One that fails does not stop the rest."""
@@ -54,6 +72,8 @@ class Output:
             saved &= _attempt(write_result, result, self.out)
         if self.report is not None:
             saved &= _attempt(_write_report, case, result, self.report)
+        if self.workbook is not None:
+            saved &= _attempt(_write_workbook, result, self.workbook)
         try:
             self._require_table(result.tables)
             write_stdout(self._printed(result))
@@ -109,6 +129,12 @@ _output_options = together(
         metavar="FILE.html",
         help="Also write a page with charts. Needs the extra 'report'.",
     ),
+    click.option(
+        "--workbook",
+        type=click.Path(readable=False, path_type=Path),
+        metavar="FILE.xlsx",
+        help="Also write every table to one workbook. Needs the extra 'formats'.",
+    ),
     chatter_options,
 )
 
@@ -129,6 +155,24 @@ def require_extra(option: str, extra: str, modules: Collection[str]) -> None:
         raise OptionError(
             f"{option} needs the extra '{extra}'. Install it with: pip install 'marketclear[{extra}]'"
         )
+
+
+def require_not_input(path: Path, inputs: Sequence[Path]) -> None:
+    if os.path.realpath(path) in map(os.path.realpath, inputs):
+        raise OptionError(f"cannot write {path}: the case is read from it. Choose another name")
+
+
+def tell_of_backup(path: Path, backup: Path | None) -> None:
+    if backup is not None:
+        tell(f"replaced {path}. The old file is kept as the backup {backup}", "note")
+
+
+def _write_workbook(result: "Result", path: Path) -> None:
+    from marketclear.report.files import reporting_failure
+    from marketclear.report.workbook import write_workbook
+
+    with reporting_failure(path):
+        tell_of_backup(path, write_workbook(result, path))
 
 
 def _write_report(case: Case, result: "Result", path: Path) -> None:

@@ -13,6 +13,7 @@ from marketclear.cli.options import (
     case_argument,
     examples,
     pricing_options,
+    slice_options,
     threads_option,
     time_limit_option,
     together,
@@ -90,6 +91,7 @@ uc_options = together(
     epilog=examples("clear uc cases/uc26.yaml --pricing nonuniform --out results"),
 )
 @case_argument
+@slice_options
 @pricing_options([*UC_RULES, *ALIASES])
 @uc_options
 @time_limit_option

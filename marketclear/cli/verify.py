@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -40,7 +40,11 @@ def command(case: Path, folder: Path, show_all: bool) -> None:
     result, damage = read_result_folder(folder)
     if "study" in result.summary:
         raise OptionError(f"{folder} holds a study, which has no schedule to verify: use clear diff")
-    loaded = load_case(case)
+    where: dict[str, Any] = {
+        "first": result.summary.get("slice_from"),
+        "hours": result.summary.get("slice_hours"),
+    }
+    loaded = load_case(case, **where)
     breaches = list(dict.fromkeys(damage + find_breaches(loaded, result)))
     if result.summary.get("name", loaded.name) != loaded.name:
         warn(f"the result is named '{result.summary['name']}', and the case '{loaded.name}'")

@@ -1,19 +1,27 @@
 """A file of any format to a draft, through its chain of `extends`."""
 
 import os
+import sys
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from marketclear.model.case import Case
 from marketclear.model.errors import CaseError
 from marketclear.readers import limits
 from marketclear.readers.findings import Findings, Place, describe, plain_key
+from marketclear.readers.keys.column import Frame
 from marketclear.readers.keys.draft import Draft, empty_draft, widened
 from marketclear.readers.keys.key import CaseSpec, ListSpec
 from marketclear.readers.keys.override import apply_override
 from marketclear.readers.keys.table import Table, empty_table, known_entries, tabulate
 from marketclear.readers.markets.specs import SPECS
+from marketclear.readers.sheets.sources import is_workbook
 from marketclear.readers.text.decoding import read_text
 from marketclear.readers.text.packing import format_of
 
@@ -23,6 +31,10 @@ Chain = tuple[Path, ...]  # the files that extend the one being read
 
 def read_file(path: Path, findings: Findings, chain: Chain = (), named_at: Place | None = None) -> Draft:
     """Each format's parser is imported only when a file needs it."""
+    if is_workbook(path):
+        from marketclear.readers.sheets.workbook_case import read_workbook_tree
+
+        return _read_tree(*read_workbook_tree(path, findings, named_at), findings, (*chain, path))
     text, file = read_text(path, findings, named_at), str(path)
     if not text or text.isspace():
         Place.on_line(file, 1).refuse(
@@ -59,6 +71,14 @@ def _plain_tree(value: Any, depth: int) -> Any:
         return {str(key): _plain_tree(item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
         return [_plain_tree(item, depth + 1) for item in value]
+    if isinstance(value, Case):
+        return value
+    if (pandas := sys.modules.get("pandas")) and isinstance(value, pandas.DataFrame | pandas.Series):
+        return Frame(value, partial(_plain_tree, depth=depth + 1))
+    if isinstance(value, np.datetime64):
+        return str(value.astype("datetime64[s]"))
+    if isinstance(value, date):
+        return value.isoformat()
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     return _plain_tree(value.tolist(), depth + 1) if hasattr(value, "tolist") else value
@@ -95,6 +115,11 @@ def _read_tree(tree: Any, place: Place, findings: Findings, chain: Chain) -> Dra
 
 
 def _read_base(name: Any, place: Place, findings: Findings, chain: Chain) -> Draft:
+    if isinstance(name, Case):
+        from marketclear.readers.writers.case_tree import case_tree
+
+        findings.warnings += name.warnings
+        return _read_tree(case_tree(name), Place(label="extends"), findings, chain)
     if not isinstance(name, str) or not name.strip() or "\0" in name:
         place.refuse(f"expected the name of a file, found {describe(name)}", "Name one case file")
     path = place.beside(name)
@@ -128,17 +153,19 @@ def _choose_spec(written: dict[str, Any], base: Draft | None, place: Place) -> C
 
 def _read_list(value: Any, spec: ListSpec, place: Place, findings: Findings) -> Table:
     try:
+        if isinstance(value, Frame) and value.is_series:
+            value = value.plain_cell(value.data.tolist())
         if value is None or value == []:
             return empty_table(spec.keys, place)
         if spec.takes_all and isinstance(value, str) and plain_key(value) == "all":
             return replace(empty_table(spec.keys, place), is_all=True)
         if isinstance(value, list):
             return tabulate(value, spec, place, findings)
-        if isinstance(value, str):
-            from marketclear.readers.sheets.records import read_csv_table
+        if isinstance(value, str | Frame) or (isinstance(value, dict) and "file" in map(plain_key, value)):
+            from marketclear.readers.sheets.records import read_records
 
-            return read_csv_table(value, spec, place, findings)
-        mend = "Start each record with a dash, or name a CSV file"
+            return read_records(value, spec, place, findings)
+        mend = "Start each record with a dash, or name a CSV file or a workbook"
         place.refuse(f"expected a list of records, found {describe(value)}", mend)
     except CaseError as error:
         findings.include(error)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from marketclear.model.errors import CaseError, Fault
 from marketclear.readers import limits
@@ -57,6 +57,8 @@ class Findings:
     faults: dict[Fault, None] = field(default_factory=dict)  # an ordered set
     files: dict[Path, None] = field(default_factory=dict)  # likewise
     warnings: list[str] = field(default_factory=list)
+    currencies: dict[str, Place] = field(default_factory=dict)  # that tables name, each where it first stands
+    workbooks: dict[Path, Any] = field(default_factory=dict)  # those that are open
 
     def add(self, place: Place, problem: str, mend: str) -> None:
         self.faults[place.fault(problem, mend)] = None
@@ -65,6 +67,10 @@ class Findings:
     def warn(self, place: Place, problem: str, mend: str = "") -> None:
         """A warning names the file without its folder, so that it reads the same from anywhere."""
         self.warnings.append(str(replace(place.fault(problem, mend), file=Path(place.file).name)))
+
+    def note_currency(self, currency: str, place: Place) -> None:
+        if currency:
+            self.currencies.setdefault(currency, place)
 
     def stop_if_full(self, place: Place) -> None:
         if len(self.faults) >= limits.FAULTS:

@@ -1,6 +1,9 @@
 """The largest input that is read. Each limit lies well above any real market."""
 
 FILE_BYTES = 256 * 2**20
+UNPACKED_BYTES = FILE_BYTES  # all the parts of a workbook together
+SHEET_ROWS = 2**20
+SHEET_CELLS = 20_000_000  # counting the empty ones before the last of each row
 NESTING = 32  # lists and mappings within each other, or brackets in a MATPOWER file
 ALIASED_VALUES = 20_000_000  # values that the aliases of one YAML file stand for
 COMPUTED_VALUES = 100_000_000  # numbers that the statements of one MATPOWER file work on

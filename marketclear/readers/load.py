@@ -1,6 +1,7 @@
 """The way in for every case: a file or a mapping goes in, a validated case comes out."""
 
 from collections.abc import Mapping
+from datetime import date
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 from marketclear.model.case import Case
 from marketclear.model.errors import CaseError, OptionError
 from marketclear.readers.document import read_file, read_mapping
-from marketclear.readers.findings import Findings
+from marketclear.readers.findings import Findings, Place
 from marketclear.readers.keys.draft import Draft
 from marketclear.readers.keys.horizon import read_series_files
 from marketclear.readers.keys.labels import drop_inactive
@@ -19,15 +20,24 @@ from marketclear.readers.markets.specs import SPECS
 Source = str | PathLike[str] | Mapping[str, Any]
 
 
-def load_case(source: Source, kind: str | None = None) -> Case:
-    """Read a YAML, JSON, pglib-uc or MATPOWER file, or a mapping with the keys of a YAML case.
+def load_case(
+    source: Source,
+    kind: str | None = None,
+    *,
+    first: int | str | date | None = None,
+    hours: float | None = None,
+) -> Case:
+    """Read a case file or a workbook, or a mapping with the keys of a case, which may hold data frames.
 
-    With `kind`, a case of another kind is refused. Raises CaseError, which lists every fault found.
+    With `kind`, a case of another kind is refused. `first` (a period or a time) and `hours` take a slice.
+    Raises CaseError, which lists every fault found, or OptionError for a slice that the case does not have.
     """
-    return load_with_files(source, kind)[0]
+    return load_with_files(source, kind, first, hours)[0]
 
 
-def load_with_files(source: Source, kind: str | None = None) -> tuple[Case, tuple[Path, ...]]:
+def load_with_files(
+    source: Source, kind: str | None = None, first: int | str | date | None = None, hours: float | None = None
+) -> tuple[Case, tuple[Path, ...]]:
     """The case, and the files that it was read from, itself first."""
     if kind is not None and kind not in SPECS:
         raise OptionError(f"kind must be one of {', '.join(SPECS)}, not {kind!r}")
@@ -39,7 +49,7 @@ def load_with_files(source: Source, kind: str | None = None) -> tuple[Case, tupl
             problem = f"this case is of kind {found}, not {kind}"
             draft.place.key("kind").refuse(problem, f"Run `clear {found} {draft.place.file or 'CASE'}`")
         builder = import_module(f"marketclear.readers.markets.{found}_case")
-        case = builder.build_case(CaseRecords(draft, findings))
+        case = builder.build_case(CaseRecords(draft, findings, first, hours))
     except CaseError as error:
         findings.include(error)
     findings.raise_faults()
@@ -49,8 +59,16 @@ def load_with_files(source: Source, kind: str | None = None) -> tuple[Case, tupl
 def _read_draft(source: Source, findings: Findings) -> Draft:
     if isinstance(source, Mapping):
         draft = read_mapping(source, findings)
-    else:
+    elif isinstance(source, str | PathLike):
         draft = read_file(Path(source), findings)
+    else:
+        mend = 'Give a path, or a mapping such as {"demand": series, "units": frame} or {"extends": case}'
+        Place().refuse(f"a {type(source).__name__} is not a case file", mend)
     drop_inactive(draft, findings)
     read_series_files(draft, findings)
+    for book in findings.workbooks.values():
+        if book.path == Path(draft.place.file):
+            from marketclear.readers.sheets.workbook_case import warn_of_unused_sheets
+
+            warn_of_unused_sheets(book, findings)
     return draft

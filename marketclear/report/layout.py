@@ -13,6 +13,7 @@ class Span(NamedTuple):
 Line = list[Span]
 Cell = str | Span
 
+HEADING_STYLE = "bold cyan"
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
@@ -23,7 +24,7 @@ def printable(text: str) -> str:
 
 def heading(title: str, remark: str = "") -> list[Line]:
     """A blank line and a title."""
-    return [[], [Span(title, "bold cyan"), Span(f"  {remark}" if remark else "", "dim")]]
+    return [[], [Span(title, HEADING_STYLE), Span(f"  {remark}" if remark else "", "dim")]]
 
 
 def note(text: str) -> Line:

@@ -12,6 +12,7 @@ from marketclear.verify.auction import check_auction
 from marketclear.verify.breach import Breach, MalformedResultError
 from marketclear.verify.network import check_network
 from marketclear.verify.sheet import Sheet, open_summary
+from marketclear.verify.times import time_breaches
 from marketclear.verify.uc import check_uc
 
 _MOST_SHOWN = 10
@@ -32,7 +33,7 @@ def find_breaches(case: Case, result: Result) -> list[Breach]:
             _CHECKS[case.kind](case, result, summary)
     except MalformedResultError as error:
         breaches.extend(error.breaches)
-    return breaches
+    return [*breaches, *time_breaches(case, result)]
 
 
 def require_valid(case: Case, result: Result) -> None:

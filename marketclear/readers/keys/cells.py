@@ -13,6 +13,8 @@ from marketclear.readers.keys.key import Holds, Key
 
 Report = Callable[[int, str, str], None]  # position, problem, mend
 
+REPORTED = object()  # stands for a cell whose fault is already known
+
 _YAML_SPECIALS = {".inf": "inf", "+.inf": "inf", "-.inf": "-inf", ".nan": "nan"}
 _TEXTUAL = (Holds.NAME, Holds.TEXT)
 
@@ -29,7 +31,8 @@ def validate_cells(cells: list[Any], key: Key, report: Report) -> list[Any]:
         values, failed = _attempt(cells, key)
     if failed:
         for position in failed:
-            report(position, *_explain(cells[position], key))
+            if cells[position] is not REPORTED:
+                report(position, *_explain(cells[position], key))
             cells[position] = None
         values, _ = _attempt(cells, key)
     return values

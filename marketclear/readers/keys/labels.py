@@ -1,13 +1,14 @@
-"""What any record may carry beside its market's keys: `active` and `tags`. Also names that look alike."""
+"""What a case carries beside its market: `active`, `tags` and `currency`. Also names that look alike."""
 
-from collections.abc import Iterable
+import unicodedata
 
 from marketclear.readers.findings import Findings, describe, plain_name
 from marketclear.readers.keys.draft import Draft
 from marketclear.readers.keys.records import Records
 from marketclear.readers.keys.table import Table
 
-_MOST_COMPARED = 100_000  # nobody types more names than that
+_MOST_WARNINGS = 20
+_MOST_COMPARED = 20_000  # nobody types more names than that
 
 
 def drop_inactive(draft: Draft, findings: Findings) -> None:
@@ -36,6 +37,25 @@ def _text(value: object) -> str:
     return str(value).lower() if isinstance(value, bool) else plain_name(value)
 
 
+def read_currency(settings: Records) -> str:
+    """The one that is given, else the one that the tables name. They may not name two."""
+    given, findings = settings.texts("currency")[0], settings.findings
+    named = dict(findings.currencies)
+    if named.keys() & {"AUD", "BRL", "CAD", "MXN", "NZD", "SGD"}:
+        named.pop("$", None)  # which is their sign too
+    if not named:
+        return given or "$"
+    from marketclear.readers.sheets.measures import currency_of
+
+    first, *others = named
+    for other in others:
+        problem = f"this is in {other}, but other amounts are in {first}, and nothing is converted"
+        findings.add(named[other], problem, "Give all money in one currency")
+    if given and first not in ("$", currency_of(given)):
+        findings.warn(named[first], f"this is in {first}, but is shown as {given}, and nothing is converted")
+    return given or first
+
+
 def warn_of_lookalikes(tables: list[Table], findings: Findings) -> None:
     """A bus in another letter case would be a new bus, and a record most likely one entered twice."""
     buses = [(t, key) for t in tables for key in t.columns if key in ("from", "to") or key.endswith("bus")]
@@ -45,15 +65,19 @@ def warn_of_lookalikes(tables: list[Table], findings: Findings) -> None:
             _compare("name", [(table, "name")], findings)
 
 
-def _compare(noun: str, columns: Iterable[tuple[Table, str]], findings: Findings) -> None:
+def _compare(noun: str, columns: list[tuple[Table, str]], findings: Findings) -> None:
+    names = list(dict.fromkeys([c for table, key in columns for c in table.columns[key] if type(c) is str]))
+    # All in one text, which is many times faster than name by name.
+    joined = unicodedata.normalize("NFKC", "\0".join(names) + "\0").casefold()
+    likenesses = "".join(joined.split()).replace(".\0", "\0").split("\0")[:-1]
+    if len(set(likenesses)) >= len(names):
+        return
     first: dict[str, str] = {}
-    for table, key in columns:
-        cells = table.columns[key]
-        for name in dict.fromkeys(cell for cell in cells if isinstance(cell, str)):
-            earlier = first.setdefault(name.casefold(), name)
-            if earlier != name and len(findings.warnings) < 20:
-                problem = f"the {noun} {describe(name)} differs from {describe(earlier)} only in letter case"
-                place = table.place(cells.index(name), key)
-                findings.warn(
-                    place, f"{problem}, and is taken as another", "Spell them alike if they are one"
-                )
+    for name, likeness in zip(names, likenesses, strict=False):
+        earlier = first.setdefault(likeness, name)
+        if plain_name(earlier) != plain_name(name) and len(findings.warnings) < _MOST_WARNINGS:
+            way = "letter case" if earlier.casefold() == name.casefold() else "how it is typed"
+            problem = f"the {noun} {describe(name)} differs from {describe(earlier)} only in {way}"
+            table, key = next((table, key) for table, key in columns if name in table.columns[key])
+            place = table.place(table.columns[key].index(name), key)
+            findings.warn(place, f"{problem}, and is taken as another", "Spell them alike if they are one")

@@ -11,6 +11,7 @@ from marketclear.model.arrays import CostCurve, Flags, Floats
 from marketclear.readers import limits
 from marketclear.readers.findings import Findings, describe, plain_key, plain_name
 from marketclear.readers.keys.cells import validate_cells
+from marketclear.readers.keys.column import Column
 from marketclear.readers.keys.table import Table
 
 
@@ -26,6 +27,10 @@ class Records:
         if cells is None:
             return np.zeros(self.size, dtype=bool)
         return np.array([cell is not None for cell in cells], dtype=bool)
+
+    def varies(self, key: str) -> bool:
+        """Whether any record gives a value for each period, as a list or from a sheet."""
+        return any(isinstance(cell, list | Column) for cell in self.table.columns.get(key, ()))
 
     def texts(self, key: str) -> list[str]:
         """Empty where absent or bad."""
@@ -52,9 +57,11 @@ class Records:
     def series(self, key: str) -> Floats:
         """Values by record and period."""
         cells = self._cells(key)
-        listed = [row for row, cell in enumerate(cells) if isinstance(cell, list)]
-        constants = self._numbers([None if isinstance(cell, list) else cell for cell in cells], key)
-        values = np.repeat(constants[:, None], self.periods, axis=1)
+        listed = [row for row, cell in enumerate(cells) if isinstance(cell, list | Column)]
+        constants = self._numbers([None if isinstance(cell, list | Column) else cell for cell in cells], key)
+        constants[listed] = 0.0
+        values = np.zeros((self.size, self.periods))  # zeros cost nothing until they are written to
+        values[constants != 0] = constants[constants != 0, None]
         for row in listed:
             values[row] = self._one_series(row, key, cells[row])
         return values
@@ -138,7 +145,7 @@ class Records:
             cells = [default if cell is None else cell for cell in cells]
         return np.array(self._validate(cells, key), dtype=float)
 
-    def _one_series(self, row: int, key: str, cells: list[Any]) -> Floats | float:
+    def _one_series(self, row: int, key: str, cells: list[Any] | Column) -> Floats | float:
         def report(period: int, problem: str, mend: str) -> None:
             self.findings.add(self.table.place(row, key).item(period, f"period {period + 1}"), problem, mend)
 
@@ -148,6 +155,8 @@ class Records:
             problem = f"has {len(cells)} values, but the case has {self.periods} periods"
             self._bad_value(row, key, problem, "Give one value for each period, or one number for all")
             return np.nan
+        if isinstance(cells, Column):
+            return cells.values
         if None in cells and not self.table.keys[key].gaps:
             report(cells.index(None), "is empty", "Give a number for every period")
         return np.array(validate_cells(cells, self.table.keys[key], report), dtype=float)

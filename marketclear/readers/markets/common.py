@@ -10,21 +10,31 @@ from marketclear.model.arrays import CostCurve, Floats
 from marketclear.readers.findings import Findings, describe
 from marketclear.readers.keys.draft import Draft
 from marketclear.readers.keys.horizon import settle_periods
-from marketclear.readers.keys.labels import read_tags, warn_of_lookalikes
+from marketclear.readers.keys.labels import read_currency, read_tags, warn_of_lookalikes
 from marketclear.readers.keys.records import Records
 from marketclear.readers.markets.common_keys import POLYNOMIAL
 from marketclear.readers.text.packing import without_gz
+from marketclear.readers.times.case_clock import settle_clock
 
 
 class CaseRecords:
     """The settings and lists of a draft, over one horizon."""
 
-    def __init__(self, draft: Draft, findings: Findings) -> None:
+    def __init__(
+        self, draft: Draft, findings: Findings, first: Any = None, hours: float | None = None
+    ) -> None:
+        self._clock = settle_clock(draft, findings)
         periods = settle_periods(draft)
+        self._slice_of = None
+        if (first is not None or hours is not None) and not findings.faults:
+            from marketclear.readers.times.slicing import cut
+
+            self._clock, first, periods = cut(draft, self._clock, periods, first, hours, findings)
+            self._slice_of = first, periods * self._clock.period_minutes / 60
         self.findings = findings
         self.settings = Records(draft.settings, findings, periods)
         self.lists = {name: Records(table, findings, periods) for name, table in draft.lists.items()}
-        self.period_minutes = float(self.settings.numbers("period_minutes")[0])
+        self.period_minutes = self._clock.period_minutes
         self.load_scale = self.settings.series("load_scale")[0]
         self._stem = without_gz(Path(draft.place.file)).stem
         self._reserve_fraction: tuple[float, ...] = ()
@@ -42,8 +52,9 @@ class CaseRecords:
         return {
             "name": self.settings.texts("name")[0] or self._stem,
             "description": self.settings.texts("description")[0],
-            "period_minutes": self.period_minutes,
-            "currency": self.settings.texts("currency")[0] or "$",
+            **self._clock._asdict(),
+            "slice_of": self._slice_of,
+            "currency": read_currency(self.settings),
             "tags": {name: by_record for name, by_record in tags.items() if by_record},
             "reserve_fraction": self._reserve_fraction,
             "warnings": tuple(dict.fromkeys(self.findings.warnings)),

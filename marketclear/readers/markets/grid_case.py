@@ -40,7 +40,7 @@ def read_lines(records: Records, interfaces: Records, buses: Buses) -> Lines:
 
 def _ratings(records: Records, key: str) -> Floats:
     """By line, and by period too only if one of them varies."""
-    if not any(isinstance(cell, list) for cell in records.table.columns.get(key, ())):
+    if not records.varies(key):
         return records.numbers(key)
     series = records.series(key)
     return series if (np.abs(series) > series.min(axis=1, keepdims=True)).any() else series[:, 0].copy()

@@ -1,82 +1,122 @@
-"""A list of records kept in a CSV file, whose header holds the keys."""
+"""A list of records kept as a table: a CSV file, a sheet of a workbook, or a data frame."""
 
-from contextlib import suppress
-from math import isclose
+from collections.abc import Callable
+from datetime import date, time
+from functools import partial
 from typing import Any
 
 from marketclear.model.errors import CaseError
-from marketclear.readers.findings import Findings, Place, describe, plain_key
-from marketclear.readers.keys.key import Holds, ListSpec
-from marketclear.readers.keys.table import Table, known_entries, require_size
-from marketclear.readers.sheets.csv_sheet import Sheet, read_sheet
-from marketclear.readers.sheets.numbers import respell_numbers
+from marketclear.readers.findings import Findings, Place, describe
+from marketclear.readers.keys.column import Frame
+from marketclear.readers.keys.key import Holds, Key, ListSpec
+from marketclear.readers.keys.table import Table, require_size
+from marketclear.readers.sheets.csv_file import read_csv
+from marketclear.readers.sheets.frames import frame_sheet
+from marketclear.readers.sheets.header import Layout, key_counter, read_header
+from marketclear.readers.sheets.numbers import Numbers, scale_cells
+from marketclear.readers.sheets.sheet import Sheet, as_text
+from marketclear.readers.sheets.sources import open_workbook, source_of
+from marketclear.readers.sheets.suspects import check_blank_costs, check_totals
 
-_TOTALS = ("total", "totals", "grand_total", "sum", "summe", "gesamt", "somme", "suma", "totale")
+_FLAGS = {
+    **dict.fromkeys(
+        ("wahr", "vrai", "verdadero", "vero", "waar", "ja", "oui", "sí", "x", "1.0", "1,0"), True
+    ),
+    **dict.fromkeys(("falsch", "faux", "falso", "onwaar", "nein", "nee", "non", "0.0", "0,0"), False),
+}
+_DASHES = ("-", "\N{EN DASH}", "\N{EM DASH}")
+
+# Turns a cell that names another sheet of its workbook into a reference to that sheet.
+Linker = Callable[[Any], Any]
 
 
-def read_csv_table(name: str, spec: ListSpec, place: Place, findings: Findings) -> Table:
-    def count_keys(row: list[str], below: list[str]) -> int:
-        return sum(plain_key(cell) in spec.keys for cell in row)
-
-    sheet = read_sheet(place.beside(name), place, count_keys, findings)
+def read_records(reference: Any, spec: ListSpec, place: Place, findings: Findings) -> Table:
+    link = None
+    if isinstance(reference, Frame):
+        sheet = frame_sheet(reference, spec.name)
+    elif (source := source_of(reference, False, place, findings)).is_workbook:
+        book, score = open_workbook(source.path, findings, place), key_counter(spec)
+        name = book.choose(source.sheet, [spec.name], score, place)
+        sheet, link = book.sheet(name, score, place), book.link
+    else:
+        sheet = read_csv(source.path, place, key_counter(spec), findings, in_bulk=False)
     require_size(len(sheet.lines), spec, place)
     if not sheet.lines and spec.required:
         sheet.header_place(spec.name).refuse("there are no rows below the header", "List at least one")
-    indices = _columns_by_key(sheet, spec, findings)
-    respell_numbers(sheet, (index for key, index in indices.items() if spec.keys[key].is_numeric), findings)
-    columns: dict[str, list[Any]] = {key: sheet.columns[index] for key, index in indices.items()}
-    names = list(columns.get("name", ()))
-
-    def locate(row: int, key: str) -> Place:
-        return sheet.place(
-            row, Place(label=spec.name).item(row, names[row] if names else None).key(key).label
-        )
-
-    table = Table(spec.keys, len(sheet.lines), columns, locate)
-    for key in columns:
-        if spec.keys[key].holds in (Holds.SERIES, Holds.PAIRS, Holds.NAMES, Holds.WEIGHTS):
-            _parse_lists(table, key, findings)
-    _refuse_totals(table, findings)
+    table = sheet_to_table(sheet, spec, link, findings)
+    check_totals(table, findings)
+    check_blank_costs(table, spec, not sheet.file, findings)
     return table
 
 
-def _refuse_totals(table: Table, findings: Findings) -> None:
-    """A spreadsheet's last row of sums would pass as a very large participant."""
-    last = table.size - 1
-    if last < 2 or plain_key(table.get(last, "name")).strip(":") not in _TOTALS:
-        return
-    for key in table.columns:
-        with suppress(TypeError, ValueError):
-            *values, total = (float(cell or 0) for cell in table.columns[key])
-            if total and isclose(total, sum(values), rel_tol=1e-3):
-                problem = "this row holds the totals of those above it"
-                findings.add(table.place(last, "name"), problem, "Remove it, or rename it if it is a record")
+def sheet_to_table(sheet: Sheet, spec: ListSpec, link: Linker | None, findings: Findings) -> Table:
+    layout = read_header(sheet, spec, findings)
+    names = sheet.columns[layout.keys["name"]] if "name" in layout.keys else None
+
+    def locate(row: int, key: str) -> Place:
+        if not sheet.lines:
+            return sheet.header_place(spec.name)
+        return sheet.place(
+            row, Place(label=spec.name).item(row, names and as_text(names[row])).key(key).label
+        )
+
+    table = Table(spec.keys, len(sheet.lines), {}, locate)
+    numbers = Numbers(sheet, (layout.keys[key] for key in layout.factors), findings)
+    for key, index in layout.keys.items():
+        cells, holds = sheet.columns[index], spec.keys[key].holds
+        if key in layout.factors:
+            cells = numbers.read(index, spec.keys[key], layout.factors[key], partial(locate, key=key))
+        table.columns[key] = _typed(cells, spec.keys[key], is_text=bool(sheet.delimiter))
+        if holds not in (Holds.NAME, Holds.TEXT, Holds.FLAG, Holds.NUMBER):
+            _parse_lists(table, key, layout, findings)
+        if holds is Holds.SERIES and link:
+            table.columns[key] = list(map(link, table.columns[key]))
+    _add_tags(table, sheet, layout)
+    return table
 
 
-def _columns_by_key(sheet: Sheet, spec: ListSpec, findings: Findings) -> dict[str, int]:
-    titled: dict[str, int] = {}
-    for index, title in enumerate(sheet.header):
-        if title in titled:
-            findings.add(sheet.header_place(title), "repeated column", "Keep one of the two")
-        elif title:
-            titled[title] = index
-        elif any(sheet.columns[index]):
-            problem = f"column {index + 1} has values but no name"
-            findings.add(sheet.header_place(), problem, "Name it or remove it")
-    return known_entries(titled, spec.keys, sheet.header_place(), findings)
+def _typed(cells: list[Any], key: Key, is_text: bool) -> list[Any]:
+    """A new list, since a column may serve two keys and a table is edited in place."""
+    if key.holds is Holds.FLAG:
+        return [_FLAGS.get(cell.lower(), cell) if isinstance(cell, str) else cell for cell in cells]
+    if key.holds in (Holds.NAME, Holds.TEXT) and not is_text:
+        return [as_text(cell) if isinstance(cell, int | float | date | time) else cell for cell in cells]
+    if key.default == 0 and any(dash in cells for dash in _DASHES):  # as zero or as nothing, it is 0
+        return [0.0 if cell in _DASHES else cell for cell in cells]
+    return list(cells)
 
 
-def _parse_lists(table: Table, key: str, findings: Findings) -> None:
-    """A cell may hold a series or a curve, written as in YAML."""
-    for row, cell in enumerate(table.columns[key]):
-        if cell and cell[0] in "[{":
+def _parse_lists(table: Table, key: str, layout: Layout, findings: Findings) -> None:
+    """A cell may hold a series, a curve or a mapping, written as in YAML."""
+    cells, factor = table.columns[key], layout.factors.get(key, 1)
+    for row, cell in enumerate(cells):
+        if isinstance(cell, str) and cell[0] in "[{":
             from marketclear.readers.text.yaml_tree import parse_yaml
 
             try:
                 within = Findings()
-                table.columns[key][row] = parse_yaml(cell, "", within)[0]
+                cells[row] = parse_yaml(cell, "", within)[0]
                 within.raise_faults()
             except CaseError as error:
                 mend = "Write it as in YAML, such as [1, 2.5], in one cell"
                 findings.add(table.place(row, key), f"{describe(cell)}: {error.faults[0].problem}", mend)
-                table.columns[key][row] = None
+                cells[row] = None
+        if factor != 1 and isinstance(cells[row], list):
+            cells[row] = scale_cells(cells[row], [layout.factors[key]] * len(cells[row]))
+        elif factor != 1 and table.keys[key].holds is Holds.SERIES and _is_reference(cells[row]):
+            problem = "the header's unit cannot hold for a series that is kept elsewhere"
+            findings.add(table.place(row, key), problem, "Put the unit in the header of that series")
+
+
+def _is_reference(cell: Any) -> bool:
+    return isinstance(cell, dict | Frame) or (isinstance(cell, str) and not cell[0].isdigit())
+
+
+def _add_tags(table: Table, sheet: Sheet, layout: Layout) -> None:
+    if layout.tags:
+        given = table.columns.setdefault("tags", [None] * table.size)
+        columns = {tag: sheet.columns[index] for tag, index in layout.tags.items()}
+        for row, own in enumerate(given):
+            if isinstance(own, dict | None):
+                extra = {tag: as_text(cells[row]) for tag, cells in columns.items() if cells[row] is not None}
+                given[row] = extra | (own or {})

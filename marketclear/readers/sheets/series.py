@@ -1,137 +1,99 @@
-"""Series kept in the columns of CSV files, a row for each period."""
+"""Series that are kept outside the case: in a CSV file, a sheet of a workbook, or a data frame."""
 
-import re
-from itertools import pairwise
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
 from marketclear.model.errors import CaseError
-from marketclear.readers.findings import Findings, Place, describe, plain_key
-from marketclear.readers.keys.cells import validate_cells
-from marketclear.readers.keys.key import Key
+from marketclear.readers.findings import Findings, Place
+from marketclear.readers.keys.column import Column, Frame, Timeline
 from marketclear.readers.keys.records import Unreadable
-from marketclear.readers.keys.table import Table, known_entries
-from marketclear.readers.sheets.csv_sheet import Sheet, read_sheet
-from marketclear.readers.sheets.numbers import respell_numbers
-
-_TIME_COLUMNS = ("period", "hour", "time", "date", "datetime", "timestamp", "t", "")
-# A number or an attempt at one. Taking such a cell for the header would drop a period in silence.
-_VALUE = re.compile(r"\s*([-+\N{MINUS SIGN}.,\d#?$].*|n/?a|nan|null|none|inf)\s*", re.IGNORECASE)
-
-
-def _count_titles(row: list[str], below: list[str]) -> int:
-    """A header has words, and values below them."""
-    if not any(map(_VALUE.fullmatch, below)):
-        return 0
-    return sum(bool(title.strip()) and not _VALUE.fullmatch(title) for title in row[: len(below)])
+from marketclear.readers.keys.table import Table
+from marketclear.readers.sheets.csv_file import read_csv
+from marketclear.readers.sheets.frames import frame_sheet
+from marketclear.readers.sheets.measures import scaled
+from marketclear.readers.sheets.series_sheet import SeriesSheet, count_titles
+from marketclear.readers.sheets.sheet import Sheet, as_text
+from marketclear.readers.sheets.sources import Source, open_workbook, source_of
+from marketclear.readers.times.columns import TimeColumn, time_columns
+from marketclear.readers.times.timeline import read_timeline
 
 
-def _check_times(sheet: Sheet, index: int, findings: Findings) -> None:
-    """Catch a row of totals, and numbered periods that are missing or out of order."""
-    title, times = sheet.header[index], [time or "" for time in sheet.columns[index]]
-    for row, (before, time) in enumerate(pairwise(times), 1):
-        if times[0][:1].isdigit() and time[:1].isalpha():
-            findings.add(sheet.place(row, title), f"{describe(time)} is not a time", "Keep one row a period")
-        elif (
-            plain_key(title) == "period"
-            and before.isdecimal()
-            and time.isdecimal()
-            and float(time) != float(before) + 1
-        ):
-            problem = f"period {time} follows period {before}"
-            findings.add(sheet.place(row, title), problem, "List every period, in order")
+class SeriesSources:
+    """Reads each sheet once, however many series it holds."""
 
-
-def _warn_of_gaps(sheet: Sheet, findings: Findings) -> None:
-    """With a single column, an empty line and an empty cell look the same."""
-    gap = next((line + 1 for line, after in pairwise(sheet.lines) if after > line + 1), None)
-    if gap and len(sheet.header) == 1:
-        findings.warnings.append(
-            f"{Path(sheet.file).name}:{gap}: the line is empty, and is not counted as a period"
-        )
-
-
-class _SeriesFile:
-    def __init__(self, sheet: Sheet, findings: Findings) -> None:
-        self.sheet = sheet
-        self._findings = findings
-        self._values: dict[tuple[int, Key], list[Any]] = {}  # many records may share a column
-        self.indices: dict[str, list[int]] = {}
-        for index, title in enumerate(sheet.header):
-            self.indices.setdefault(plain_key(title), []).append(index)
-            if plain_key(title) in _TIME_COLUMNS:
-                _check_times(sheet, index, findings)
-        _warn_of_gaps(sheet, findings)
-        self.data = [index for key, at in self.indices.items() if key not in _TIME_COLUMNS for index in at]
-        respell_numbers(sheet, self.data, findings)
-
-    def find(self, titles: list[str], sole_will_do: bool, place: Place) -> int:
-        """The column with the first of these titles that the file has."""
-        header, file = self.sheet.header, Path(self.sheet.file).name
-        for title in titles:
-            found = self.indices.get(plain_key(title), [])
-            if len(found) > 1:
-                found = [index for index in found if header[index] == title] or found
-            if len(found) > 1:
-                self.sheet.header_place(title).refuse("repeated column", "Keep one of the two")
-            if found:
-                return found[0]
-        if not sole_will_do or len(self.data) != 1:
-            mend = self._findings.suggest(titles[0], header, f"Name one: {{file: {file}, column: NAME}}")
-            place.refuse(f"{file} has no column {' or '.join(map(describe, titles))}", mend)
-        return self.data[0]
-
-    def values(self, index: int, key: Key) -> list[Any]:
-        if (index, key) not in self._values:
-            self._values[index, key] = self._validate(index, key)
-        return self._values[index, key]
-
-    def _validate(self, index: int, key: Key) -> list[Any]:
-        def report(row: int, problem: str, mend: str) -> None:
-            self._findings.add(self.sheet.place(row, self.sheet.header[index]), problem, mend)
-
-        cells = self.sheet.columns[index]
-        for row in (row for row, cell in enumerate(cells) if cell is None):
-            report(row, "is empty", "Give a number for every period")
-        values = validate_cells(cells, key, report)
-        return Unreadable() if None in values else values
-
-
-class SeriesFiles:
-    """Reads each file once, however many series it holds."""
-
-    def __init__(self, findings: Findings) -> None:
-        self._findings = findings
-        self._files: dict[Path, _SeriesFile | None] = {}
+    def __init__(self, settings: Table, claimed: set[str], findings: Findings) -> None:
+        """`claimed` has the names by which columns will be asked for."""
+        self._claimed = claimed
+        self._settings, self._findings = settings, findings
+        self._sheets: dict[object, SeriesSheet | None] = {}
+        self._indexes: list[tuple[Any, list[TimeColumn], Timeline | None]] = []  # of pandas series
 
     def fill(self, table: Table, row: int, key: str) -> None:
-        """Replace `FILE` or `{file: FILE, column: NAME}` in a cell by the numbers that it refers to."""
+        """Replace the reference in a cell by the numbers that it refers to."""
         reference, place = table.columns[key][row], table.place(row, key)
+        record = None if table is self._settings else as_text(table.get(row, "name"))
         table.set(row, key, Unreadable())
         try:
-            name, column = self._file_and_column(reference, place)
-            if file := self._open(place.beside(name), place):
-                record = None if "load_scale" in table.keys else table.get(row, "name")  # not the case's name
-                titles = [column] if column else [key] if record is None else [str(record).strip(), key]
-                index = file.find(titles, sole_will_do=not column and record is None, place=place)
-                table.set(row, key, file.values(index, table.keys[key]))
+            if isinstance(reference, Frame):
+                sheet, asked = self._frame(reference, place), ""
+            else:
+                source = source_of(reference, True, place, self._findings)
+                sheet, asked = self._open(source, [key, "series"], place), source.column
+            if sheet is None:
+                return
+            if isinstance(reference, Frame) and reference.is_series:
+                index: int | None = len(sheet.sheet.header) - 1
+            else:
+                index = sheet.find(asked) if asked else sheet.find_for(table.keys[key], record, place)
+            if index is None:
+                raise sheet.missing([asked], place)
+            if (column := sheet.column(index, table.keys[key], record)) is not None:
+                table.set(row, key, self._scaled_once(column, place) if key == "demand" else column)
         except CaseError as error:
             self._findings.include(error)
             self._findings.stop_if_full(place)
 
-    def _file_and_column(self, reference: Any, place: Place) -> tuple[str, str]:
-        if isinstance(reference, str):
-            return reference, ""
-        entries = known_entries(reference, ("file", "column"), place, self._findings)
-        name, column = entries.get("file"), entries.get("column")
-        if not isinstance(name, str) or not isinstance(column, str | int | None):
-            place.refuse("expected a series", "Give a number, a list, or {file: FILE.csv, column: NAME}")
-        return name, "" if column is None else str(column).strip()
+    def _scaled_once(self, column: Column, place: Place) -> Column:
+        """A case may already turn kW into MW by its `load_scale`."""
+        try:
+            scale = float(self._settings.get(0, "load_scale"))
+        except (TypeError, ValueError, OverflowError):
+            return column
+        if column.factor == 1 or not 0.5 <= scale / column.factor <= 2:
+            return column
+        problem = (
+            f"the unit in its header is not applied, since a load_scale of {scale:g} seems to convert it"
+        )
+        self._findings.warn(place, problem, "Leave the conversion out of load_scale")
+        return replace(column, values=scaled(column.values, 1 / column.factor))
 
-    def _open(self, path: Path, place: Place) -> _SeriesFile | None:
-        if path not in self._files:
-            self._files[path] = None  # a file that fails is reported once
-            self._files[path] = _SeriesFile(
-                read_sheet(path, place, _count_titles, self._findings), self._findings
-            )
-        return self._files[path]
+    def _open(self, source: Source, usual_sheets: list[str], place: Place) -> SeriesSheet | None:
+        """None if the sheet has already failed, so that it is reported once."""
+        book = open_workbook(source.path, self._findings, place) if source.is_workbook else None
+        name = book.choose(source.sheet, usual_sheets, count_titles, place) if book else ""
+        if (source.path, name) not in self._sheets:
+            self._sheets[source.path, name] = None
+            if book:
+                sheet = book.sheet(name, count_titles, place)
+            else:
+                sheet = read_csv(source.path, place, count_titles, self._findings, in_bulk=True)
+            self._sheets[source.path, name] = self._timed(sheet)
+        return self._sheets[source.path, name]
+
+    def _timed(self, sheet: Sheet) -> SeriesSheet:
+        times = time_columns(sheet, self._claimed)
+        return SeriesSheet(sheet, times, read_timeline(sheet, times, self._findings), self._findings)
+
+    def _frame(self, frame: Frame, place: Place) -> SeriesSheet | None:
+        sheet = frame_sheet(frame, place.label)
+        if not frame.is_series:
+            if id(frame.data) not in self._sheets:
+                self._sheets[id(frame.data)] = self._timed(sheet)
+            return self._sheets[id(frame.data)]
+        index = frame.data.index  # the series of one frame share it, and it is slow to read
+        for seen, times, timeline in self._indexes:
+            if seen.dtype == index.dtype and seen.identical(index):
+                return SeriesSheet(sheet, times, timeline, self._findings)
+        times = time_columns(replace(sheet, header=sheet.header[:-1]))
+        self._indexes.append((index, times, read_timeline(sheet, times, self._findings)))
+        return SeriesSheet(sheet, *self._indexes[-1][1:], self._findings)

@@ -16,13 +16,13 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_SAVE_AS_TEXT = "Save it as UTF-8 text (a spreadsheet as CSV)"
+_SAVE_AS_TEXT = "Save it as UTF-8 text (a spreadsheet as CSV or .xlsx)"
 
 
 def read_text(path: Path, findings: Findings, named_at: Place | None = None) -> str:
     """The text of a file, with LF line ends. `named_at` is where another file refers to it."""
     findings.files[path] = None
-    text = _decode(_read_bytes(path, named_at), str(path), findings)
+    text = _decode(read_bytes(path, named_at), str(path), findings)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
@@ -30,7 +30,7 @@ def read_text(path: Path, findings: Findings, named_at: Place | None = None) -> 
     return text.lstrip("\ufeff").removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
 
 
-def _read_bytes(path: Path, named_at: Place | None) -> bytes:
+def read_bytes(path: Path, named_at: Place | None) -> bytes:
     place = named_at or Place(str(path))
     subject = str(path) if named_at else "the file"
     try:

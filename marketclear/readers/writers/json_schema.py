@@ -15,10 +15,10 @@ Schema = dict[str, Any]
 _LABEL = {
     "type": ["string", "number", "boolean"]
 }  # an editor takes the names 7 and NO for a number and a flag
-_CSV_FILE = {"type": "string", "description": "A CSV file, relative to this file"}
+_CSV_FILE = {"type": "string", "description": "A CSV file or a workbook, relative to this file"}
 _CSV_COLUMN = {
     "type": "object",
-    "properties": {"file": _CSV_FILE, "column": _LABEL},
+    "properties": {"file": _CSV_FILE, "sheet": _LABEL, "column": _LABEL},
     "required": ["file"],
     "additionalProperties": False,
 }
@@ -64,7 +64,8 @@ def _list(spec: ListSpec) -> Schema:
     record = _closed({name: _value(key) for name, key in spec.keys.items()}, required=required)
     items = {"anyOf": [record, _LABEL]} if spec.bare_names else record
     word = [{"const": "all"}] if spec.takes_all else []
-    return {"description": spec.meaning, "anyOf": [{"type": "array", "items": items}, *word, _CSV_FILE]}
+    forms = [{"type": "array", "items": items}, *word, _CSV_FILE, _CSV_COLUMN]
+    return {"description": spec.meaning, "anyOf": forms}
 
 
 def _edit(spec: ListSpec) -> Schema:

@@ -21,13 +21,14 @@ def commitment_chart(schedule: Table, periods: int, width: int) -> list[Line]:
     units, remarks = _units_to_show(on, output)
     if not len(units):
         return [*heading("Commitment"), *remarks]
-    labels = grid((), [["period"], *([name] for name in schedule["unit"][units])])
+    scale, ticks = _scale(schedule, periods)
+    labels = grid((), [[scale], *([name] for name in schedule["unit"][units])])
     room = max(width - len(labels[0][0].text) - 2, 12)
     periods_a_mark = -(-periods // room)
     mark_width = 2 if 2 * periods <= room else 1
     starts = np.arange(0, periods, periods_a_mark)
     rows = [
-        [Span(_ruler(starts, mark_width), "dim")],
+        [Span(_ruler(ticks, starts, mark_width), "dim")],
         *(_marks(on[unit], starts, mark_width) for unit in units),
     ]
     legend = f"{_ON} on, {_OFF} off"
@@ -53,9 +54,19 @@ def _units_to_show(on: Flags, output: Floats) -> tuple[Integers, list[Line]]:
     ]
 
 
-def _ruler(starts: Integers, mark_width: int) -> str:
+def _scale(schedule: Table, periods: int) -> tuple[str, list[str]]:
+    """What the ruler shows for each period: its number, its time or, beyond two days, its date."""
+    if "time" not in schedule:
+        return "period", [str(period + 1) for period in range(periods)]
+    times = schedule["time"][:: len(schedule["time"]) // periods].tolist()
+    if len({time[:10] for time in times}) > 2:
+        return "date", [time[5:10] for time in times]
+    return "time", [time[11:16] for time in times]
+
+
+def _ruler(ticks: list[str], starts: Integers, mark_width: int) -> str:
     marks_a_label = 6 // mark_width
-    return "".join(f"{start + 1:<6}" for start in starts[::marks_a_label])
+    return "".join(f"{ticks[start]:<6}" for start in starts[::marks_a_label])
 
 
 def _marks(on: Flags, starts: Integers, mark_width: int) -> Line:

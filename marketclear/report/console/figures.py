@@ -1,7 +1,9 @@
 """Numbers and tables as a reader wants them: rounded, grouped in thousands, losses in red."""
 
 import math
+import re
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -9,12 +11,14 @@ from numpy.typing import NDArray
 
 from marketclear.model.arrays import Floats, Integers
 from marketclear.model.cells import decimals_of
+from marketclear.model.clock import spell_time
 from marketclear.model.result import Table
 from marketclear.report.layout import Cell, Line, Span, grid, note
 from marketclear.report.row_bytes import row_count
 
 DUST = 5e-7  # less than the written tables can show
 MOST_ROWS = 48
+_DOLLAR = re.compile(r"(?<![\w$])\$(?=(-?\d)|[/,. ]|$)")
 _BAR_WIDTH = 14
 _SCREEN_WIDTH = 80
 
@@ -35,6 +39,16 @@ def percent(fraction: float) -> str:
     if 0 < abs(fraction) < 1e-5:
         return f"{fraction:.1e}"
     return "" if math.isnan(fraction) else f"{100 * fraction:z.3g}%"
+
+
+def short_time(text: str) -> str:
+    return spell_time(datetime.fromisoformat(text))
+
+
+def in_currency(text: str, currency: str) -> str:
+    """Views are worded in $. A code such as EUR stands apart from its number."""
+    spaced = currency + " " * currency[-1:].isalpha()
+    return _DOLLAR.sub(lambda sign: spaced if sign[1] else currency, text)
 
 
 def count(number: int, noun: str, plural: str = "") -> str:
@@ -97,9 +111,14 @@ def show_start(table: Table, name: str) -> list[Line]:
     return show_some(table, name, np.arange(min(row_count(table), MOST_ROWS)), f"The first {MOST_ROWS} rows")
 
 
-def show_periods(table: Table, lowest: Floats, highest: Floats) -> list[Line]:
+def show_periods(table: Table, prices: Table, lowest: Floats, highest: Floats) -> list[Line]:
     """A row a period; over a long horizon, the first ones and those with the extreme prices."""
     periods = np.arange(row_count(table))
+    if "time" in prices:
+        table = {
+            "period": table["period"],
+            "time": prices["time"][:: row_count(prices) // len(periods)],
+        } | table
     first = MOST_ROWS // 2
     if len(periods) > MOST_ROWS:
         periods = np.union1d(periods[:first], [np.argmin(lowest), np.argmax(highest)])
@@ -107,6 +126,8 @@ def show_periods(table: Table, lowest: Floats, highest: Floats) -> list[Line]:
 
 
 def _cells(name: str, column: NDArray[Any]) -> list[Cell]:
+    if name == "time":
+        return [short_time(text) for text in column.tolist()]
     if column.dtype.kind != "f":
         return [_any_cell(value) for value in column.tolist()]
     if name in ("gap", "dual_gap"):

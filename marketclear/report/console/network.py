@@ -82,7 +82,7 @@ def _prices_by_period(prices: Table, periods: int) -> list[Line]:
         if not uneven.any():
             table = {"period": table["period"], "every_bus": highest}
     table |= without_zeros({"reserve_price": prices["reserve_price"][:: len(buses)]}, "reserve_price")
-    return show_periods({**table, "": bars(highest)}, lowest, highest)
+    return show_periods({**table, "": bars(highest)}, prices, lowest, highest)
 
 
 def load_section(payments: Table) -> list[Line]:

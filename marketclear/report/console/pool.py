@@ -40,7 +40,7 @@ def uc_sections(tables: dict[str, Table], width: int) -> list[Line]:
         table["units_on"] = tables["schedule"]["on"].reshape(periods, -1).sum(axis=1)
     table |= without_zeros(pick_columns(prices, ["energy_price", "reserve_price"]), "reserve_price")
     table |= _consumer_price(prices)
-    lines = _price_section({**table, "": bars(prices["energy_price"])})
+    lines = _price_section({**table, "": bars(prices["energy_price"])}, prices)
     if "schedule" in tables:
         lines += [*commitment_chart(tables["schedule"], periods, width), *profits(tables["profits"])]
     return lines + _comparison(tables)
@@ -56,7 +56,7 @@ def auction_sections(tables: dict[str, Table], width: int) -> list[Line]:
         **pick_columns(periods, ["cost", "duality_gap"]),
         "equilibrium": np.where(periods["equilibrium"], "yes", "no"),
     }
-    lines = _price_section(without_zeros(table, "duality_gap"))
+    lines = _price_section(without_zeros(table, "duality_gap"), prices)
     lines += _accepted_offers(tables["schedule"], row_count(prices), width) + profits(tables["profits"])
     if "demand_bids" in tables:
         shown = ["period", "unit", "power", "bid_price", "price", "payment", "surplus"]
@@ -67,9 +67,9 @@ def auction_sections(tables: dict[str, Table], width: int) -> list[Line]:
     return lines + _comparison(tables)
 
 
-def _price_section(table: Table) -> list[Line]:
+def _price_section(table: Table, prices: Table) -> list[Line]:
     price = table["energy_price"]
-    return [*heading("Prices", "in $/MWh, demand in MW"), *show_periods(table, price, price)]
+    return [*heading("Prices", "in $/MWh, demand in MW"), *show_periods(table, prices, price, price)]
 
 
 def _consumer_price(prices: Table) -> Table:

@@ -5,7 +5,7 @@ from itertools import zip_longest
 import numpy as np
 
 from marketclear.model.result import Summary
-from marketclear.report.console.figures import amount, decimals_for, percent
+from marketclear.report.console.figures import amount, decimals_for, in_currency, percent
 from marketclear.report.layout import Cell, Line, Span, grid
 
 _MARKETS = {"auction": "pool auction", "uc": "unit commitment", "network": "network market"}
@@ -32,15 +32,15 @@ def title(summary: Summary, sizes: list[str]) -> Line:
     return [Span(name, "bold"), Span(f"  {about}", "dim")] if name else [Span(about, "bold")]
 
 
-def key_figures(summary: Summary) -> list[Line]:
+def key_figures(summary: Summary, currency: str) -> list[Line]:
     """The solution on the left, the payments on the right."""
-    solution = [_entry(key, summary) for key in summary if key not in (*_NOT_LISTED, *_PAYMENTS)]
-    payments = [_entry(key, summary) for key in _PAYMENTS if key in summary]
+    solution = [_entry(key, summary, currency) for key in summary if key not in (*_NOT_LISTED, *_PAYMENTS)]
+    payments = [_entry(key, summary, currency) for key in _PAYMENTS if key in summary]
     pairs = zip_longest(solution, payments, fillvalue=("", ""))
     return grid((), [[*left, "  ", *right] for left, right in pairs], left=(0, 3))
 
 
-def _entry(key: str, summary: Summary) -> tuple[Cell, Cell]:
+def _entry(key: str, summary: Summary, currency: str) -> tuple[Cell, Cell]:
     label, value = key.replace("_", " "), summary[key]
     if key == "status":
         return label, Span(str(value), "bold yellow" if value == "feasible" else "bold green")
@@ -52,5 +52,5 @@ def _entry(key: str, summary: Summary) -> tuple[Cell, Cell]:
         return label, percent(value)
     text = amount(value, decimals_for(np.array([value])))
     if key in _MONEY and text:
-        text = f"-${text[1:]}" if text.startswith("-") else f"${text}"
+        text = in_currency(f"-${text[1:]}" if text.startswith("-") else f"${text}", currency)
     return label, Span(text, "bold" if key == "cost" else "")

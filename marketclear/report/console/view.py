@@ -1,11 +1,11 @@
 """Puts the view together: the summary, the market's own sections, and where to find the rest."""
 
 from marketclear.model.result import Result
-from marketclear.report.console.figures import show_start, show_table
+from marketclear.report.console.figures import in_currency, short_time, show_start, show_table
 from marketclear.report.console.network import network_sections, network_sizes
 from marketclear.report.console.pool import auction_sections, pool_sizes, uc_sections
 from marketclear.report.console.summary import key_figures, title
-from marketclear.report.layout import Line, Span, heading
+from marketclear.report.layout import HEADING_STYLE, Line, Span, heading
 
 # For a terminal that cannot show the marks of the charts.
 ASCII_MARKS = str.maketrans("■▪·━┄", "#+.=-")
@@ -14,11 +14,13 @@ ASCII_MARKS = str.maketrans("■▪·━┄", "#+.=-")
 def overview(result: Result, width: int) -> list[Line]:
     """What matters in a result of any size, for a screen `width` characters wide."""
     sizes, sections = _market_view(result, width)
+    if sizes and "time" in result.details["prices"]:
+        sizes[-1] += f" from {short_time(result.details['prices']['time'][0])}"
     return [
         title(result.summary, sizes),
         [],
-        *key_figures(result.summary),
-        *sections,
+        *key_figures(result.summary, result.currency),
+        *(_in_currency(line, result.currency) for line in sections),
         [],
         [Span(f"Tables: {', '.join(result.tables)}", "dim")],
         [Span("Print one with --table NAME, or write them all with --out DIR.", "dim")],
@@ -27,8 +29,15 @@ def overview(result: Result, width: int) -> list[Line]:
 
 def whole_table(result: Result, name: str) -> list[Line]:
     if name == "summary":
-        return [title(result.summary, []), [], *key_figures(result.summary)]
+        return [title(result.summary, []), [], *key_figures(result.summary, result.currency)]
     return show_table(result.details[name])
+
+
+def _in_currency(line: Line, currency: str) -> Line:
+    """Only the remark of a heading names money. Other lines hold the user's own names."""
+    if line and line[0].style == HEADING_STYLE:
+        return [Span(in_currency(span.text, currency), span.style) for span in line]
+    return line
 
 
 def _market_view(result: Result, width: int) -> tuple[list[str], list[Line]]:

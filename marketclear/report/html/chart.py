@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 import matplotlib
@@ -13,7 +14,11 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import ScalarFormatter
+
+from marketclear.model.case import Case
+from marketclear.report.console.figures import in_currency
 
 # The first six can be told apart with the common kinds of colour blindness.
 COLOURS = (
@@ -22,6 +27,9 @@ COLOURS = (
 )
 BLUE, ORANGE, GREEN, RED = COLOURS[:4]
 INK, GREY = "#1f2933", "#8d99a6"
+
+# The case whose times and currency the charts show.
+DRAWN_CASE: ContextVar[Case] = ContextVar("case")
 
 _WIDTH = 9.6  # inches
 _STYLE: dict[str, Any] = {
@@ -54,13 +62,17 @@ class Chart(NamedTuple):
 
 
 @contextmanager
-def house_style() -> Iterator[None]:
-    """Shuts out the user's own matplotlib settings, so that pages repeat."""
+def house_style(case: Case) -> Iterator[None]:
+    """Shuts out the user's own matplotlib settings, so that pages repeat, and lends the case's labels."""
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings(
             "ignore", "Glyph|Matplotlib currently does not support"
         )  # the browser has them
-        yield
+        token = DRAWN_CASE.set(case)
+        try:
+            yield
+        finally:
+            DRAWN_CASE.reset(token)
 
 
 def canvas(height: float = 3.0) -> Axes:
@@ -88,9 +100,12 @@ def finish(axes: Axes, title: str, caption: str) -> Chart:
     for panel in figure.axes:
         _group_thousands(panel.xaxis, panel.get_xlim())
         _group_thousands(panel.yaxis, panel.get_ylim())
+    currency = DRAWN_CASE.get().currency
+    for text in figure.findobj(Text) if currency != "$" else ():
+        text.set_text(in_currency(text.get_text(), currency))
     with matplotlib.rc_context({"svg.hashsalt": title}):
         figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    return Chart(title, caption, _inline(buffer.getvalue(), title))
+    return Chart(title, in_currency(caption, currency), _inline(buffer.getvalue(), title))
 
 
 def _group_thousands(axis: Axis, limits: tuple[float, float]) -> None:

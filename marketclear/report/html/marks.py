@@ -1,6 +1,7 @@
 """Ways of drawing that stay readable and small at any size of market."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -8,14 +9,27 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from marketclear.model.arrays import Floats
+from marketclear.model.clock import DAY_MINUTES, period_starts
 from marketclear.model.result import Table
-from marketclear.report.html.chart import canvas
+from marketclear.report.html.chart import DRAWN_CASE, canvas
 from marketclear.report.layout import printable
 
 MOST_NAMED = 110  # rows of a heat map that each get their name
 _MOST_ROWS, _MOST_COLUMNS = 300, 700  # a larger heat map would be finer than the screen
 _MOST_VECTOR_PERIODS = 400  # beyond them, a picture is smaller than a path
 _LONGEST_NAME = 32
+_TICK_MINUTES = (
+    1,
+    5,
+    15,
+    30,
+    60,
+    120,
+    180,
+    360,
+    720,
+    *(DAY_MINUTES * days for days in (1, 2, 7, 14, 28, 56)),
+)
 
 
 def by_period(table: Table, column: str) -> Floats:
@@ -58,9 +72,33 @@ def _stairs(axes: Axes, values: Floats, name: str, **style: Any) -> None:
 
 
 def period_axis(axes: Axes, periods: int) -> None:
-    axes.set(xlim=(0.5, periods + 0.5), xlabel="period")
-    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 4, 6, 10]))
+    axes.set_xlim(0.5, periods + 0.5)
     axes.grid(False, axis="x")
+    case = DRAWN_CASE.get()
+    if case.start is None:
+        axes.set_xlabel("period")
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 4, 6, 10]))
+    else:
+        times = list(period_starts(case.start, case.period_minutes, case.clock_changes, periods))
+        _time_axis(axes, times, case.period_minutes)
+
+
+def _time_axis(axes: Axes, times: list[datetime], minutes: float) -> None:
+    """Ticks stand where periods begin, at round times if there are any. A date shows where it changes."""
+    most = max(round(10 * axes.get_position().width), 2)
+    spacing = next((m for m in _TICK_MINUTES if m >= minutes and len(times) * minutes / m <= most), None)
+    ticks = []
+    if spacing:
+        readings = (DAY_MINUTES * time.toordinal() + 60 * time.hour + time.minute for time in times)
+        ticks = [i for i, reading in enumerate(readings) if reading % spacing == 0 and not times[i].second]
+    ticks = ticks or list(range(0, len(times), -(-len(times) // most)))
+    labels, by_days = [], all(times[i].time() == datetime.min.time() for i in ticks) and len(ticks) > 1
+    for before, tick in zip([None, *ticks], ticks, strict=False):
+        day = times[tick].date().isoformat()
+        is_new_day = before is None or times[before].date() != times[tick].date()
+        labels.append(day if by_days else f"{times[tick]:%H:%M}" + f"\n{day}" * is_new_day)
+    axes.set_xticks([tick + 0.5 for tick in ticks], labels)
+    axes.set_xlabel("time")
 
 
 def name_rows(axes: Axes, names: Sequence[str]) -> None:

@@ -33,7 +33,7 @@ def write_report(
 ) -> None:
     """Write the page of `result`, with the charts of its market unless others are given."""
     charts = charts or (study_charts if "study" in result.summary else _CHARTS[case.kind])
-    with house_style():
+    with house_style(case):
         drawn = list(charts(case, result))
     environment = Environment(
         autoescape=True,
@@ -49,6 +49,7 @@ def write_report(
         name=printable(case.name),
         market=_MARKETS[case.kind],
         description=case.description,
+        currency=printable(case.currency),
         figures=[
             (key.replace("_", " "), _shown(key, value))
             for key, value in result.summary.items()
