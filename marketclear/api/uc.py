@@ -14,6 +14,7 @@ from marketclear.model.result import Result
 from marketclear.model.uc import UcCase
 from marketclear.model.watch import Watch
 from marketclear.network.options import DC_MODELS, check_choice
+from marketclear.report.labels import labelled
 from marketclear.uc.clearing import clear
 from marketclear.uc.options import Options, tuning_for
 from marketclear.uc.pool import UcPool
@@ -94,7 +95,7 @@ def clear_uc(
             pool = UcPool(clearing, watch)
             result = settled_result(clearing, pool, rule, compare, usable_threads(threads), watch)
         require_valid(case, result)
-    return result
+    return labelled(case, result)
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from marketclear.cli.options import (
     case_argument,
     examples,
     pricing_options,
+    slice_options,
     threads_option,
     time_limit_option,
     together,
@@ -94,6 +95,7 @@ uc_options = together(
     epilog=examples("clear uc cases/uc26.yaml --pricing nonuniform --out results"),
 )
 @case_argument
+@slice_options
 @pricing_options([*UC_RULES, *ALIASES])
 @uc_options
 @dc_model_option

@@ -11,6 +11,7 @@ from marketclear.model.arrays import CostCurve, Flags, Floats
 from marketclear.readers import limits
 from marketclear.readers.findings import Findings, describe, plain_key, plain_name
 from marketclear.readers.keys.cells import validate_cells
+from marketclear.readers.keys.column import Column
 from marketclear.readers.keys.table import Table
 
 
@@ -27,6 +28,10 @@ class Records:
             return np.zeros(self.size, dtype=bool)
         return np.array([cell is not None for cell in cells], dtype=bool)
 
+    def varies(self, key: str) -> bool:
+        """Whether any record gives a value for each period, as a list or from a sheet."""
+        return any(isinstance(cell, list | Column) for cell in self.table.columns.get(key, ()))
+
     def texts(self, key: str) -> list[str]:
         """Empty where absent or bad."""
         texts = [text or "" for text in self._validate(self._cells(key), key)]
@@ -42,7 +47,8 @@ class Records:
         return chosen or choices[0]
 
     def flags(self, key: str) -> Flags:
-        return np.array(self._validate(self._cells(key), key), dtype=bool)
+        flags, default = self._validate(self._cells(key), key), self.table.keys[key].default
+        return np.array([flag is not False for flag in flags] if default else flags, dtype=bool)
 
     def numbers(self, key: str) -> Floats:
         """NaN where the value is absent and has no default."""
@@ -51,9 +57,11 @@ class Records:
     def series(self, key: str) -> Floats:
         """Values by record and period."""
         cells = self._cells(key)
-        listed = [row for row, cell in enumerate(cells) if isinstance(cell, list)]
-        constants = self._numbers([None if isinstance(cell, list) else cell for cell in cells], key)
-        values = np.repeat(constants[:, None], self.periods, axis=1)
+        listed = [row for row, cell in enumerate(cells) if isinstance(cell, list | Column)]
+        constants = self._numbers([None if isinstance(cell, list | Column) else cell for cell in cells], key)
+        constants[listed] = 0.0
+        values = np.zeros((self.size, self.periods))  # zeros cost nothing until they are written to
+        values[constants != 0] = constants[constants != 0, None]
         for row in listed:
             values[row] = self._one_series(row, key, cells[row])
         return values
@@ -137,7 +145,7 @@ class Records:
             cells = [default if cell is None else cell for cell in cells]
         return np.array(self._validate(cells, key), dtype=float)
 
-    def _one_series(self, row: int, key: str, cells: list[Any]) -> Floats | float:
+    def _one_series(self, row: int, key: str, cells: list[Any] | Column) -> Floats | float:
         def report(period: int, problem: str, mend: str) -> None:
             self.findings.add(self.table.place(row, key).item(period, f"period {period + 1}"), problem, mend)
 
@@ -147,7 +155,9 @@ class Records:
             problem = f"has {len(cells)} values, but the case has {self.periods} periods"
             self._bad_value(row, key, problem, "Give one value for each period, or one number for all")
             return np.nan
-        if None in cells:
+        if isinstance(cells, Column):
+            return cells.values
+        if None in cells and not self.table.keys[key].gaps:
             report(cells.index(None), "is empty", "Give a number for every period")
         return np.array(validate_cells(cells, self.table.keys[key], report), dtype=float)
 
