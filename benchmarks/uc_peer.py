@@ -11,13 +11,14 @@ import math
 import statistics
 import time
 
+from marketclear.uc.compact.highs import load_model
+
 from benchmarks import uc_compare, uc_growth
 from benchmarks.measure import Run, clear
 from benchmarks.uc_cases import CASES, THESIS, pglib_names, pglib_path
 from benchmarks.uc_egret import Limits, PeerRun, run_peer, solve
 from marketclear import clear_uc, load_case
 from marketclear.participants.units.formulation import Formulation, Scope
-from marketclear.uc.compact.highs import load_model
 from marketclear.participants.units.segments import even_tangents
 from marketclear.uc.market import Market
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from marketclear.model.wording import amount
 
+NEGLIGIBLE = 2e-7  # MW; a smaller imbalance does not make a case infeasible
+
 
 class MarketClearError(Exception):
     """A failure that is reported as a message, without a traceback."""

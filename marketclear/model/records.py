@@ -1,1 +1,114 @@
-from marketclear.network.records import *  # TEMP
+"""Reordering and slicing a case. Solving in name order makes results independent of the input order."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from marketclear.model.arrays import Integers
+from marketclear.model.network import (
+    Consumers,
+    Contingencies,
+    Contracts,
+    Interfaces,
+    Lines,
+    Links,
+    NetworkCase,
+    Suppliers,
+)
+
+Records = TypeVar("Records", Lines, Suppliers, Consumers, Contracts, Links, Interfaces, Contingencies)
+
+
+@dataclass(frozen=True, eq=False)
+class Order:
+    """For each list of a case, the records to take, first to last."""
+
+    buses: Integers
+    lines: Integers
+    suppliers: Integers
+    consumers: Integers
+    contracts: Integers
+    links: Integers
+    interfaces: Integers
+    contingencies: Integers
+
+    @property
+    def elements(self) -> Integers:
+        return np.append(self.lines, len(self.lines) + self.interfaces)
+
+    def inverse(self) -> "Order":
+        return Order(*(np.argsort(getattr(self, field.name)) for field in fields(self)))
+
+
+def name_order(case: NetworkCase) -> Order:
+    """Sorts every list by name, a final number by its size: bus 2 comes before bus 10."""
+    lists = (getattr(case, field.name).name for field in fields(Order)[1:])
+    return Order(*(_sort_names(names) for names in (case.buses, *lists)))
+
+
+def _sort_names(names: tuple[str, ...]) -> Integers:
+    keys = [(name.rstrip("0123456789"), len(name), name) for name in names]
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.int64)
+
+
+def reorder(case: NetworkCase, order: Order) -> NetworkCase:
+    new_bus, new_line = np.argsort(order.buses), np.argsort(order.lines).tolist()
+
+    def take(records: Records, rows: Integers) -> Records:
+        def edit(name: str, column: Any) -> Any:
+            if isinstance(column, tuple):
+                return tuple(column[row] for row in rows.tolist())
+            return new_bus[column[rows]] if name.endswith("bus") else column[rows]
+
+        return edit_columns(records, edit)
+
+    interfaces, contingencies = (
+        take(case.interfaces, order.interfaces),
+        take(case.contingencies, order.contingencies),
+    )
+    weights = (sorted((new_line[line], weight) for line, weight in lines) for lines in interfaces.lines)
+    lost = (sorted(new_line[line] for line in lines) for lines in contingencies.lines)
+    return replace(
+        case,
+        buses=tuple(case.buses[bus] for bus in order.buses.tolist()),
+        shunt=case.shunt[order.buses],
+        reference_angle_degrees=case.reference_angle_degrees[order.buses],
+        lines=take(case.lines, order.lines),
+        suppliers=take(case.suppliers, order.suppliers),
+        consumers=take(case.consumers, order.consumers),
+        contracts=take(case.contracts, order.contracts),
+        links=take(case.links, order.links),
+        interfaces=replace(interfaces, lines=tuple(map(tuple, weights))),
+        contingencies=replace(contingencies, lines=tuple(map(tuple, lost))),
+    )
+
+
+def take_periods(case: NetworkCase, periods: slice) -> NetworkCase:
+    """Some periods of a case, without the ramps that join them to the others."""
+
+    def edit(name: str, column: Any) -> Any:
+        if name == "initial_power" and periods.start:
+            return np.full_like(column, np.nan)
+        return column[:, periods] if isinstance(column, np.ndarray) and column.ndim == 2 else column
+
+    return replace(
+        case,
+        suppliers=edit_columns(case.suppliers, edit),
+        consumers=edit_columns(case.consumers, edit),
+        contracts=edit_columns(case.contracts, edit),
+        lines=edit_columns(case.lines, edit),
+        links=edit_columns(case.links, edit),
+        interfaces=edit_columns(case.interfaces, edit),
+        reserve=case.reserve[periods],
+        shed_price=None if case.shed_price is None else case.shed_price[periods],
+        surplus_price=None if case.surplus_price is None else case.surplus_price[periods],
+    )
+
+
+def edit_columns(records: Records, edit: Callable[[str, Any], Any]) -> Records:
+    columns = {field.name: getattr(records, field.name) for field in fields(records)}
+    return replace(
+        records, **{name: edit(name, column) for name, column in columns.items() if column is not None}
+    )

@@ -10,6 +10,7 @@ from marketclear.grid.limits import Limits
 from marketclear.model.errors import CaseError, Fault, InfeasibleError, SolverError
 from marketclear.model.network import NetworkCase
 from marketclear.model.progress import Progress, ProgressCallback
+from marketclear.model.records import Order, name_order, reorder, take_periods
 from marketclear.network.face import Face, TooDegenerateError
 from marketclear.network.forms import Optimum
 from marketclear.network.infeasible.diagnosis import counted_from, explain, screen
@@ -19,7 +20,6 @@ from marketclear.network.offers import OfferGroups, collect_offers
 from marketclear.network.options import Method
 from marketclear.network.outcome import Outcome, join_periods, read_outcome
 from marketclear.network.price_rule import choose_prices
-from marketclear.network.records import Order, name_order, reorder, take_periods
 from marketclear.network.search import find_optimum, has_open_range
 from marketclear.network.tie_rule import choose_schedule
 from marketclear.network.units import in_units, out_of_reach, usual_units

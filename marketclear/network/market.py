@@ -14,9 +14,9 @@ from marketclear.ipm.program import Program
 from marketclear.linalg.chains import ChainLayout, SharedRows
 from marketclear.model.arrays import Floats, Integers
 from marketclear.model.network import NetworkCase
-from marketclear.network.costs import envelope
 from marketclear.network.offers import Offers, fixed_injections
 from marketclear.network.reserve_pool import ReservePool, pool_reserve
+from marketclear.participants.suppliers.costs import envelope
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -12,6 +12,7 @@ from scipy.sparse import csr_array, diags_array, eye_array
 from marketclear.grid.grid import Grid
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.network import NetworkCase
+from marketclear.participants.suppliers.reach import power_range
 
 
 class Offers(NamedTuple):
@@ -45,22 +46,13 @@ def bidding_consumers(case: NetworkCase) -> Integers:
     return np.flatnonzero(case.consumers.dispatchable_fraction > 0.0)
 
 
-def dispatchable_demand(case: NetworkCase) -> Floats:
-    """The bound of (6.9). Negative demand is an injection that the market cannot turn down."""
-    return case.consumers.dispatchable_fraction[:, None] * np.maximum(case.consumers.demand, 0.0)
-
-
-def _sheddable_demand(case: NetworkCase) -> Floats:
-    return np.maximum(case.consumers.demand, 0.0) - dispatchable_demand(case)
-
-
 def shedding_consumers(case: NetworkCase) -> Integers:
-    return np.flatnonzero(_sheddable_demand(case).any(axis=1) if case.shed_price is not None else [])
+    return np.flatnonzero(case.consumers.sheddable.any(axis=1) if case.shed_price is not None else [])
 
 
 def collect_offers(case: NetworkCase, grid: Grid) -> OfferGroups:
     consumers, contracts, bidding = case.consumers, case.contracts, bidding_consumers(case)
-    dispatchable = dispatchable_demand(case)[bidding]
+    dispatchable = case.consumers.dispatchable[bidding]
     most_increment = contracts.increment_fraction[:, None] * contracts.schedule  # (6.13)
     most_decrement = contracts.decrement_fraction[:, None] * contracts.schedule  # (6.14)
     sellers = at_buses(case, contracts.seller_bus)
@@ -76,7 +68,7 @@ def collect_offers(case: NetworkCase, grid: Grid) -> OfferGroups:
         Offers(-grid.incidence[grid.loop_ties], -tie_limit, tie_limit, np.zeros_like(tie_limit)),
         *_link_offers(case),
         _penalised(
-            at_buses(case, consumers.bus[shedding]), _sheddable_demand(case)[shedding], case.shed_price
+            at_buses(case, consumers.bus[shedding]), case.consumers.sheddable[shedding], case.shed_price
         ),
         _penalised(-at_buses(case, spilling), endless, case.surplus_price),
     )
@@ -108,21 +100,10 @@ def up_to(injection: csr_array, amount: Floats, price: Floats) -> Offers:
     return Offers(injection, np.minimum(amount, 0.0), np.maximum(amount, 0.0), price)
 
 
-def power_range(case: NetworkCase) -> tuple[Floats, Floats]:
-    """The suppliers' limits, narrowed in the first period by the ramp from their initial power."""
-    suppliers = case.suppliers
-    lower, upper = suppliers.p_min.copy(), suppliers.p_max.copy()
-    lowest = np.fmax(lower[:, 0], suppliers.initial_power - suppliers.ramp_down * case.period_hours)
-    highest = np.fmin(upper[:, 0], suppliers.initial_power + suppliers.ramp_up * case.period_hours)
-    upper[:, 0] = np.maximum(highest, lower[:, 0])
-    lower[:, 0] = np.minimum(lowest, upper[:, 0])
-    return lower, upper
-
-
 def fixed_injections(case: NetworkCase) -> Floats:
     """[bus, period]: contracts' schedules (6.12), less fixed demand (6.10) and shunts."""
     consumers, contracts = case.consumers, case.contracts
-    fixed_demand = consumers.demand - dispatchable_demand(case)
+    fixed_demand = consumers.demand - case.consumers.dispatchable
     transfers = at_buses(case, contracts.seller_bus) - at_buses(case, contracts.buyer_bus)
     return (
         transfers.T @ contracts.schedule

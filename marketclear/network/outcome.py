@@ -9,10 +9,10 @@ from marketclear.grid.limits import NO_OUTAGE, Limits
 from marketclear.model.arrays import Floats, Integers
 from marketclear.model.network import NetworkCase
 from marketclear.model.pool import LimitPrices
+from marketclear.model.records import Order
 from marketclear.network.forms import Optimum
 from marketclear.network.market import Market
 from marketclear.network.offers import OfferGroups, bidding_consumers, shedding_consumers
-from marketclear.network.records import Order
 from marketclear.network.rows import OVERLOAD
 from marketclear.network.tie_rule import award_reserve
 from marketclear.network.units import Units

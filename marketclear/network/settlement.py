@@ -5,9 +5,8 @@ import numpy as np
 from marketclear.model.arrays import Floats
 from marketclear.model.network import NetworkCase
 from marketclear.model.pool import NetworkSchedule, NodalPrices
-from marketclear.network.costs import hourly_costs
-from marketclear.network.offers import dispatchable_demand
 from marketclear.network.outcome import Outcome
+from marketclear.participants.suppliers.costs import hourly_costs
 
 
 def contract_output(case: NetworkCase, outcome: Outcome) -> Floats:
@@ -16,7 +15,7 @@ def contract_output(case: NetworkCase, outcome: Outcome) -> Floats:
 
 def network_schedule(case: NetworkCase, outcome: Outcome) -> NetworkSchedule:
     consumers, contracts = case.consumers, case.contracts
-    served = consumers.demand - dispatchable_demand(case) + outcome.bought - outcome.shed
+    served = consumers.demand - consumers.dispatchable + outcome.bought - outcome.shed
     power = np.vstack([outcome.power, served, contract_output(case, outcome), outcome.sent])
     shed_cost = 0.0 if case.shed_price is None else case.shed_price * outcome.shed
     hourly_cost = [

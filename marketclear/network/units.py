@@ -11,7 +11,7 @@ import numpy as np
 
 from marketclear.model.arrays import Floats
 from marketclear.model.network import NetworkCase
-from marketclear.network.records import Records, edit_columns
+from marketclear.model.records import Records, edit_columns
 
 _USUAL_LOAD = (1.0, 2.0**20)  # MW, of the whole market
 _USUAL_PRICE = (2.0**-3, 2.0**11)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marketclear.model.arrays import Floats, Integers
+from marketclear.model.arrays import Floats, Integers, joined, rows_of
 from marketclear.model.network import Consumers, Contracts
 from marketclear.participants.offers import Offers, offers_of
 from marketclear.participants.setting import Setting
@@ -48,10 +48,8 @@ def adjustments(contracts: Contracts, party: Integers, setting: Setting) -> Offe
         for fraction in (contracts.increment_fraction, contracts.decrement_fraction)
     )
     increments = offers(0.0, more, setting.per_period(contracts.increment_price), sells=True)
-    return _with_room(
-        Offers.join([increments, offers(-less, 0.0, setting.per_period(contracts.decrement_price))])
-    )
+    return _with_room(joined([increments, offers(-less, 0.0, setting.per_period(contracts.decrement_price))]))
 
 
 def _with_room(offers: Offers) -> Offers:
-    return offers.take((offers.lower < offers.upper).any(axis=1))
+    return rows_of(offers, np.flatnonzero((offers.lower < offers.upper).any(axis=1)))

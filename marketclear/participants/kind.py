@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from marketclear.model.arrays import Flags, Floats, Integers, sums_by
+from marketclear.model.arrays import Flags, Floats, Integers, joined, sums_by
 from marketclear.model.errors import Imbalance
 from marketclear.model.watch import Watch
 from marketclear.programme.builder import Builder, present_terms
@@ -72,8 +72,7 @@ class Terms(NamedTuple):
     @staticmethod
     def of(*parts: tuple[Integers, Integers, ArrayLike]) -> "Terms":
         """From places, columns and amounts that broadcast."""
-        flat = [present_terms(*part) for part in parts]
-        return Terms(*(np.concatenate(column) for column in zip(*flat, strict=True)))
+        return joined([Terms(*present_terms(*part)) for part in parts])
 
     def read(self, values: Floats, *shape: int) -> Floats:
         return sums_by(self.places, self.amounts * values[self.columns], int(np.prod(shape))).reshape(shape)

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.model.arrays import Flags, Floats, Integers, joined
 from marketclear.model.errors import Imbalance
 from marketclear.model.network import Links
 from marketclear.participants.kind import (
@@ -48,7 +48,7 @@ def transfer_offers(
     forward, reverse = (setting.megawatt * np.minimum(limit, setting.ample) for limit in limits)
     offers = partial(offers_of, party, ends[1], periods=setting.periods, far_node=ends[0], far_share=-1.0)
     price = setting.per_period(cost)
-    return Offers.join([offers(0.0, forward, price), offers(-reverse, 0.0, -price)])
+    return joined([offers(0.0, forward, price), offers(-reverse, 0.0, -price)])
 
 
 class ChoosingLinks:
@@ -88,7 +88,7 @@ class ChoosingLinks:
         return WholeHull(lambda prices, _: self.respond(bidders, prices), write)
 
     def formulate(self, model: Builder, designs: Integers, scope: Scope, known: Sequence[Floats]) -> Block:
-        """forward <= limit on, and reverse <= reverse limit (1 - on). Without whole numbers it is the hull."""
+        """forward <= limit on, and reverse <= reverse limit (1 - on). With fractions it is the hull."""
         may_forward, may_reverse, where = (
             scope.required != OFF,
             scope.required != ON,
@@ -145,9 +145,8 @@ class ChoosingLinks:
         return []
 
     def limits_reached(self, on: Flags, quantity: Floats, period: int, more: bool) -> list[str]:
-        limit = np.where(on, self._forward, self._reverse)[:, period]
-        is_full = np.abs(self.published(on, quantity)[0][:, period]) >= limit - _IDLE
-        return np.where(is_full, "limit", "").tolist()
+        """The network names a full link, along with its own limits."""
+        return [""] * len(on)
 
     def _margins(self, designs: Integers, prices: Floats) -> tuple[Floats, Floats]:
         """Of a MW sent forward, and in reverse."""

@@ -3,13 +3,12 @@
 They need no answer of their own, and enter every master as they are.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from marketclear.model.arrays import Flags, Floats, Integers, sums_by
+from marketclear.model.arrays import Flags, Floats, Integers, rows_of, sums_by
 from marketclear.participants.kind import PriceRange
 
 NO_PARTY = -1  # of an offer that stands for a penalty, or for a part of the network
@@ -34,13 +33,6 @@ class Offers(NamedTuple):
     upper: Floats
     price: Floats  # $/MW for a period
 
-    @staticmethod
-    def join(parts: Sequence["Offers"]) -> "Offers":
-        return Offers(*(np.concatenate(column) for column in zip(*parts, strict=True)))
-
-    def take(self, chosen: Integers | Flags) -> "Offers":
-        return Offers(*(column[chosen] for column in self))
-
     def pooled(self) -> tuple["Offers", Integers]:
         """Offers that differ only in size as one, in an order of their own, and the pool of each."""
         terms = np.column_stack([self.node, self.far_node, self.far_share, self.sells, self.price])
@@ -53,7 +45,7 @@ class Offers(NamedTuple):
             np.add.reduceat(bound[order], first) if len(first) else bound
             for bound in (self.lower, self.upper)
         )
-        return self.take(order[first])._replace(lower=lower, upper=upper), pool
+        return rows_of(self, order[first])._replace(lower=lower, upper=upper), pool
 
     def shares_of(self, pools: "Offers", pool: Integers, taken: Floats) -> Floats:
         """What is `taken` of the pools, shared pro rata. Each starts from its amount nearest to zero."""

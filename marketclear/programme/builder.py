@@ -10,6 +10,7 @@ from marketclear.model.arrays import Flags, Floats, Integers, sums_by
 
 ABSENT = -1  # the index of a column or row that does not exist; its terms are skipped
 _DUST = 1e-9
+_NONE = np.zeros(0, dtype=np.int64)
 
 
 class Columns(NamedTuple):
@@ -25,7 +26,7 @@ class Builder:
     def __init__(self) -> None:
         self._columns: list[Floats] = [np.zeros((len(Columns._fields), 0))]
         self._rows: list[Floats] = [np.zeros((2, 0))]
-        self._terms: list[tuple[Integers, Integers, Floats]] = [(*np.zeros((2, 0), np.int64), np.zeros(0))]
+        self._terms: list[tuple[Integers, Integers, Floats]] = [present_terms(_NONE, _NONE, 0.0)]
 
     @property
     def size(self) -> int:

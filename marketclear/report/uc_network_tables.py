@@ -7,9 +7,9 @@ import numpy as np
 from marketclear.grid.limits import Limits
 from marketclear.model.arrays import Floats, Integers
 from marketclear.model.pool import NodalPrices, Prices
+from marketclear.model.records import name_order
 from marketclear.model.result import Summary, Table
 from marketclear.model.settlement import Outcome, Settlement
-from marketclear.network.records import name_order
 from marketclear.pricing.nodal import NodalPool, priced_limits
 from marketclear.pricing.settlement import congestion_rent
 from marketclear.report.columns import name_column

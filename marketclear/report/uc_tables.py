@@ -62,7 +62,9 @@ def convergence_table(clearing: Clearing) -> Table:
 def uc_warnings(clearing: Clearing) -> Iterator[str]:
     case = clearing.case
     yield from case.warnings
-    yield from _never("start", "startup_limit", [unit for unit in case.units if unit.startup_limit < unit.p_min])
+    yield from _never(
+        "start", "startup_limit", [unit for unit in case.units if unit.startup_limit < unit.p_min]
+    )
     stuck = [unit for unit in case.units if unit.shutdown_limit < unit.p_min and not unit.must_run]
     yield from _never("stop", "shutdown_limit", stuck)
     if not clearing.dual_converged:

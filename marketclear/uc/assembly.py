@@ -124,7 +124,9 @@ class Assembly:
         party = np.append(self.market.party, self.market.listed_offers.party)
         amounts, width = np.vstack([scheduled, offered])[party >= 0], scheduled.shape[1]
         places = party[party >= 0, None] * width + np.arange(width)
-        return sums_by(places.ravel(), amounts.ravel(), len(self.names) * width).reshape(-1, width)
+        return sums_by(places.ravel(), amounts.astype(float).ravel(), len(self.names) * width).reshape(
+            -1, width
+        )
 
 
 def with_reserve(rows: Rows, setting: Setting) -> Rows:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from marketclear.highs.integer import Effort, solve_integer
-from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.model.arrays import Flags, Floats, Integers, rows_of, sums_by
 from marketclear.model.errors import Imbalance, NoScheduleError
 from marketclear.model.watch import Watch
 from marketclear.model.wording import first_few
@@ -15,8 +15,8 @@ from marketclear.uc.assembly import Assembly
 from marketclear.uc.dual.function import Evaluation
 from marketclear.uc.programme import Programme
 
-TOLERANCE = 1e-6  # MW
-NAMES_SHOWN = 4
+_TOLERANCE = 1e-6  # MW
+_NAMES_SHOWN = 4
 _NODES = 200
 _SMALL = 300  # participant-periods; beyond this, a quick test of single periods comes first
 _LARGE = 5000  # beyond this, only the rows that the dual's proof rests on are kept
@@ -46,18 +46,20 @@ def _single_periods(assembly: Assembly, watch: Watch) -> Iterator[Imbalance]:
             market.offers.decide(PriceRange(*3 * [prices])),
         )
         delivered = market.delivered(market.bidders.designs, answer.quantity, market.bidders.size, taken)
-        return np.bincount(rows.period, direction * (rows.requirement - rows.use(delivered))), answer
+        return sums_by(
+            rows.period, direction * (rows.requirement - rows.use(delivered)), market.periods
+        ), answer
 
     # A period that passes along with all the others passes by itself.
     suspect = np.array(
-        [lacking(weights, np.ones(market.periods, dtype=bool))[0] > TOLERANCE for weights in _TESTS]
+        [lacking(weights, np.ones(market.periods, dtype=bool))[0] > _TOLERANCE for weights in _TESTS]
     )
     suspect[2:] &= market.setting.reserve > 0.0
     for period in np.flatnonzero(suspect.any(axis=0))[:_MOST_PERIODS].tolist():
         for weights in np.array(_TESTS)[suspect[:, period]]:
             missing, answer = lacking(weights, np.arange(market.periods) == period)
-            if missing[period] > TOLERANCE:
-                on, quantity = (part[market.design_of_member] for part in answer[:2])
+            if missing[period] > _TOLERANCE:
+                on, quantity, _ = rows_of(answer, market.design_of_member)
                 megawatts = float(missing[period]) * (-1.0 if weights[0] < 0.0 else 1.0)
                 yield _with_causes(assembly, on, quantity, period, megawatts, reserve=weights[1] > 0.0)
                 if watch.expired():
@@ -76,12 +78,12 @@ def _least_imbalance(assembly: Assembly, watch: Watch, ray: Evaluation | None) -
         weight *= np.abs(ray.prices) > 0.01 * np.abs(ray.prices).max()
     programme.allow_imbalance(-8.0 * weight, np.where(rows.one_sided, 1.0, 4.0) * weight)
     model, _ = programme.reduce()
-    values = solve_integer(model._replace(offset=0.0), 1.0, Effort(TOLERANCE, _NODES), watch).values
+    values = solve_integer(model._replace(offset=0.0), 1.0, Effort(_TOLERANCE, _NODES), watch).values
     if values is None:
         raise NoScheduleError("the case is infeasible, but the search for the cause was stopped")
     mix = programme.read(model.expand(values))
     missing, on = mix.missing * (weight > 0.0), mix.running > 0.5
-    at_fault = np.flatnonzero(np.abs(missing) >= min(TOLERANCE, np.abs(missing).max()))
+    at_fault = np.flatnonzero(np.abs(missing) >= min(_TOLERANCE, np.abs(missing).max()))
     return [
         _with_causes(
             assembly, on, mix.quantity, int(rows.period[row]), missing[row], reserve=rows.one_sided[row]
@@ -94,7 +96,7 @@ def _with_causes(
     assembly: Assembly, on: Flags, quantity: Floats, period: int, megawatts: float, *, reserve: bool
 ) -> Imbalance:
     size = round(float(megawatts) / assembly.market.setting.megawatt, 9)
-    cause = holders_of(assembly, on, quantity, period, more=megawatts > 0)
+    cause = holders_of(assembly, on, quantity, period, more=megawatts > 0) or "no unit can help"
     return Imbalance(period + 1, size, cause, "reserve" if reserve else "energy")
 
 
@@ -108,7 +110,7 @@ def holders_of(
         for kind, _, own in market.parts
         for limit in kind.limits_reached(on[own], quantity[own], period, more)
     ]
-    sales = market.listed_offers.take(market.listed_offers.sells)
+    sales = rows_of(market.listed_offers, market.listed_offers.sells)
     limits += np.where(
         more, "capacity", np.where(sales.lower[:, period] > 0.0, "minimum output", "")
     ).tolist()
@@ -117,7 +119,7 @@ def holders_of(
         if limit and (buses is None or np.isin(ports, buses).any()):
             holders[limit].append(assembly.names[party])
     causes = [
-        f"the {limit} of {first_few(sorted(holders[limit]), NAMES_SHOWN)}"
+        f"the {limit} of {first_few(sorted(holders[limit]), _NAMES_SHOWN)}"
         for limit in sorted(holders, key=lambda key: (key == "capacity", key))
     ]
-    return "; ".join(causes) or "no unit can help"
+    return "; ".join(causes)

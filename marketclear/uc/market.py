@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.model.arrays import Flags, Floats, Integers, rows_of
 from marketclear.participants.kind import PORTS, Bidders, Kind, Responses
 from marketclear.participants.offers import Offers
 from marketclear.participants.setting import Setting
@@ -106,9 +106,11 @@ class Market:
         """Every participant as a bidder of its own, held to a commitment."""
         return Bidders(self.design_of_member, np.ones(len(on), dtype=np.int64), on.astype(np.int8))
 
-    def delivered(self, designs: Integers, quantity: Floats, weights: Floats, taken: Floats) -> Floats:
+    def delivered(
+        self, designs: Integers, quantity: Floats, weights: Floats | Integers, taken: Floats
+    ) -> Floats:
         """[node, period], by so many of each schedule and what is `taken` of the offers."""
-        scheduled = deliveries(self.nodes[designs], quantity, weights, self.node_count)
+        scheduled = deliveries(self.nodes[designs], quantity, 1.0 * weights, self.node_count)
         return scheduled + self.offers.delivered(taken, self.node_count)
 
     def costs(self, designs: Integers, on: Flags, quantity: Floats) -> tuple[Floats, Floats]:
@@ -128,7 +130,7 @@ class Market:
 
     def _merit_order_prices(self) -> tuple[Floats, float]:
         """Where demand and reserve meet capacity stacked by average cost, and the size of such prices."""
-        sales, setting = self.listed_offers.take(self.listed_offers.sells), self.setting
+        sales, setting = rows_of(self.listed_offers, self.listed_offers.sells), self.setting
         stacks = [part.kind.merit_order() for part in self.parts] + [(sales.price.mean(axis=1), sales.upper)]
         average, available = (np.concatenate(column) for column in zip(*stacks, strict=True))
         order = np.argsort(average, kind="stable")

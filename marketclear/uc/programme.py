@@ -40,7 +40,7 @@ class Programme:
     def __init__(self, market: Market, designs: Integers, rows: Rows) -> None:
         self.model, self._market, self._designs, self._rows = Builder(), market, designs, rows
         self._blocks: list[_Placed] = []
-        self._slack = Terms(*np.zeros((2, 0), dtype=np.int64), np.zeros(0))
+        self._slack = Terms.of((designs[:0], designs[:0], 0.0))
 
     @staticmethod
     def of_members(

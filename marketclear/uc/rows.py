@@ -127,7 +127,7 @@ def revenues(nodes: Integers, quantity: Floats, node_prices: Floats) -> Floats:
 def deliveries(nodes: Integers, quantity: Floats, weights: Floats, node_count: int) -> Floats:
     """[node, period], for so many of each schedule."""
     delivered = np.zeros((node_count, quantity.shape[2]))
-    _deliver(nodes, quantity, weights.astype(float), delivered)
+    _deliver(nodes, quantity, weights, delivered)
     return delivered
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from marketclear.model.arrays import Flags, Integers
+from marketclear.model.arrays import Flags, Integers, rows_of
 from marketclear.model.errors import SolverError
 from marketclear.model.progress import Progress
 from marketclear.model.watch import Watch
@@ -61,7 +61,7 @@ def _gaining(
 ) -> Integers:
     """Of the kind's bidders that are still whole, those that earn more with fractions at these prices."""
     rows = market.bidders.designs[part.designs][~is_relaxed[part.designs]]
-    cuts, prices = point.cuts.take(rows), point.node_prices
+    cuts, prices = rows_of(point.cuts, rows), point.node_prices
     whole = Responses(cuts.on, cuts.quantity, cuts.profit(prices))
     suspect = relaxation.may_gain(_own(market, part, rows), whole, prices) if len(rows) else rows
     if not suspect.any():

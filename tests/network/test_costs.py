@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from marketclear.network.costs import envelope
+from marketclear.participants.suppliers.costs import envelope
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -8,14 +8,14 @@ import pytest
 
 from benchmarks.uc_cases import CASES, THESIS, pglib_path, within_bracket
 from marketclear import clear_uc, load_case
+from marketclear.highs.integer import Effort
 from marketclear.model.errors import InfeasibleError, NoScheduleError
-from marketclear.participants.units.formulation import Scope
-from marketclear.uc.compact.highs import Effort
-from marketclear.uc.dual.function import evaluate
-from marketclear.uc.market import Market
-from marketclear.uc.search.incumbent import Incumbent
 from marketclear.model.watch import Watch
+from marketclear.participants.kind import Scope
+from marketclear.uc.dual.function import evaluate
+from marketclear.uc.search.incumbent import Incumbent
 from tests.uc import reference
+from tests.uc.markets import market_of
 from tests.uc.random_cases import random_case
 
 
@@ -61,10 +61,10 @@ def test_quadratic_cases_reach_the_optimum(seed):
 def test_the_compact_formulation_alone_has_the_same_optimum(seed):
     """Its bound is what `prove` reports, so it must be neither too loose nor too tight."""
     case = random_case(seed, units=3, periods=5)
-    market = Market(case)
-    best = Incumbent(market, evaluate(market, market.bidders, market.first_prices), 0.0, Watch())
+    market = market_of(case)
+    best = Incumbent(market, evaluate(market, market.bidders, market.rows, market.first_prices), 0.0, Watch())
 
-    bound = best.search(Scope(market.fleet.required[market.fleet.design_of_unit]), Effort(gap=0.0)).bound
+    bound = best.search_all(Scope(market.bidders.required[market.design_of_member]), Effort(gap=0.0)).bound
 
     assert bound == pytest.approx(reference.linear_optimum(case), abs=1e-4)
 

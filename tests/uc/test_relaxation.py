@@ -6,36 +6,35 @@ import numpy as np
 import pytest
 
 from marketclear import clear_uc
+from marketclear.highs.linear import LinearSolver
 from marketclear.model.errors import InfeasibleError
 from marketclear.model.uc import UcCase, Unit
-from marketclear.uc.compact.continuous import solve_continuous
-from marketclear.participants.units.formulation import Formulation, Scope
-from marketclear.participants.units.fleet import FREE
-from marketclear.uc.market import Market
-from marketclear.uc.relaxed.market import RelaxedMarket
-from marketclear.uc.relaxed.programme import Programmes
+from marketclear.model.watch import Watch
+from marketclear.participants.kind import Scope
+from marketclear.uc.programme import Programme
+from tests.uc.markets import market_of, node_prices
 from tests.uc.random_cases import random_case, random_unit
 
 
 def whole_relaxation(market):
-    return solve_continuous(
-        Formulation(market, Scope(market.fleet.required[market.fleet.design_of_unit]), {})
-    )
+    scope = Scope(market.bidders.required[market.design_of_member])
+    model, _ = Programme.of_members(market, market.rows, scope, [], *market.offers.all_open()).reduce()
+    return LinearSolver(model, market.price_scale).solve(Watch()).cost
+
+
+def relaxation_of(market, prices):
+    return market.parts[0].kind.relaxation(market.respond(market.bidders, prices).quantity)
 
 
 def unscreened(market, prices):
-    """Every unit's answer when all get a linear programme."""
-    responses, programmes = market.respond(market.bidders, prices), Programmes(market, {})
-    has_choice = np.isfinite(responses.profit) & (market.fleet.required == FREE).any(axis=1)
-    programmes.add(np.flatnonzero(has_choice), market.fleet.required[has_choice])
-    programmes.improve(responses, prices, has_choice)
-    return responses
+    """Every unit's profit when all get a linear programme."""
+    return relaxation_of(market, prices).hull(market.bidders).respond(prices, Watch())[0].profit
 
 
-def relaxed_value(market, prices):
-    margin = prices[: market.periods] - market.renewables.cost[:, None]
-    renewable = np.maximum(margin * market.renewables.lower, margin * market.renewables.upper).sum()
-    return market.requirement @ prices - market.fleet.count @ unscreened(market, prices).profit - renewable
+def relaxed_value(market, table):
+    prices = node_prices(market, table["energy_price"], table["reserve_price"])
+    paid = prices[0] @ market.setting.demand + prices[1] @ market.setting.reserve
+    return paid - market.bidders.size @ unscreened(market, prices) - market.offers.best_profit(prices).sum()
 
 
 def random_market(seed, change=lambda unit: unit):
@@ -43,11 +42,11 @@ def random_market(seed, change=lambda unit: unit):
     random = np.random.default_rng(seed)
     periods = int(random.integers(1, 14))
     units = [change(random_unit(random, f"G{number}")) for number in range(100)]
-    case = UcCase(demand=np.ones(periods), reserve=np.ones(periods), units=tuple(units))
+    case = UcCase(demand=np.full(periods, 100.0), reserve=np.ones(periods), units=tuple(units))
     energy = random.uniform(-10, 60, periods) + 20 * (seed % 3)
-    prices, market = np.concatenate([energy, random.choice([0, 0, 3, 20], periods)]), Market(case)
-    possible = np.isfinite(market.respond(market.bidders, prices).profit)[market.fleet.design_of_unit]
-    return Market(replace(case, units=tuple(units[row] for row in market.fleet.case_row[possible]))), prices
+    prices, market = np.array([energy, random.choice([0, 0, 3, 20], periods)]), market_of(case)
+    possible = np.isfinite(market.respond(market.bidders, prices).profit)[market.design_of_member]
+    return market_of(replace(case, units=tuple(units[row] for row in market.party[possible]))), prices
 
 
 def test_relaxed_prices_are_optimal_duals_of_the_whole_relaxation():
@@ -58,12 +57,11 @@ def test_relaxed_prices_are_optimal_duals_of_the_whole_relaxation():
             result = clear_uc(case, pricing="relaxed", gap=0.05)
         except InfeasibleError:
             continue
-        market, table = Market(case), result.tables["prices"]
-        prices = market.rows(table["energy_price"], table["reserve_price"]) * case.period_hours
+        market = market_of(case)
         whole = whole_relaxation(market)
 
-        assert relaxed_value(market, prices) == pytest.approx(whole.cost, rel=1e-8)
-        looser_than_the_hull += whole.cost < result.summary["dual_bound"] - 1e-3
+        assert relaxed_value(market, result.tables["prices"]) == pytest.approx(whole, rel=1e-8)
+        looser_than_the_hull += whole < result.summary["dual_bound"] - 1e-3
     assert looser_than_the_hull
 
 
@@ -80,39 +78,28 @@ def test_a_unit_that_may_run_for_one_period_is_priced_by_the_same_relaxation():
         Unit(name="peaker", p_min=5, p_max=89, linear_cost=60, startup_cost=40),
     )  # fmt: skip
     case = UcCase(demand=np.array([70.0, 117.0]), reserve=np.zeros(2), units=units, period_minutes=120)
-    market = Market(case)
+    market = market_of(case)
 
-    prices = 2 * clear_uc(case, pricing="relaxed").tables["prices"]["energy_price"]
+    table = clear_uc(case, pricing="relaxed").tables["prices"]
 
-    assert relaxed_value(market, prices) == pytest.approx(whole_relaxation(market).cost, rel=1e-9)
+    assert relaxed_value(market, table) == pytest.approx(whole_relaxation(market), rel=1e-9)
 
 
 def test_the_screen_passes_over_no_unit_that_gains():
     gainers = 0
     for seed in range(18):
         market, prices = random_market(seed)
-        expected = unscreened(market, prices).profit
+        whole = market.respond(market.bidders, prices)
+        gain = unscreened(market, prices) - whole.profit
 
-        assert RelaxedMarket(market, prices).respond(market.bidders, prices).profit == pytest.approx(
-            expected, abs=1e-5
-        )
-        gainers += np.sum(expected > market.respond(market.bidders, prices).profit + 1e-3)
+        assert np.all(gain[~relaxation_of(market, prices).may_gain(market.bidders, whole, prices)] < 1e-5)
+        gainers += np.sum(gain > 1e-3)
     assert gainers > 20
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_without_ramps_the_relaxation_is_the_convex_hull(seed):
     market, prices = random_market(seed, lambda unit: replace(unit, ramp_up=np.inf, ramp_down=np.inf))
-    whole = market.respond(market.bidders, prices).profit
-    assert unscreened(market, prices).profit == pytest.approx(whole, abs=1e-5)
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_the_sketch_is_exact_where_it_was_drawn_and_never_too_hopeful(seed):
-    market, prices = random_market(seed)
-    relaxed, elsewhere = RelaxedMarket(market, prices), prices[::-1].clip(0)
-    exact = relaxed.respond(market.bidders, prices).profit
-
-    assert relaxed.sketch.respond(market.bidders, prices).profit == pytest.approx(exact, abs=1e-5)
-    sketched = relaxed.sketch.respond(market.bidders, elsewhere).profit
-    assert np.all(sketched <= unscreened(market, elsewhere).profit + 1e-5)
+    assert unscreened(market, prices) == pytest.approx(
+        market.respond(market.bidders, prices).profit, abs=1e-5
+    )

@@ -3,15 +3,20 @@ import pytest
 
 from marketclear.model.pool import Prices
 from marketclear.model.uc import UcCase, Unit
-from marketclear.participants.units.fleet import FREE
-from marketclear.uc.market import Market
-from tests.uc import reference
+from marketclear.participants.kind import FREE
+from tests.uc import markets, reference
 from tests.uc.random_cases import random_unit
 
 
 def market_of(units, periods, hours=1.0, threads=1):
     ones = np.ones(periods)
-    return Market(UcCase(demand=ones, reserve=ones, units=tuple(units), period_minutes=60 * hours), threads)
+    return markets.market_of(
+        UcCase(demand=100 * ones, reserve=ones, units=tuple(units), period_minutes=60 * hours), threads
+    )
+
+
+def respond(market, bidders, prices):
+    return market.respond(bidders, markets.node_prices(market, *prices))
 
 
 def random_prices(random, periods):
@@ -31,15 +36,13 @@ def test_best_response_equals_enumeration(seed):
         for pattern, starts in reference.patterns(unit, periods, hours)
     }
 
-    answer = market.respond_hourly(market.bidders, prices)
+    answer = respond(market, market.bidders, prices)
 
     best = pytest.approx(max(profits.values()), abs=1e-5)
     assert answer.profit[0] == best
     assert profits[tuple(answer.on[0])] == best
-    designs = market.bidders.designs
-    running = market.fleet.running_cost(designs, answer.power - unit.p_min) * answer.on
-    revenue = hours * (answer.power[0] @ prices.energy + answer.reserve[0] @ prices.reserve)
-    assert revenue - running.sum() - market.fleet.start_cost(designs, answer.on).sum() == best
+    revenue = hours * np.sum(answer.quantity[0] * prices)
+    assert revenue - np.sum(market.costs(market.bidders.designs, answer.on, answer.quantity)) == best
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -51,9 +54,9 @@ def test_pruning_loses_no_commitment_on_longer_horizons(seed):
     required = np.array([pattern for pattern, _ in reference.patterns(unit, 11, 1.0)], dtype=np.int8)
     one_by_one = market.bidders._replace(designs=np.zeros(len(required), dtype=np.int64), required=required)
 
-    profits = market.respond_hourly(one_by_one, prices).profit
+    profits = respond(market, one_by_one, prices).profit
 
-    assert market.respond_hourly(market.bidders, prices).profit[0] == pytest.approx(profits.max(), abs=1e-7)
+    assert respond(market, market.bidders, prices).profit[0] == pytest.approx(profits.max(), abs=1e-7)
 
 
 def test_many_open_runs_get_more_room():
@@ -73,9 +76,9 @@ def test_many_open_runs_get_more_room():
     starts = np.triu(np.ones((96, 96), dtype=np.int8))
     one_by_one = market.bidders._replace(designs=np.zeros(96, dtype=np.int64), required=starts)
 
-    best = market.respond_hourly(market.bidders, prices).profit[0]
+    best = respond(market, market.bidders, prices).profit[0]
 
-    assert best == pytest.approx(market.respond_hourly(one_by_one, prices).profit.max())
+    assert best == pytest.approx(respond(market, one_by_one, prices).profit.max())
 
 
 def test_threads_change_nothing():
@@ -86,7 +89,7 @@ def test_threads_change_nothing():
     for threads in (1, 3):
         market = market_of(units, 48, threads=threads)
         assert (market.bidders.required == FREE).any()
-        answers += [market.respond_hourly(market.bidders, prices) for _ in range(2)]
+        answers += [respond(market, market.bidders, prices) for _ in range(2)]
 
     for one, other in zip(answers[0], answers[-1], strict=True):
         np.testing.assert_array_equal(one, other)

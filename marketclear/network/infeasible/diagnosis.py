@@ -9,12 +9,12 @@ from marketclear.ipm.program import Status
 from marketclear.model.errors import Imbalance
 from marketclear.model.network import NetworkCase
 from marketclear.model.progress import ProgressCallback
+from marketclear.model.records import take_periods
 from marketclear.network.infeasible.relief import least_relief
 from marketclear.network.infeasible.screens import contradictions, island_imbalances
 from marketclear.network.market import build_market
 from marketclear.network.offers import collect_offers
 from marketclear.network.options import Method
-from marketclear.network.records import take_periods
 from marketclear.network.search import find_optimum
 
 _SMALL = 20_000  # bus-periods, up to which the least relief of the whole case is found quickly

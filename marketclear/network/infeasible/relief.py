@@ -2,24 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from marketclear.grid.causes import Binding, forced_overloads, limits_at_fault
 from marketclear.grid.grid import Grid
 from marketclear.grid.limits import Limits
 from marketclear.ipm.program import Status
 from marketclear.model.arrays import Flags, Floats
-from marketclear.model.errors import Imbalance
+from marketclear.model.errors import NEGLIGIBLE, Imbalance
 from marketclear.model.network import NetworkCase
 from marketclear.model.progress import ProgressCallback
 from marketclear.network.forms import Optimum
-from marketclear.network.infeasible.binding import BindingLimits, forced_overloads
-from marketclear.network.infeasible.wording import NEGLIGIBLE, island_name, listing
+from marketclear.network.infeasible.wording import island_name, listing
 from marketclear.network.market import Market, build_market
-from marketclear.network.offers import Offers, at_buses, collect_offers, fixed_injections, power_range, up_to
+from marketclear.network.offers import Offers, at_buses, collect_offers, fixed_injections, up_to
 from marketclear.network.options import Method
 from marketclear.network.search import find_optimum
 from marketclear.network.units import market_size
+from marketclear.participants.suppliers.reach import power_range
 
 _RESERVE_WORTH = 0.5  # below that of energy, so that reserve gives way first
 _OVERLOAD_WORTH = 1e4  # so far above relief that only a limit which relief cannot mend is passed
@@ -40,9 +42,17 @@ def least_relief(case: NetworkCase, limits: Limits, progress: ProgressCallback) 
         if optimum is Status.INFEASIBLE:
             softened = limits.with_overload_prices(_OVERLOAD_WORTH * is_hard)
             optimum = find_optimum(market, softened, method, progress)
-            if isinstance(optimum, Optimum) and (forced := forced_overloads(limits, optimum)):
+            if isinstance(optimum, Optimum) and (
+                forced := list(forced_overloads(limits, _binding(optimum), optimum.overload))
+            ):
                 return forced
     return []
+
+
+def _binding(optimum: Optimum) -> Binding:
+    rows, duals = optimum.rows, optimum.limit_duals
+    sign = np.where(rows.sign == 0, np.where(duals > 0.0, -1, 1), rows.sign)
+    return Binding(rows.element, rows.outage, sign, rows.period, np.abs(duals))
 
 
 def _relief_market(case: NetworkCase, grid: Grid) -> tuple[Market, int]:
@@ -82,7 +92,7 @@ class _Relief:
             :count
         ]
         self._prices = optimum.system_prices[grid.island] + grid.congestion_prices(optimum.line_duals)
-        self._limits = BindingLimits(case, limits, optimum, self._prices)
+        self._limits_at_fault = partial(limits_at_fault, limits, _binding(optimum), self._prices)
 
         _, ramp_duals, energy_duals = layout.split_rows(np.abs(optimum.market_duals))
         self._ramp_binds = layout.spread(layout.ramp_cells, ramp_duals)[:count] > _BINDING
@@ -121,7 +131,7 @@ class _Relief:
             limits["capacity"] = wanted & (power > suppliers.p_max[:, period] - _BINDING)
         else:
             limits["minimum output"] = wanted & (power < p_min + _BINDING) & (p_min != 0.0)
-        lines = self._limits.causes(period, joined)
+        lines = self._limits_at_fault(period, joined)
         cause = "; ".join(lines + self._supplier_causes(limits))
         if not cause:
             cause = "no supplier is connected" if megawatts > 0.0 else "fixed injections exceed the load"
@@ -139,7 +149,8 @@ class _Relief:
         }
         everywhere = np.ones(len(self._case.buses), dtype=bool)
         return (
-            "; ".join(self._supplier_causes(limits) + self._limits.causes(period, everywhere)) or "no offers"
+            "; ".join(self._supplier_causes(limits) + self._limits_at_fault(period, everywhere))
+            or "no offers"
         )
 
     def _supplier_causes(self, limits: dict[str, Flags]) -> list[str]:

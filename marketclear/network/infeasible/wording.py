@@ -4,12 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from marketclear.grid.causes import MOST_NAMED
 from marketclear.grid.grid import Grid
 from marketclear.model.arrays import Flags
 from marketclear.model.wording import first_few
-
-MOST_NAMED = 6
-NEGLIGIBLE = 2e-7  # MW
 
 
 def listing(names: Sequence[str], chosen: Flags) -> str:

@@ -123,7 +123,7 @@ class Suppliers:
 
 
 def _by_periods(supply: Supply, energy_price: Floats, reserve_price: Floats) -> Responses:
-    """Above the output at which it displaces reserve, a MW earns the energy price less the reserve's margin."""
+    """Where output displaces reserve, a MW earns the energy price less the reserve's margin."""
     margin = np.maximum(reserve_price - supply.reserve_cost, 0.0)
     displacing = supply.capacity - supply.reserve_max
     power = np.minimum(

@@ -90,7 +90,7 @@ def _add_warm_starts(
     pairs = model.add_columns(possible, 0.0, 1.0, first - coldest, owner=owner)
     model.add_terms(by_start, pairs)
     model.add_terms(model.add_rows(np.ones((len(designs), 1), dtype=bool), upper=1.0), pairs)
-    for lag in np.flatnonzero((restart[:, 1 : fleet.periods] < coldest).any(axis=0)) + 1:
+    for lag in (np.flatnonzero((restart[:, 1 : fleet.periods] < coldest).any(axis=0)) + 1).tolist():
         saving = restart[:, lag, None] - coldest
         units = np.flatnonzero((saving[:, 0] < 0.0) & (limits["min_down"] <= lag))
         if len(units):

@@ -1,6 +1,5 @@
 """The dual function (4.11), and the cuts that one evaluation of it yields."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,13 +18,6 @@ class Cuts(NamedTuple):
     quantity: Floats
     cost: Floats
     on: Flags
-
-    @staticmethod
-    def join(parts: Iterable["Cuts"]) -> "Cuts":
-        return Cuts(*(np.concatenate(column) for column in zip(*parts, strict=True)))
-
-    def take(self, chosen: Integers | Flags) -> "Cuts":
-        return Cuts(*(column[chosen] for column in self))
 
     def profit(self, node_prices: Floats) -> Floats:
         return revenues(self.nodes, self.quantity, node_prices) - self.cost

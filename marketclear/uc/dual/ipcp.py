@@ -8,7 +8,7 @@ The constants are shares of the case's own sizes, so one set serves every market
 import numpy as np
 
 from marketclear.ipm.central_path import Centre, feasible_weights, follow_central_path
-from marketclear.model.arrays import Floats, Integers, ranges
+from marketclear.model.arrays import Floats, Integers, joined, ranges, rows_of
 from marketclear.model.watch import Watch
 from marketclear.participants.kind import FREE, Bidders
 from marketclear.uc.dual.box import Box, bounds_around
@@ -106,11 +106,11 @@ class CuttingPlanes:
         starts = self.starts
         inherited = np.diff(starts)[parent]
         bidder = np.repeat(np.arange(len(parent)), inherited)
-        cuts = self.cuts.take(ranges(starts[parent], inherited))._replace(bidder=bidder)
+        cuts = rows_of(self.cuts, ranges(starts[parent], inherited))._replace(bidder=bidder)
         required = bidders.required[bidder]
         allowed = ((required == FREE) | (required == cuts.on)).all(axis=1)
         is_new = np.abs(cuts.quantity - child.cuts.quantity[bidder]).max(axis=(1, 2)) > _SAME
-        child._merge(cuts.take(allowed & is_new))
+        child._merge(rows_of(cuts, allowed & is_new))
         return child
 
     def _solve_master(self, smallest_gap: float) -> Centre:
@@ -143,15 +143,15 @@ class CuttingPlanes:
             for earlier in evaluations[:index]:
                 known = np.maximum(known, earlier.cuts.profit(prices))
             rounding = 1e-14 * (np.abs(profit) + np.abs(evaluation.cuts.cost))
-            fresh.append(evaluation.cuts.take(profit > known + rounding))
+            fresh.append(rows_of(evaluation.cuts, profit > known + rounding))
             if evaluation.value > self.best.value:
                 self.best = evaluation
         self._merge(*fresh)
 
     def _merge(self, *additions: Cuts) -> None:
-        merged = Cuts.join([self.cuts, *additions])
+        merged = joined([self.cuts, *additions])
         order, added = np.argsort(merged.bidder, kind="stable"), len(merged.bidder) - len(self.cuts.bidder)
-        self.cuts = merged.take(order)
+        self.cuts = rows_of(merged, order)
         self.weights = np.concatenate([self.weights, np.zeros(added)])[order]
         self._idle = np.concatenate([self._idle, np.zeros(added, dtype=np.int64)])[order]
 
@@ -160,4 +160,4 @@ class CuttingPlanes:
         profit = self.cuts.profit(self.best.node_prices)
         leads = profit >= np.maximum.reduceat(profit, self.starts[:-1])[self.cuts.bidder]
         keep = (self._idle < _IDLE_ROUNDS) | leads
-        self.cuts, self.weights, self._idle = self.cuts.take(keep), self.weights[keep], self._idle[keep]
+        self.cuts, self.weights, self._idle = rows_of(self.cuts, keep), self.weights[keep], self._idle[keep]

@@ -8,10 +8,11 @@ from functools import partial
 
 import numpy as np
 
+from marketclear.grid.causes import closed_lines
 from marketclear.grid.limits import Limits
-from marketclear.grid.wording import closed_lines
-from marketclear.model.arrays import Floats, Integers, sums_by
+from marketclear.model.arrays import Floats, Integers, joined, rows_of, sums_by
 from marketclear.model.errors import Imbalance
+from marketclear.model.network import NetworkCase
 from marketclear.model.parties import Parties
 from marketclear.model.pool import LimitPrices, NetworkSchedule, NodalPrices, Prices
 from marketclear.model.records import name_order, reorder
@@ -28,7 +29,7 @@ from marketclear.uc.assembly import Assembly, with_reserve
 from marketclear.uc.dual.function import Evaluation
 from marketclear.uc.market import Market
 from marketclear.uc.search.dispatch import Schedule
-from marketclear.uc.secure.network_rows import TOLERANCE, NetworkRows, limit_rows
+from marketclear.uc.secure.network_rows import TOLERANCE, NetworkRows, binding_limits
 
 _ENDLESS = 1e6  # times a small party; so large an amount says nothing of the size of the market
 
@@ -38,12 +39,15 @@ class NetworkAssembly(Assembly):
         assert case.network is not None
         self._parties, self.order = Parties(case), name_order(case.network)
         self.network = network = reorder(case.network, self.order)
-        self.limits = Limits(network, dc_model)
+        self.limits = self.limits_of(network, dc_model)
         self._fixed = fixed_deliveries(
             network.consumers, self._party("consumer"), network.contracts, self._party("contract")
         )
         super().__init__(case, threads)
         self.names = self._parties.names
+
+    def limits_of(self, network: NetworkCase, dc_model: str) -> Limits:
+        return Limits(network, dc_model)
 
     def build(self, setting: Setting) -> Market:
         network, new_bus = self.network, np.argsort(self.order.buses).tolist()
@@ -66,7 +70,7 @@ class NetworkAssembly(Assembly):
         return Market(
             setting,
             kinds,
-            Offers.join(list(groups.values())),
+            joined(list(groups.values())),
             rows,
             self.rows if self.limits.is_limited else None,
         )
@@ -118,17 +122,14 @@ class NetworkAssembly(Assembly):
 
     def published_prices(self, point: Evaluation) -> NodalPrices:
         setting, order = self.market.setting, self.order
-        listed = [
-            (*limit, period, row) for limit, period, row in limit_rows(point.rows) if point.prices[row] > 0.0
-        ]
-        element, outage, sign, period, row = np.array(listed, dtype=np.int64).reshape(-1, 5).T
+        element, outage, sign, period, price = binding_limits(point)
         # Angle limits that stay hard on a line that may be overloaded have no MW to show a price for.
-        kept = element < len(order.elements)
+        kept = (price > 0.0) & (element < len(order.elements))
         limits = LimitPrices(
             order.elements[element[kept]],
             np.append(order.contingencies, -1)[outage[kept]],
             period[kept],
-            setting.per_hour(sign * point.prices[row])[kept],
+            setting.per_hour(sign * price)[kept],
         )
         prices = setting.per_hour(point.node_prices[: setting.reserve_node + 1])
         return NodalPrices(prices[np.argsort(order.buses)], prices[-1], limits)
@@ -176,7 +177,7 @@ class NetworkAssembly(Assembly):
     def taken_of(self, solved: Schedule, group: str) -> tuple[Offers, Floats]:
         """The offers of a group, and the MW of the case that the schedule takes of each."""
         market, chosen = self.market, self._group == group
-        offers = market.listed_offers.take(chosen)
+        offers = rows_of(market.listed_offers, chosen)
         return offers, offers.shares_of(
             market.offers, market.pool_of_offer[chosen], solved.taken
         ) / market.setting.megawatt

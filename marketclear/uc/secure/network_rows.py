@@ -8,10 +8,12 @@ from collections import defaultdict
 
 import numpy as np
 
+from marketclear.grid.causes import Binding
 from marketclear.grid.limits import Limit, Limits
 from marketclear.model.arrays import Floats, Integers
 from marketclear.participants.offers import NO_PARTY, Offers, offers_of
 from marketclear.participants.setting import Setting
+from marketclear.uc.dual.function import Evaluation
 from marketclear.uc.rows import Rows
 
 TOLERANCE = 1e-7  # MW of the solvers by which a limit may be passed
@@ -23,10 +25,10 @@ class NetworkRows:
     def __init__(self, limits: Limits, fixed: Floats, setting: Setting) -> None:
         """`fixed` are the injections that nobody decides, in MW of the case by [bus, period]."""
         self.limits, self._fixed, self._setting, self._buses = limits, fixed, setting, len(fixed)
-        is_limited = np.isfinite(limits.upper).any(axis=1) | np.isfinite(limits.lower).any(axis=1)
+        is_limited = np.array((np.isfinite(limits.upper) | np.isfinite(limits.lower)).any(axis=1))
         is_limited[: len(limits.emergency)] |= np.isfinite(limits.emergency).any(axis=1)
-        self._soft = np.flatnonzero(is_limited & np.isfinite(limits.overload_price))
-        self.node_count = self._buses + 1 + len(self._soft)
+        self.soft = np.flatnonzero(is_limited & np.isfinite(limits.overload_price))
+        self.node_count = self._buses + 1 + len(self.soft)
 
     def balances(self) -> Rows:
         island, periods = self.limits.grid.island, np.arange(self._setting.periods)
@@ -38,8 +40,8 @@ class NetworkRows:
         return Rows.none(len(periods), self.node_count).extended(families, one_sided=False)
 
     def overload_offers(self) -> Offers:
-        setting, nodes = self._setting, self._buses + 1 + np.arange(len(self._soft))
-        price = setting.per_period(self.limits.overload_price[self._soft, None])
+        setting, nodes = self._setting, self._buses + 1 + np.arange(len(self.soft))
+        price = setting.per_period(self.limits.overload_price[self.soft, None])
         return offers_of(
             NO_PARTY, nodes, 0.0, setting.megawatt * setting.ample, price, periods=setting.periods
         )
@@ -50,8 +52,8 @@ class NetworkRows:
 
     def added_to(self, rows: Rows, delivered: Floats) -> Rows:
         scale, overload = self._setting.megawatt, np.zeros(self.limits.lower.shape)
-        overload[self._soft] = delivered[self._buses + 1 :] / scale
-        known = [(limit, period) for limit, period, _ in limit_rows(rows)]
+        overload[self.soft] = delivered[self._buses + 1 :] / scale
+        known = [(limit, period) for limit, period, _ in _limit_rows(rows)]
         broken = self.limits.broken(
             self.injections(delivered), overload, TOLERANCE / scale, _MOST_PER_PERIOD, known
         )
@@ -74,14 +76,20 @@ class NetworkRows:
             factors = factors - (island == number) * np.sort(own)[len(own) // 2]
         factors = np.where(np.abs(factors) > _ROUNDING * np.abs(factors).max(), factors, 0.0)
         weights = self._over_nodes(-factors)
-        weights[self._buses + 1 :] = self._soft == limit.element
+        weights[self._buses + 1 :] = self.soft == limit.element
         return limit, weights, periods, self._setting.megawatt * (factors @ self._fixed - bound)[periods]
 
     def _over_nodes(self, by_bus: Floats) -> Floats:
         return np.pad(by_bus, (0, self.node_count - self._buses))
 
 
-def limit_rows(rows: Rows) -> list[tuple[Limit, int, int]]:
+def binding_limits(point: Evaluation) -> Binding:
+    listed = [(*limit, period, row) for limit, period, row in _limit_rows(point.rows)]
+    element, outage, sign, period, row = np.array(listed, dtype=np.int64).reshape(-1, 5).T
+    return Binding(element, outage, sign, period, point.prices[row])
+
+
+def _limit_rows(rows: Rows) -> list[tuple[Limit, int, int]]:
     """The limit, period and place of each row that is one."""
     named = zip(map(rows.names.__getitem__, rows.family.tolist()), rows.period.tolist(), strict=True)
     return [(name, period, row) for row, (name, period) in enumerate(named) if isinstance(name, Limit)]

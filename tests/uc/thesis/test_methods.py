@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from marketclear import InfeasibleError, OptionError, clear_uc
-from marketclear.uc.market import Market
 from marketclear.uc.thesis.start import box_size, starting_prices
 from tests.cli.running import CASES, ENVIRONMENT, PROGRAM, clear, run
+from tests.uc.markets import market_of
 from tests.uc.random_cases import random_case
 from tests.uc.reference import linear_optimum
 from tests.uc.thesis.markets import block, bundled, market
@@ -21,7 +21,7 @@ def energy_prices(result):
 
 
 def test_the_start_and_the_box_are_those_of_section_5_2():
-    uc4 = Market(bundled("uc4"))
+    uc4 = market_of(bundled("uc4"))
     # 170 MW comes from G3 alone, at 6 + 0.01 * 170; of 520 MW, G2 gives 320, at 8 + 0.005 * 320.
     assert starting_prices(uc4)[:2] == pytest.approx([7.7, 9.6])
     assert box_size(uc4) == pytest.approx(500 + 3300.7 + 10 * 600 + 0.002 * 600**2)

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 from marketclear import InfeasibleError, NoScheduleError, clear_uc
-from marketclear.uc.market import Market
-from marketclear.uc.thesis.recovery import recover
 from marketclear.model.watch import Watch
+from marketclear.uc.dual.function import evaluate
+from marketclear.uc.thesis.recovery import recover
+from tests.uc.markets import market_of
 from tests.uc.random_cases import random_case
 from tests.uc.reference import linear_optimum
 from tests.uc.thesis.markets import block, bundled, market
@@ -15,9 +16,11 @@ from tests.uc.thesis.markets import block, bundled, market
 
 def commitment(case, price):
     """By unit in the order of the case, from one energy price for all periods."""
-    solver = Market(case)
-    prices = solver.rows(np.full(case.periods, float(price)), np.zeros(case.periods))
-    return recover(solver, prices, 0.005, Watch()).on[np.argsort(solver.fleet.case_row)].astype(int).tolist()
+    solver = market_of(case)
+    point = evaluate(
+        solver, solver.bidders, solver.rows, solver.rows.padded(np.full(case.periods, float(price)))
+    )
+    return recover(solver, point, 0.005, Watch()).on[np.argsort(solver.party)].astype(int).tolist()
 
 
 def unit(no_load_cost, **keys):

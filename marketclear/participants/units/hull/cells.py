@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marketclear.model.arrays import Flags, Floats, Integers, ranges
+from marketclear.model.arrays import Flags, Floats, Integers, ranges, rows_of
 from marketclear.participants.kind import Bidders, PriceRange
 from marketclear.participants.setting import Setting
 from marketclear.participants.units.fleet import Fleet
@@ -30,9 +30,6 @@ class Cells(NamedTuple):
     low_top: Floats
     high_top: Floats
     linked: Flags  # to the cell before
-
-    def take(self, chosen: Integers) -> "Cells":
-        return Cells(*(column[chosen] for column in self))
 
 
 class Stretches(NamedTuple):
@@ -66,7 +63,7 @@ def share_stretches(
     kept, of_runs = kept[order], np.argsort(order)[of_runs]
     distinct_firsts = np.cumsum(lengths[kept]) - lengths[kept]
     return Stretches(
-        cells.take(ranges(firsts[kept], lengths[kept])),
+        rows_of(cells, ranges(firsts[kept], lengths[kept])),
         lengths[kept],
         of_runs,
         cells.period[firsts] == began,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from marketclear.model.arrays import Flags, Floats, Integers, ranges, sums_by
+from marketclear.model.arrays import Flags, Floats, Integers, joined, ranges, sums_by
 from marketclear.participants.kind import ON, Bidders
 from marketclear.participants.units.fleet import Fleet
 from marketclear.participants.units.hull.cells import Stretches
@@ -35,7 +35,7 @@ def add_flows(
     A bidder that `rests` may stop at once if it is on at the outset, and may stay off if it is off.
     """
     graph = _Graph(fleet, bidders, stretches, stretch_cost, rests)
-    arcs = _Arcs(*(np.concatenate(column) for column in zip(*graph.arcs, strict=True)))
+    arcs = joined(graph.arcs)
     chain, is_link = _chains(arcs, graph.nodes)
     count = int(chain.max(initial=-1)) + 1
     bidder = np.zeros(count, dtype=np.int64)

@@ -6,7 +6,7 @@ small part of that is linear, and the part is taken at the last flow: a step of 
 
 import numpy as np
 
-from marketclear.model.arrays import Flags, Floats, Integers, sums_by
+from marketclear.model.arrays import Flags, Floats, Integers, joined, sums_by
 from marketclear.model.watch import Watch
 from marketclear.participants.kind import PORTS, Bidders, Block, Curves, PriceRange, Responses, Terms
 from marketclear.participants.setting import Setting
@@ -41,7 +41,7 @@ class RunHull:
         shape = len(self._rests), on.shape[1], on.shape[1] + 1
         found = np.ravel_multi_index((bidders[row[::2]], period[::2], period[1::2]), shape)
         new = Runs(*np.unravel_index(np.setdiff1d(found, np.ravel_multi_index(self._runs, shape)), shape))
-        self._runs = Runs(*(np.concatenate(pair) for pair in zip(self._runs, new, strict=True)))
+        self._runs = joined([self._runs, new])
         self._last_flows = np.append(self._last_flows, np.full((new.end - new.first).sum(), np.nan))
         grown[new.bidder] = True
         return grown

@@ -82,10 +82,9 @@ class Oracle:
     def _query(self, bidders: Bidders, prices: Floats) -> _Query:
         fleet = self._fleet
         ceiling = np.full((1, fleet.periods), np.inf) if bidders.ceiling is None else bidders.ceiling
-        designs, required, ceiling, prices = (
-            np.require(array, requirements="CW")
-            for array in (bidders.designs, bidders.required, ceiling, prices)
-        )
+        # Arrays of one layout, so that the kernel is compiled once.
+        arrays: list[Any] = [bidders.designs, bidders.required, ceiling, prices]
+        designs, required, ceiling, prices = (np.require(array, requirements=["C", "W"]) for array in arrays)
         costs = fleet.negated_cost, fleet.restart_cost, fleet.first_start_cost
         return _Query(fleet.limits, *costs, designs, required, ceiling, prices, self._reserve_node)
 
