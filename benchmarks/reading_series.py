@@ -19,6 +19,7 @@ SERIES, YEAR = 100, 365 * 96
 # The options with which pandas writes each file, and reads it again.
 FORMS = {
     "plain": ({}, {"date_format": "%Y-%m-%d %H:%M"}),
+    "whole numbers": ({}, {"date_format": "%Y-%m-%d %H:%M", "float_format": "%d"}),
     "semicolons, local time": ({"sep": ";", "decimal": ","}, {"date_format": "%d.%m.%Y %H:%M"}),
     "quoted, with offsets": ({}, {"quoting": 2}),
 }
@@ -30,6 +31,7 @@ def seconds(folder, periods, dialect, writing):
     times = pandas.date_range("2026-01-01", periods=periods, freq="15min", tz=zone, name="time")
     names = ["demand", *(f"wind{number}" for number in range(1, SERIES))]
     values = np.random.default_rng(0).uniform(0, 900, (periods, SERIES)).round(2)
+    values = values.round() if "float_format" in writing else values
     path = folder / "series.csv"
     pandas.DataFrame(values, times, names).to_csv(path, **dialect, **writing)
     tree = {

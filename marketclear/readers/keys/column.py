@@ -17,6 +17,7 @@ class Timeline:
     minutes: float | None = None
     # By each start that the column may mean: two where day and month can be swapped, none without dates.
     starts: tuple[tuple[datetime, ClockChanges], ...] = ()
+    bare_step: float | None = None  # of a column of numbers that has no unit, and does not count by one
 
 
 @dataclass(frozen=True, eq=False)

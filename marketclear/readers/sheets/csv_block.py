@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic_core import from_json
 
 from marketclear.model.arrays import Floats
@@ -113,9 +114,11 @@ def _numbers(rows: list[str], before: int, after: int, count: int, delimiter: st
     return block
 
 
-def _parse(text: str) -> Floats:
-    """Numbers between commas are nearly always JSON, whose parser is several times faster than numpy's."""
+def _parse(text: str) -> NDArray[Any]:
+    """Decimals between commas are nearly always JSON, whose parser is twice as fast at them as numpy's."""
     with suppress(ValueError, struct.error):
+        if text[:1].isdigit() and not any(letter in text for letter in ".eEnN"):
+            return np.loadtxt([text], np.int64, delimiter=",", comments=None, ndmin=1)
         if "r" not in text and "l" not in text:  # true and false would pass as numbers
             numbers = from_json(f"[{text}]")
             return np.frombuffer(struct.pack(f"{len(numbers)}d", *numbers))

@@ -42,7 +42,8 @@ def _meaning(title: str, known: dict[str, dict[str, int]]) -> tuple[dict[str, in
     if len(title) < 200 and re.search(r"[^\W\d]", title):
         for words, unit in readings(title):
             if keys := known.get(squash(words)):
-                return keys, unit
+                is_share = keys.keys() == {"ramp_up", "ramp_down"} and "%" in unit
+                return {"ramp_fraction": 1} if is_share else keys, unit
     return {}, ""
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from marketclear.model.arrays import Floats
 from marketclear.model.errors import CaseError
+from marketclear.model.wording import first_few
 from marketclear.readers.findings import Findings, Place, describe, plain_key, plain_name
 from marketclear.readers.keys.cells import validate_cells
 from marketclear.readers.keys.column import Column, Timeline
@@ -28,7 +29,7 @@ _VALUE = re.compile(
     r"\s*([-+\N{MINUS SIGN}.,\d#?$€£].*|\([$€£\d].*|n/?a|nan|null|none|inf)\s*", re.IGNORECASE
 )
 _SAYS_NOTHING = re.compile(r"|values?|data|series|forecast|actual|total|system|profile|power|energy|\d+")
-_OF_POWER = re.compile(r"load|demand|consum|last|verbrauch|charge|carga")
+_OF_POWER = re.compile(r"load|demand|cons[uo]m|last|verbrauch|charge|carga")
 _OF_MONEY = re.compile(r"price|cost|lmp|tariff|preis|prix|precio")
 _OF_WEATHER = re.compile(r"temperature|\btemp\b|speed|irradia|humid")
 
@@ -94,8 +95,11 @@ class SeriesSheet:
 
     def missing(self, titles: list[str], place: Place) -> CaseError:
         file = self.name.partition("#")[0]
-        naming = f"Name one: {{file: {file}, column: NAME}}" if self.sheet.file else "Give one of its columns"
-        mend = self._findings.suggest(titles[0], self.sheet.header, naming)
+        naming = f"Name one: {{file: {file}, column: NAME}}" if self.sheet.file else "Give one column"
+        columns = first_few([describe(self.sheet.header[index]) for index in self.data], 8)
+        mend = self._findings.suggest(
+            titles[0], self.sheet.header, naming + f". It has {columns}" * bool(columns)
+        )
         return CaseError(
             [place.fault(f"{self.name} has no column {' or '.join(map(describe, titles))}", mend)]
         )

@@ -28,6 +28,10 @@ def settle_clock(draft: Draft, findings: Findings) -> Clock:
     timelines = list(dict.fromkeys(column.timeline for _, _, column in _columns(draft) if column.timeline))
     minutes = _minutes(settings, [timeline for timeline in timelines if timeline.minutes])
     start, changes = _start(settings, [timeline for timeline in timelines if timeline.starts])
+    for timeline in timelines:
+        if timeline.bare_step not in (None, minutes, minutes / 60, minutes * 60):
+            problem = f"the column rises by {timeline.bare_step:g}, but a period lasts {minutes:g} minutes"
+            findings.warn(timeline.place, problem, "Put its unit in the title, as in 'time (min)'")
     if settings.given("clock_changes")[0]:
         changes = _given_changes(settings)
     for cells, row, column in _columns(draft):
@@ -72,7 +76,9 @@ def _start(settings: Records, timelines: list[Timeline]) -> tuple[datetime | Non
             if not same:
                 problem = f"the rows begin at {spell_time(timeline.starts[0][0])}"
                 problem += f", but are taken to begin at `start`, {spell_time(given)}"
-                findings.warn(timeline.place, problem, "To clear only a part of them, use --from")
+                findings.warn(
+                    timeline.place, problem, "Set `start` to null to follow them; --from takes a part"
+                )
             elif same[0][0].replace(tzinfo=None) == given.replace(tzinfo=None):
                 changes = changes or same[0][1]
         return given, changes

@@ -17,7 +17,8 @@ _ROLES: dict[Role, str] = {
     "year": "year, jahr",
     "month": "month, monat",
     "day": "day, tag",
-    "hour": "hour, hours, hr, h, he, hb, hourending, hourbeginning, stunde, heure, hora",
+    "hour": "hour, hours, hr, h, he, hb, hourending, hourbeginning, hour day, hour year, "
+    "stunde, heure, heures, hora",
     "minute": "minute, minutes",
     "period": "period, interval, sp, isp, ptu, mtu, half hour, quarter hour, quarter, "
     "step, timestep, time step, slot",
@@ -31,7 +32,7 @@ _QUALIFIERS = {
 }
 _ENDING = re.compile(r"(?<![a-z])(end|ending|ende|he|to|bis|until)(?![a-z])|hourending")
 _COUNT = re.compile(
-    r"(?:he|hb|hour|h|t|p|sp|period)?[ _]?(\d{1,12}(?:[.,]\d+)?)\s?[abx*h]?(?:\s?-\s?\d\d?h?)?"
+    r"(?:he|hb|hour|h|t|p|sp|period)?[ _]?(\d{1,12}(?:[.,]\d+)?)\s?[abx*h]?(?:(?<!\d{4})\s?-\s?\d\d?h?)?"
 )
 _SERIAL_TITLE = re.compile(r"time|dat[eu]|epoch|zeit|snapshot")
 
@@ -61,10 +62,9 @@ class TimeColumn:
             and len(set(firsts)) == len(firsts)
             and not re.search(r"\+|:\d\d:", as_text(self.cells[1]))
         )
-        if self.role == "clock" and _is_military(self.cells):
-            return [
-                read_stamp(f"{text[:-2]}:{text[-2:]}") for text in (as_text(c).zfill(4) for c in self.cells)
-            ]
+        if self.role == "clock" and _is_clock_in_digits(self.cells):
+            texts = (as_text(cell).replace(".", "").zfill(4) for cell in self.cells)
+            return [read_stamp(f"{text[:-2]}:{text[-2:]}") for text in texts]
         return read_stamps(self.cells, tight)
 
     def hours_a_count(self) -> float | None:
@@ -106,7 +106,7 @@ def time_columns(sheet: Sheet, claimed: Container[str] = ()) -> list[TimeColumn]
             is_serial = stamp is not None
         if stamp is not None:
             role = "clock" if stamp.days is None else "date" if stamp.seconds is None else "stamp"
-        elif role in ("hour", "count") and title and _is_military(cells):
+        elif role in ("hour", "count") and title and _is_clock_in_digits(cells):
             role = "clock"
         if role is not None and first is not None:
             found.append(TimeColumn(index, title, role, cells, is_serial))
@@ -129,9 +129,11 @@ def _words(title: str, keep_all: bool = False) -> str:
     return " ".join(word for word in words if keep_all or word not in _QUALIFIERS)
 
 
-def _is_military(cells: list[Any]) -> bool:
+def _is_clock_in_digits(cells: list[Any]) -> bool:
     """0000, 0030, 0100: in plain numbers, only the leap from 30 to 100 tells them from a count."""
     texts = [as_text(cell) for cell in cells[:100]]
+    if all(re.fullmatch(r"[0-2][0-9]\.[0-5][05]", text) for text in texts):  # 00.15, but not 0.25 hours
+        return texts[:2] != ["00.00", "00.50"] and any(text[0] == "0" for text in texts)
     if not all(
         re.fullmatch(r"[0-9]{1,4}", text) and int(text) % 100 < 60 and int(text) <= 2400 for text in texts
     ):

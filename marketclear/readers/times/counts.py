@@ -66,12 +66,7 @@ def check_counts(sheet: Sheet, column: TimeColumn, findings: Findings, wraps: bo
     if len(odd) or (step == 1 and hours in (None, 1)):  # rows numbered 1, 2, 3 say nothing of their length
         return None
     if hours is None:
-        findings.warn(
-            sheet.place(1, column.title),
-            f"the column rises by {step:g}, which without a unit does not set the length of a period",
-            f"Call it '{column.title} (min)' or '{column.title} (h)'",
-        )
-        return None
+        return Timeline(sheet.place(1, column.title), bare_step=step)
     mean = float(rises[~ends_day].mean()) * hours * 60  # hours such as 0.083 are rounded
     return Timeline(
         sheet.place(0, column.title), round(mean) if abs(mean - round(mean)) < 0.05 * mean else mean

@@ -1,5 +1,6 @@
 import pytest
 
+from marketclear import CaseError
 from marketclear.readers.findings import Findings
 from marketclear.readers.keys.key import Holds
 from marketclear.readers.markets.specs import SPECS
@@ -21,6 +22,7 @@ COLUMNS = [
     ("Min. down (days)", "2", "min_down_hours", 48),
     ("Ramp rate (MW/min)", "2", "ramp_down", 120),
     ("ramp_up_mw_per_min", "2", "ramp_up", 120),
+    ("Ramp rate (%/h)", "30", "ramp_down", 30),
     ("Ramp fraction (%/min)", "1", "ramp_up", 60),
     ("Ramp fraction (%)", "40", "ramp_up", 40),
     ("Ramp fraction (%)", "40%", "ramp_up", 40),
@@ -259,3 +261,35 @@ def test_a_record_may_have_the_name_of_a_time_column(write, load):
     sources = "{name: H, p_max: green.csv}, {name: T, p_max: {file: green.csv, column: day}}"
     case = load(f"demand: 1\nunits: [{{name: A, p_max: 1}}]\nrenewables: [{sources}]")
     assert [source.p_max.tolist() for source in case.renewables] == [[9, 5], [7, 1]]
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "7",
+        "007",
+        "+7",
+        ".5",
+        "5.",
+        "1e-3",
+        " 7",
+        '"7"',
+        "$7",
+        "1 200",
+        "",
+        "true",
+        "null",
+        "[7]",
+        "nan",
+        "-1",
+    ],
+)
+@pytest.mark.parametrize("usual", ["3", "3.5"])
+def test_a_long_file_is_read_as_a_short_one_is(demand, cell, usual):
+    def last(rows):
+        try:
+            return demand("demand,note\n" + f"{usual},x\n" * rows + f"{cell},x\n").demand[-1]
+        except CaseError as error:
+            return [(fault.line - rows, fault.problem) for fault in error.faults]
+
+    assert last(50) == last(2)

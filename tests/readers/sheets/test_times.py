@@ -70,6 +70,7 @@ SPELLINGS = [
     ("time", ["23:30", "23:45", "00:00"], None, 15),
     ("hour", ["00:00-00:30", "00:30-01:00"], None, 30),
     ("time", ["Jan 5 00:00", "Jan 5 00:30"], None, 30),
+    ("time", ["00.00", "00.15", "00.30"], None, 15),
     ("hour", [0, 0.25, 0.5], None, 15),
     ("hour", [0, 0.083, 0.167, 0.25], None, 5),
     ("hour", [0, 100, 200], None, 60),
@@ -117,6 +118,7 @@ def test_spellings(demand, header, rows, start, minutes):
         ("time", ["10:00", "09:00", "08:00"], "newest first"),
         ("date,hour", day("2026-01-05", [1, 2, 4, 5]), ":4: hour: '2026-01-05 4' comes 2 hours"),
         ("date,hour", day("2026-01-05", range(1, 24)) + day("2026-01-06", HOURS), ":25: "),
+        ("Hour of day", [1, 10, 2], ":4: Hour of day: hour 2 follows hour 10"),
         ("hour", [3, 2, 1], ":3: hour: hour 2 follows hour 3"),
         ("hour", [1, 2, 2, 3], ":4: hour: hour 2 follows hour 2"),
     ],
@@ -207,3 +209,15 @@ def test_two_files_must_agree(demand, write, refusal, rows, words):
 def test_a_bad_start_is_refused(faults, line):
     (fault,) = faults(f"demand: [1, 2]\n{UNIT}{line}")
     assert fault.key == line.split("\n")[-1].partition(":")[0]
+
+
+def test_a_step_without_a_unit_is_doubted_unless_the_case_has_it(demand):
+    text = sheet("time", [0, 15, 30])
+    assert "load.csv:3: time: the column rises by 15, but a period lasts 60" in demand(text).warnings[0]
+    assert demand(text, "period_minutes: 15").warnings == ()
+
+
+def test_months_are_no_periods(demand):
+    for rows in (["2026-01", "2026-02"], ["2026-01-01", "2026-02-01", "2026-03-01"]):
+        case = demand(sheet("date", rows))
+        assert (case.start, case.period_minutes, len(case.warnings)) == (None, 60, 1)
