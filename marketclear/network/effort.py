@@ -41,7 +41,8 @@ def estimate_effort(market: Market, grid: Grid, line_rows: int) -> Effort:
     if rows * offers > _MOST_SHIFT_FACTORS:
         return Effort(np.inf, np.inf, angles)
     bordered = rows**3 / 3 + rows**2 * (ramped + offers / periods) + 500 * rows * offers
-    island_offers = np.bincount(grid.island[market.injection.indices], minlength=1)
+    # Links join islands into one front of the factorisation.
+    island_offers = np.bincount(grid.region[grid.island[market.injection.indices]], minlength=1)
     fronts = island_offers * (1.0 + line_rows / periods / max(offers, 1))
     sparse = 20 * periods * float((fronts**3).sum()) + 5e4 * (offers * periods + rows)
     return Effort(np.inf if rows > _MOST_BORDER_ROWS else bordered, sparse, angles)

@@ -13,8 +13,9 @@ from marketclear.ipm.program import Solution, Status, Tolerances
 from marketclear.ipm.start import with_idle_columns
 from marketclear.model.arrays import Floats
 from marketclear.model.progress import Progress, ProgressCallback
+from marketclear.network.angle_form import AngleForm
 from marketclear.network.effort import estimate_effort, ramped_offers
-from marketclear.network.forms import AngleForm, Form, Optimum, ShiftFactorForm
+from marketclear.network.forms import Form, Optimum, ShiftFactorForm
 from marketclear.network.market import Market
 from marketclear.network.options import Method
 from marketclear.network.rows import OVERLOAD, LimitRows, allowance, has_only_plain_limits, plain_excess

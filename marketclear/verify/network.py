@@ -1,14 +1,13 @@
 """Checks the result of a network market."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from marketclear.model.arrays import Floats
 from marketclear.model.network import NetworkCase
 from marketclear.model.result import Result
 from marketclear.verify.audit import Audit
-from marketclear.verify.figure import Figure, stack
+from marketclear.verify.figure import Figure
+from marketclear.verify.network_books import Accounts, check_payments, check_profits, system_accounts
 from marketclear.verify.network_grid import Grid
 from marketclear.verify.network_overloads import check_overloads
 from marketclear.verify.network_parties import (
@@ -24,14 +23,6 @@ from marketclear.verify.network_parties import (
 )
 from marketclear.verify.network_suppliers import SupplierSchedule, forbid_gain, step_within
 from marketclear.verify.sheet import Sheet, open_sheet
-
-
-class _Accounts(NamedTuple):
-    """By participant: MWh, and $ that it is offered at or worth, and $ that changes hands."""
-
-    energy: Figure
-    bid: Figure
-    money: Figure
 
 
 def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
@@ -72,7 +63,7 @@ def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
     supplier_price, hours = grid.price[case.suppliers.bus], case.period_hours
     suppliers.check_best_answer(supplier_price, reserve_price[0])
     revenue = (supplier_price * suppliers.power + reserve_price[0] * suppliers.reserve).sum(axis=1) * hours
-    sellers = _Accounts(suppliers.energy, suppliers.period_costs().sum(axis=1), revenue)
+    sellers = Accounts(suppliers.energy, suppliers.period_costs().sum(axis=1), revenue)
     consumers = _check_consumers(schedule.part(rows["consumer"]), load, grid)
     contracts = _check_contracts(schedule, rows["contract"], traded, grid)
     links = _check_links(schedule, rows["link"], sent, counterflow, grid)
@@ -85,10 +76,10 @@ def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
         grid.check_shadow_prices()
 
     profits = sheet("profits", "unit", case.suppliers.name + movers, None)
-    offered = _check_profits(profits, (sellers, contracts, links), summary)
-    system = _system_accounts(case, grid.price, reserve_price[0], spilt, result)
+    offered = check_profits(profits, (sellers, contracts, links), summary)
+    system = system_accounts(case, grid.price, reserve_price[0], spilt, result)
     payments = sheet("payments", "unit", case.consumers.name + tuple(system), None)
-    valued = _check_payments(case, payments, consumers, system, summary)
+    valued = check_payments(case, payments, consumers, system, summary)
     penalties = check_penalties(case, summary, load, spilt, overload, overload_cost)
     why = "the cost in profits less the value in payments" + ("" if case.is_plain else ", plus the penalties")
     summary.expect("cost", offered - valued + penalties, why)
@@ -118,7 +109,7 @@ def _read_counterflow(case: NetworkCase, schedule: Sheet, rows: slice) -> Figure
 
 def _check_links(
     schedule: Sheet, rows: slice, transfer: Transfer, counterflow: Figure, grid: Grid
-) -> _Accounts:
+) -> Accounts:
     links, hours, sent = grid.case.links, grid.case.period_hours, schedule.figure("power")[rows]
     near, far, arrives = (
         grid.price[links.from_bus],
@@ -132,10 +123,10 @@ def _check_links(
         margin = end * arrives - start - links.linear_cost
         _check_option(schedule.part(rows), what, amount.positive_part() + counterflow, most, start, margin)
     revenue = near * transfer.near + far * transfer.far
-    return _Accounts(sent.sum(axis=1) * hours, transfer.cost.sum(axis=1), revenue.sum(axis=1) * hours)
+    return Accounts(sent.sum(axis=1) * hours, transfer.cost.sum(axis=1), revenue.sum(axis=1) * hours)
 
 
-def _check_consumers(audit: Audit, load: Load, grid: Grid) -> _Accounts:
+def _check_consumers(audit: Audit, load: Load, grid: Grid) -> Accounts:
     consumers, hours = grid.case.consumers, grid.case.period_hours
     price = grid.price[consumers.bus]
     dispatchable = np.maximum(consumers.demand, 0.0) * consumers.dispatchable_fraction[:, None]
@@ -144,10 +135,10 @@ def _check_consumers(audit: Audit, load: Load, grid: Grid) -> _Accounts:
         fixed = np.maximum(consumers.demand, 0.0) - dispatchable
         _check_option(audit, "shed", load.shed, fixed, price, price - shed_price)
     energy, paid = (amount.sum(axis=1) * hours for amount in (load.served, price * load.served))
-    return _Accounts(energy, load.value.sum(axis=1), paid)
+    return Accounts(energy, load.value.sum(axis=1), paid)
 
 
-def _check_contracts(schedule: Sheet, rows: slice, transfer: Transfer, grid: Grid) -> _Accounts:
+def _check_contracts(schedule: Sheet, rows: slice, transfer: Transfer, grid: Grid) -> Accounts:
     contracts, hours = grid.case.contracts, grid.case.period_hours
     price = grid.price[contracts.seller_bus]
     for column, fraction, margin in (
@@ -157,9 +148,7 @@ def _check_contracts(schedule: Sheet, rows: slice, transfer: Transfer, grid: Gri
         most = fraction[:, None] * contracts.schedule
         _check_option(schedule.part(rows), column, schedule.figure(column)[rows], most, price, margin)
     revenue = price * transfer.near + grid.price[contracts.buyer_bus] * transfer.far
-    return _Accounts(
-        transfer.near.sum(axis=1) * hours, transfer.cost.sum(axis=1), revenue.sum(axis=1) * hours
-    )
+    return Accounts(transfer.near.sum(axis=1) * hours, transfer.cost.sum(axis=1), revenue.sum(axis=1) * hours)
 
 
 def _check_option(
@@ -170,49 +159,3 @@ def _check_option(
         for verb, sign, room in (("raising", 1, most - amount), ("lowering", -1, amount)):
             step = step_within(room)
             forbid_gain(audit, margin * (sign * step), f"{verb} its {column} by", step, price)
-
-
-def _system_accounts(
-    case: NetworkCase, price: Figure, reserve_price: Figure, spilt: Figure, result: Result
-) -> dict[str, _Accounts]:
-    """What is paid for shunts, surplus and reserve, which belong to no consumer."""
-    hours, nothing, accounts = case.period_hours, Figure.of([0.0]), {}
-    if case.shunt.any():
-        energy = Figure.of([case.shunt.sum() * case.periods * hours])
-        accounts["shunts"] = _Accounts(energy, nothing, (price * case.shunt[:, None]).sum()[None] * hours)
-    if spilt.value.any() or "surplus" in result.details.get("payments", {}).get("type", np.zeros(0)).tolist():
-        accounts["surplus"] = _Accounts(
-            spilt.sum()[None] * hours, nothing, (price * spilt).sum()[None] * hours
-        )
-    if case.reserve.any():
-        accounts["reserve"] = _Accounts(nothing, nothing, (reserve_price * case.reserve).sum()[None] * hours)
-    return accounts
-
-
-def _check_profits(profits: Sheet, sellers: tuple[_Accounts, ...], summary: Sheet) -> Figure:
-    """Returns the total cost."""
-    owed = _Accounts(*map(stack, *sellers))
-    counts = [len(accounts.energy.value) for accounts in sellers]
-    profits.expect_text("type", np.repeat(["supplier", "contract", "link"], counts))
-    profits.expect("energy", owed.energy, "the energy of the schedule")
-    cost = profits.expect("cost", owed.bid, "the cost of the schedule")
-    revenue = profits.expect("revenue", owed.money, "the schedule at its prices")
-    profits.expect("side_payment", 0.0, "the side payment on a network")
-    profit = profits.expect("profit", revenue - cost, "revenue less cost")
-    summary.expect("supplier_revenue", revenue.sum(), "the sum in profits")
-    summary.expect("supplier_profit", profit.sum(), "the sum in profits")
-    return cost.sum()
-
-
-def _check_payments(
-    case: NetworkCase, payments: Sheet, consumers: _Accounts, system: dict[str, _Accounts], summary: Sheet
-) -> Figure:
-    """Returns the total value."""
-    owed = _Accounts(*map(stack, consumers, *system.values()))
-    payments.expect_text("type", ["consumer"] * len(case.consumers.name) + list(system))
-    payments.expect("energy", owed.energy, "the energy of the schedule")
-    unserved = case.consumers.demand.sum(axis=1) * case.period_hours - consumers.energy
-    payments.expect("unserved", stack(unserved, Figure.of(np.zeros(len(system)))), "demand less energy")
-    payment = payments.expect("payment", owed.money, "the schedule at its prices")
-    summary.expect("load_payment", payment.sum(), "the sum in payments")
-    return payments.expect("value", owed.bid, "the dispatchable load at its bid").sum()

@@ -18,7 +18,7 @@ from marketclear.verify.figure import Figure
 
 _STIFF = 1e4  # times a typical susceptance
 _TIE_REACTANCE = 1e-14  # of a typical one: it decides the flows in a loop of ties, and moves no other
-_AT_ONCE = 1_000_000  # numbers in an array
+_AT_ONCE = 250_000  # numbers in an array
 
 
 class PowerFlow:
@@ -36,7 +36,9 @@ class PowerFlow:
         self._susceptance, by_angles = susceptance, diags_array(susceptance) @ self._across
         self._flows = hstack([by_angles, eye_array(len(ties), format="csr")[:, stiff]], format="csr")
         system = [[self._across.T @ by_angles, self._across[stiff].T], [self._across[stiff], drops]]
-        self._factors = splu(block_array(system, format="csc"), "MMD_AT_PLUS_A", 0.1)
+        self._factors = splu(
+            block_array(system, format="csc"), "MMD_AT_PLUS_A", 0.1, options={"SymmetricMode": True}
+        )
 
     def driven(self, flow: Floats, shift: Floats) -> tuple[Floats, Floats]:
         """The flows and the angle differences that have the same net outflow as `flow` at every bus."""

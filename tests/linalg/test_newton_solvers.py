@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from marketclear.grid.limits import Limits
-from marketclear.network.forms import AngleForm, ShiftFactorForm
+from marketclear.network.angle_form import AngleForm
+from marketclear.network.forms import ShiftFactorForm
 from marketclear.network.market import build_market
 from marketclear.network.offers import collect_offers
 from marketclear.network.rows import LimitRows

@@ -153,3 +153,16 @@ def test_an_infeasible_case_names_the_limit(keys, words):
     with pytest.raises(InfeasibleError) as caught:
         clear(make_case(suppliers=[CHEAP], consumers=[load(2, [50, 90])], **keys))
     assert list(map(str, caught.value.imbalances)) == [words]
+
+
+@every_method
+@pytest.mark.parametrize("reactance", [1e-6, 1e-9, 1e-12])
+def test_parallel_lines_of_minute_reactance_share_a_flow_and_an_outage(reactance, method):
+    couplers = [line(1, 3, reactance, limit=60), line(3, 1, 2 * reactance, limit=45)]
+    lines = [*couplers, line(3, 2), line(2, 3, 0.3), line(1, 2, 1e3)]
+    case = make_case(
+        lines=lines, contingencies=["1-3", "3-2"], suppliers=[CHEAP, DEAR], consumers=[load(2, 100)]
+    )
+    result = clear(case, **method)
+    assert column(result, "flows", "flow")[:2] == pytest.approx([30, -15])
+    assert [row[:5] for row in limits(result)] == [(1, "3-1", "1-3", -45, -45)]

@@ -13,6 +13,7 @@ from marketclear.network.forms import Optimum
 from marketclear.network.infeasible.wording import MOST_NAMED, NEGLIGIBLE
 
 _BINDING = 1e-6  # on duals
+_MOST_CAUSES = 5
 
 
 class BindingLimits:
@@ -22,10 +23,11 @@ class BindingLimits:
         self._case, self._limits, self._optimum, self._prices = case, limits, optimum, prices
 
     def causes(self, period: int, buses: Flags) -> list[str]:
-        """Among these buses."""
+        """Among these buses. Of the outages, those with the dearest limits come first."""
         case, limits, rows, duals = self._case, self._limits, self._optimum.rows, self._optimum.limit_duals
         named: dict[tuple[str, str, str], set[int]] = defaultdict(set)  # by kind of limit, noun and outage
-        for row in np.flatnonzero((rows.period == period) & (np.abs(duals) > _BINDING)):
+        binding = np.flatnonzero((rows.period == period) & (np.abs(duals) > _BINDING))
+        for row in binding[np.argsort(-np.abs(duals[binding]).round(6), kind="stable")]:
             element, outage = int(rows.element[row]), int(rows.outage[row])
             line = int(limits.element_line[element])
             if not buses[case.lines.from_bus[limits.element_weights[[element]].indices]].any():
@@ -47,12 +49,14 @@ class BindingLimits:
         gain = ((1.0 - links.loss_fraction) * ends[::-1] - ends).max(axis=0)
         named["limit", "link", ""].update(np.flatnonzero((gain > _BINDING) & buses[links.from_bus]).tolist())
         names = {"line": case.lines.name, "interface": case.interfaces.name, "link": links.name}
-        return [
+        causes = [
             f"the {limit} of {noun}{'s' * (len(members) > 1)}"
             f" {first_few([names[noun][member] for member in sorted(members)], MOST_NAMED)}{after}"
             for (limit, noun, after), members in sorted(named.items(), key=lambda item: item[0][0] != "limit")
             if members
-        ][:MOST_NAMED]
+        ]
+        more = len(causes) - _MOST_CAUSES
+        return [*causes[:_MOST_CAUSES], f"{more} further limits"] if more > 1 else causes
 
 
 def forced_overloads(limits: Limits, optimum: Optimum) -> list[Imbalance]:
