@@ -11,16 +11,15 @@ import math
 import statistics
 import time
 
-from marketclear.uc.compact.highs import load_model
-
 from benchmarks import uc_compare, uc_growth
 from benchmarks.measure import Run, clear
 from benchmarks.uc_cases import CASES, THESIS, pglib_names, pglib_path
 from benchmarks.uc_egret import Limits, PeerRun, run_peer, solve
 from marketclear import clear_uc, load_case
-from marketclear.participants.units.formulation import Formulation, Scope
-from marketclear.participants.units.segments import even_tangents
-from marketclear.uc.market import Market
+from marketclear.highs.session import Session
+from marketclear.participants.kind import Scope
+from marketclear.uc.assembly import Assembly
+from marketclear.uc.programme import Programme
 
 SAMPLES = {
     "ca": ["ca/2014-09-01_reserves_3", "ca/2015-03-01_reserves_1", "ca/Scenario400_reserves_5"],
@@ -103,10 +102,12 @@ def thesis(quick: bool) -> None:
         started = time.perf_counter()
         cost = clear_uc(case).summary["cost"]
         seconds = time.perf_counter() - started
-        market = Market(case)
-        scope = Scope(market.fleet.required[market.fleet.design_of_unit])
-        highs = load_model(Formulation(market, scope, even_tangents(market.fleet, 1e-4)).reduce(), 1.0)
-        peer = solve(highs, Limits(max(4 * seconds, 5)))
+        market, session = Assembly(case).market, Session()
+        scope = Scope(market.bidders.required[market.design_of_member])
+        session.load(
+            Programme.of_members(market, market.rows, scope, [], *market.offers.all_open()).reduce()[0], 1.0
+        )
+        peer = solve(session._highs, Limits(max(4 * seconds, 5)))
         started = time.perf_counter()
         fine = clear_uc(case, gap=3e-4).summary["cost"]
         print(

@@ -110,7 +110,7 @@ class Market:
         self, designs: Integers, quantity: Floats, weights: Floats | Integers, taken: Floats
     ) -> Floats:
         """[node, period], by so many of each schedule and what is `taken` of the offers."""
-        scheduled = deliveries(self.nodes[designs], quantity, 1.0 * weights, self.node_count)
+        scheduled = deliveries(self.nodes[designs], quantity, weights.astype(float), self.node_count)
         return scheduled + self.offers.delivered(taken, self.node_count)
 
     def costs(self, designs: Integers, on: Flags, quantity: Floats) -> tuple[Floats, Floats]:

@@ -3,7 +3,7 @@ import pytest
 
 from marketclear.model.pool import Prices
 from marketclear.model.uc import UcCase, Unit
-from marketclear.participants.kind import FREE
+from marketclear.participants.kind import FREE, Bidders
 from tests.uc import markets, reference
 from tests.uc.random_cases import random_unit
 
@@ -17,6 +17,11 @@ def market_of(units, periods, hours=1.0, threads=1):
 
 def respond(market, bidders, prices):
     return market.respond(bidders, markets.node_prices(market, *prices))
+
+
+def alike(required):
+    """The first design under each row of requirements."""
+    return Bidders(np.zeros(len(required), dtype=np.int64), np.ones(len(required), dtype=np.int64), required)
 
 
 def random_prices(random, periods):
@@ -52,7 +57,7 @@ def test_pruning_loses_no_commitment_on_longer_horizons(seed):
     unit = random_unit(random, quadratic=seed % 2 == 0)
     market, prices = market_of([unit], 11), random_prices(random, 11)
     required = np.array([pattern for pattern, _ in reference.patterns(unit, 11, 1.0)], dtype=np.int8)
-    one_by_one = market.bidders._replace(designs=np.zeros(len(required), dtype=np.int64), required=required)
+    one_by_one = alike(required)
 
     profits = respond(market, one_by_one, prices).profit
 
@@ -74,7 +79,7 @@ def test_many_open_runs_get_more_room():
     market = market_of([unit], 96)
     prices = Prices(np.concatenate([np.linspace(5, 19, 60), np.linspace(21, 60, 36)]), np.zeros(96))
     starts = np.triu(np.ones((96, 96), dtype=np.int8))
-    one_by_one = market.bidders._replace(designs=np.zeros(96, dtype=np.int64), required=starts)
+    one_by_one = alike(starts)
 
     best = respond(market, market.bidders, prices).profit[0]
 
