@@ -15,6 +15,7 @@ from marketclear.model.errors import NEGLIGIBLE, Imbalance
 from marketclear.model.wording import amount, first_few
 
 MOST_NAMED = 6
+_MOST_CAUSES = 5
 _BINDING = 1e-6  # on prices
 
 
@@ -29,10 +30,11 @@ class Binding(NamedTuple):
 
 
 def limits_at_fault(limits: Limits, rows: Binding, prices: Floats, period: int, buses: Flags) -> list[str]:
-    """Among these buses. `prices` are by [bus, period]."""
+    """Among these buses. `prices` are by [bus, period]. The outages with the dearest limits come first."""
     case = limits.grid.case
     named: dict[tuple[str, str, str], set[int]] = defaultdict(set)  # by kind of limit, noun and outage
-    for row in np.flatnonzero((rows.period == period) & (rows.price > _BINDING)):
+    binding = np.flatnonzero((rows.period == period) & (rows.price > _BINDING))
+    for row in binding[np.argsort(-rows.price[binding].round(6), kind="stable")]:
         element, outage = int(rows.element[row]), int(rows.outage[row])
         line = int(limits.element_line[element])
         if not buses[case.lines.from_bus[limits.element_weights[[element]].indices]].any():
@@ -52,12 +54,14 @@ def limits_at_fault(limits: Limits, rows: Binding, prices: Floats, period: int, 
     gain = ((1.0 - links.loss_fraction) * ends[::-1] - ends).max(axis=0)
     named["limit", "link", ""].update(np.flatnonzero((gain > _BINDING) & buses[links.from_bus]).tolist())
     names = {"line": case.lines.name, "interface": case.interfaces.name, "link": links.name}
-    return [
+    causes = [
         f"the {limit} of {noun}{'s' * (len(members) > 1)}"
         f" {first_few([names[noun][member] for member in sorted(members)], MOST_NAMED)}{after}"
         for (limit, noun, after), members in sorted(named.items(), key=lambda item: item[0][0] != "limit")
         if members
-    ][:MOST_NAMED]
+    ]
+    more = len(causes) - _MOST_CAUSES
+    return [*causes[:_MOST_CAUSES], f"{more} further limits"] if more > 1 else causes
 
 
 def forced_overloads(limits: Limits, rows: Binding, overload: Floats) -> Iterator[Imbalance]:

@@ -38,6 +38,11 @@ class Order:
     def elements(self) -> Integers:
         return np.append(self.lines, len(self.lines) + self.interfaces)
 
+    def all_elements(self, element_line: Integers) -> Integers:
+        """With the angle limits that are elements of their own, which follow in the order of their lines."""
+        angle_limits = self.lines[element_line[len(self.elements) :]]
+        return np.append(self.elements, len(self.elements) + np.argsort(np.argsort(angle_limits)))
+
     def inverse(self) -> "Order":
         return Order(*(np.argsort(getattr(self, field.name)) for field in fields(self)))
 

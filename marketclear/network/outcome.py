@@ -61,10 +61,7 @@ class Outcome:
             for name in names
         }
         element, outage, period, price = self.limit_prices
-        angle_limits = order.lines[
-            element_line[len(order.elements) :]
-        ]  # are numbered in the order of their lines
-        elements = np.append(order.elements, len(order.elements) + np.argsort(np.argsort(angle_limits)))
+        elements = order.all_elements(element_line)
         outage = np.append(order.contingencies, NO_OUTAGE)[outage]
         return replace(
             self,

@@ -123,10 +123,9 @@ class NetworkAssembly(Assembly):
     def published_prices(self, point: Evaluation) -> NodalPrices:
         setting, order = self.market.setting, self.order
         element, outage, sign, period, price = binding_limits(point)
-        # Angle limits that stay hard on a line that may be overloaded have no MW to show a price for.
-        kept = (price > 0.0) & (element < len(order.elements))
+        kept = price > 0.0
         limits = LimitPrices(
-            order.elements[element[kept]],
+            order.all_elements(self.limits.element_line)[element[kept]],
             np.append(order.contingencies, -1)[outage[kept]],
             period[kept],
             setting.per_hour(sign * price)[kept],
