@@ -53,7 +53,13 @@ class NetworkRows:
     def added_to(self, rows: Rows, delivered: Floats) -> Rows:
         scale, overload = self._setting.megawatt, np.zeros(self.limits.lower.shape)
         overload[self.soft] = delivered[self._buses + 1 :] / scale
-        known = [(limit, period) for limit, period, _ in _limit_rows(rows)]
+        # What a rough answer passes the known limits by would else bring them back under like outages.
+        known, lacking = [], np.maximum(rows.requirement - rows.use(delivered), 0.0) / scale
+        passed = np.zeros_like(overload)
+        for limit, period, row in _limit_rows(rows):
+            known.append((limit, period))
+            passed[limit.element, period] = max(passed[limit.element, period], lacking[row])
+        overload += passed
         broken = self.limits.broken(
             self.injections(delivered), overload, TOLERANCE / scale, _MOST_PER_PERIOD, known
         )
