@@ -59,7 +59,7 @@ def choose_schedule(face: Face, offers: OfferGroups) -> tuple[Floats, Floats]:
     if is_route[choice.tied].any():
         choice.tied = choice.tied[~is_offer[choice.tied]]
         spills, linear = by_column(offers.rows("spilling")), np.zeros(len(width))
-        width[:] = np.abs(face.values).max() or 1.0
+        width[:] = np.abs(np.append(choice.values[is_offer], market.fixed_injections)).max() or 1.0
         if spills.any():
             forced = market.fixed_injections + offers.suppliers.injection.T @ offers.suppliers.lower
             width[spills] = np.where(forced > 0.0, forced, width[0]).ravel()

@@ -37,7 +37,7 @@ def test_cost_and_feasibility_agree_with_highs(seed):
         assert clear(case, **options).summary["cost"] == pytest.approx(expected, abs=1e-4)
 
 
-@pytest.mark.parametrize("keys", feasible([101, 102, 103, 105, 106, 107, 109, 110]))
+@pytest.mark.parametrize("keys", feasible([101, 102, 103, 105, 106, 107, 109, 1230]))
 def test_every_method_gives_prices_between_the_cost_of_the_last_and_of_the_next_mw(keys):
     case = make_case(**keys)
     oracle, (first, *others) = Oracle(case), (clear(case, **method) for method in METHODS.values())

@@ -19,7 +19,7 @@ from marketclear.network.market import Market, build_market
 from marketclear.network.offers import Offers, at_buses, collect_offers, fixed_injections, power_range, up_to
 from marketclear.network.options import Method
 from marketclear.network.search import find_optimum
-from marketclear.network.units import market_size
+from marketclear.network.units import Units, in_units, market_size
 
 _RESERVE_WORTH = 0.5  # below that of energy, so that reserve gives way first
 _OVERLOAD_WORTH = 1e4  # so far above relief that only a limit which relief cannot mend is passed
@@ -47,11 +47,14 @@ def least_relief(case: NetworkCase, limits: Limits, progress: ProgressCallback) 
 
 def _relief_market(case: NetworkCase, grid: Grid) -> tuple[Market, int]:
     """Offers cost nothing, and relief can cancel any injection. Also returns its first offer."""
+    enough = _FAR * (market_size(case) + np.nansum(np.abs(case.suppliers.initial_power))) or np.inf
+    case = in_units(
+        case, Units(), enough
+    )  # at no cost, vast offers would trade with each other in vast amounts
     groups = [group._replace(price=np.zeros_like(group.price)) for group in collect_offers(case, grid)]
     suppliers, fixed = groups[0], fixed_injections(case)
     most_short = np.maximum(-fixed, 0.0) + suppliers.injection.T @ np.maximum(-suppliers.lower, 0.0)
     most_excess = np.maximum(fixed, 0.0) + suppliers.injection.T @ np.maximum(suppliers.upper, 0.0)
-    enough = _FAR * (market_size(case) + np.nansum(np.abs(case.suppliers.initial_power))) or np.inf
     # Dearer early on, so that relief falls in the period that cannot be reached, not in those before it.
     worth = np.linspace(1.1, 1.0, case.periods)
 
