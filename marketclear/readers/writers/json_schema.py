@@ -8,16 +8,17 @@ from pydantic.json_schema import GenerateJsonSchema
 from marketclear.readers import limits
 from marketclear.readers.keys.key import CaseSpec, Holds, Key, ListSpec
 from marketclear.readers.markets.specs import SPECS
+from marketclear.readers.matpower.extension_keys import MATPOWER_EXTENSIONS
 
 Schema = dict[str, Any]
 
 _LABEL = {
     "type": ["string", "number", "boolean"]
 }  # an editor takes the names 7 and NO for a number and a flag
-_CSV_FILE = {"type": "string", "description": "A CSV file, relative to this file"}
+_CSV_FILE = {"type": "string", "description": "A CSV file or a workbook, relative to this file"}
 _CSV_COLUMN = {
     "type": "object",
-    "properties": {"file": _CSV_FILE, "column": _LABEL},
+    "properties": {"file": _CSV_FILE, "sheet": _LABEL, "column": _LABEL},
     "required": ["file"],
     "additionalProperties": False,
 }
@@ -47,6 +48,11 @@ def _market(spec: CaseSpec) -> Schema:
         **{name: _value(key) for name, key in spec.settings.items()},
         **{name: _list(listed) for name, listed in spec.lists.items()},
     }
+    if "lines" in spec.lists:
+        properties["matpower"] = _closed(
+            {name: _value(key) for name, key in MATPOWER_EXTENSIONS.items()},
+            description="Further data to read with the MATPOWER file that `extends` names",
+        )
     needed = [name for name, listed in spec.lists.items() if listed.required]
     instead = [other for name in needed for other in spec.lists[name].unless]
     enough = [needed, *([name] for name in (*instead, "extends"))]
@@ -58,7 +64,8 @@ def _list(spec: ListSpec) -> Schema:
     record = _closed({name: _value(key) for name, key in spec.keys.items()}, required=required)
     items = {"anyOf": [record, _LABEL]} if spec.bare_names else record
     word = [{"const": "all"}] if spec.takes_all else []
-    return {"description": spec.meaning, "anyOf": [{"type": "array", "items": items}, *word, _CSV_FILE]}
+    forms = [{"type": "array", "items": items}, *word, _CSV_FILE, _CSV_COLUMN]
+    return {"description": spec.meaning, "anyOf": forms}
 
 
 def _edit(spec: ListSpec) -> Schema:
@@ -82,6 +89,8 @@ def _value(key: Key) -> Schema:
 
 
 def _scalar(key: Key) -> Schema:
+    if key.holds is Holds.TAGS:
+        return {"type": "object", "additionalProperties": _LABEL}
     if key.choices:
         return {"enum": list(key.choices)}
     if key.holds in (Holds.NAME, Holds.TEXT):
