@@ -17,6 +17,7 @@ from marketclear.model.arrays import Floats
 _REGULARISATION = 1e-10
 _LAST_CHANCE = 1e-5  # a stalled run is still polished if it came this near
 _OVERTIME = 5  # iterations past the target, for nearly tied bounds to part and the polish to succeed
+_LONG_STEP = 0.7
 _DEFAULTS = Tolerances()
 
 
@@ -75,7 +76,7 @@ def _iterate(
             best, least_error = point, residuals.error
         if iteration >= deadline:
             break
-        point = _advance(conditions, point, residuals)
+        point = _advance(conditions, point, residuals, tolerances.correctors)
 
     conditions.rescale(best)
     if least_error < tolerances.target:
@@ -111,7 +112,7 @@ def _measure(conditions: Conditions, point: Iterate) -> _Residuals:
     return _Residuals(rows, sides, stationarity, forces, infeasibility, gap)
 
 
-def _advance(conditions: Conditions, point: Iterate, residuals: _Residuals) -> Iterate:
+def _advance(conditions: Conditions, point: Iterate, residuals: _Residuals, correctors: int) -> Iterate:
     """One factorisation, a predictor aimed at the optimum, and a corrector aimed at the central path."""
     weights = conditions.plain_sum @ (point.multipliers / point.slacks)
     conditions.factor(weights, conditions.fixed, _REGULARISATION)
@@ -129,7 +130,21 @@ def _advance(conditions: Conditions, point: Iterate, residuals: _Residuals) -> I
     target = barrier - trust * predictor.slacks * predictor.multipliers
     accuracy = max(1e-2 * min(residuals.error, 1e-3), 1e-12)
     corrector = _direction(conditions, point, residuals, target, accuracy)
-    primal, dual = _step_lengths(conditions, point, corrector, 1.0 - min(max(residuals.error, 1e-4), 1e-2))
+    safety = 1.0 - min(max(residuals.error, 1e-4), 1e-2)
+    primal, dual = _step_lengths(conditions, point, corrector, safety)
+    for _ in range(correctors):
+        if min(primal, dual) > _LONG_STEP:
+            break
+        # Gondzio's corrector: the products that a longer step would leave far from the barrier are pulled in.
+        products = (point.slacks + min(1.5 * primal + 0.2, 1.0) * corrector.slacks) * (
+            point.multipliers + min(1.5 * dual + 0.2, 1.0) * corrector.multipliers
+        )
+        target = target + np.maximum(products.clip(0.1 * barrier, 10.0 * barrier) - products, -10.0 * barrier)
+        centred = _direction(conditions, point, residuals, target, accuracy)
+        lengths = _step_lengths(conditions, point, centred, safety)
+        if sum(lengths) < 1.02 * (primal + dual):
+            break
+        corrector, (primal, dual) = centred, lengths
     return Iterate(
         point.entries + primal * corrector.entries,
         point.row_duals + dual * corrector.row_duals,

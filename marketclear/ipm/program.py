@@ -57,6 +57,7 @@ class Tolerances:
     polish_below: float = 1e-8  # from here on, try to step onto the optimal face; 0 never does
     most_iterations: int = 200
     patience: int = 25  # iterations without progress before giving up
+    correctors: int = 0  # further ones in an iteration, for programs on which steps are short
 
 
 class Iterate(NamedTuple):

@@ -65,7 +65,7 @@ def _by_interior_point(model: SparseModel, price_scale: float, watch: Watch) -> 
     from scipy.sparse import csc_array
 
     from marketclear.ipm.predictor_corrector import solve_program
-    from marketclear.ipm.program import Program
+    from marketclear.ipm.program import Program, Tolerances
     from marketclear.linalg.ldl import LdlNewton
 
     # Shares of a participant are measured in its MW, like the other columns.
@@ -86,7 +86,7 @@ def _by_interior_point(model: SparseModel, price_scale: float, watch: Watch) -> 
         row_upper=model.row_upper / row_size,
     )
     newton = LdlNewton(program.matrix, price_scale / _TYPICAL_MEGAWATTS)
-    solution = solve_program(program, newton, each_step=watch.check)
+    solution = solve_program(program, newton, Tolerances(patience=60, correctors=4), each_step=watch.check)
     if not solution.usable:
         return None
     values = solution.values / column_size
