@@ -37,6 +37,7 @@ class Unit:
     ramp_down: float = inf  # MW/h, on output above p_min
     startup_limit: float = inf  # MW of output plus reserve in the first period of a run
     shutdown_limit: float = inf  # the same in the last
+    reserve_in_shutdown_limit: bool = True  # if false, `shutdown_limit` bounds output alone
     must_run: bool = False
     bus: int = 0  # an index into the buses of the case's network
 

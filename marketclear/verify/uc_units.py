@@ -58,8 +58,12 @@ class UnitSchedule:
         )
 
         initial = np.array([_initial_power(unit) for unit in self.units])
-        what, limit = "power plus reserve before the stop", self.field("shutdown_limit")
-        audit.at_most(what, offered.lagged(initial), limit, "shutdown_limit", self.stops)
+        limit, with_reserve = self.field("shutdown_limit"), self.field("reserve_in_shutdown_limit") > 0
+        for what, amount, stops in (
+            ("power plus reserve before the stop", offered, self.stops & with_reserve),
+            ("power before the stop", self.power, self.stops & ~with_reserve),
+        ):
+            audit.at_most(what, amount.lagged(initial), limit, "shutdown_limit", stops)
 
         above_minimum = self.power - p_min * self.on
         rise = above_minimum - above_minimum.lagged(initial - (p_min * self.was_on[:, :1])[:, 0])

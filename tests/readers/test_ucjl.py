@@ -59,7 +59,7 @@ def test_every_section_becomes_hourly_records(load):
         **{"name": "coal", "p_min": 10, "p_max": 50, "cost_curve": ((10, 200), (30, 600), (50, 1400))},
         **{"startup_tiers": ((2, 80), (5, 120)), "min_up_hours": 3, "min_down_hours": 2, "must_run": True},
         **{"initial_hours": 4, "initial_power": 20, "ramp_up": 30, "ramp_down": 90},
-        **{"startup_limit": 12, "shutdown_limit": 14, "bus": 0},
+        **{"startup_limit": 12, "shutdown_limit": 14, "reserve_in_shutdown_limit": False, "bus": 0},
     )
     assert case.units[1] == Unit(
         **{"name": "block", "p_min": 7, "p_max": 7, "cost_curve": ((7, 180),), "startup_tiers": ((1, 0),)},
@@ -123,7 +123,6 @@ def test_the_horizon_holds_without_any_series_and_buses_without_lines_balance_to
         ({"Initial power (MW)": 0, "Ramp up limit (MW)": 50}, "initial_power", 10, "initial power"),
         ({"Initial power (MW)": 55}, "initial_power", 50, "initial power"),
         ({"Maximum daily starts": 2}, "name", "coal", "'Maximum daily starts': left out"),
-        ({"Must run?": False}, "must_run", False, "shut-down limit"),
         ({"Ramp down limit (MW)": 5}, "ramp_down", 10, "ramp down"),
         ({"Minimum downtime (h)": 1}, "min_down_hours", 1, "first delay"),
         (

@@ -20,7 +20,8 @@ def _costs(random, p_min, p_max, quadratic):
     return {"cost_curve": tuple(zip(power.tolist(), cost.tolist(), strict=True))}
 
 
-def random_unit(random, name="G", *, quadratic=False, hours=1.0):
+def random_unit(random, name="G", *, quadratic=False, hours=1.0, periods=None):
+    """With `periods`, it may also have the rarer keys, some of which are series."""
     p_min = float(random.choice([0, 10, 25, 40]))
     p_max = p_min + float(random.choice([0, 30, 60, 100, 100]) if p_min else 80)
     keys = _costs(random, p_min, p_max, quadratic)
@@ -48,15 +49,26 @@ def random_unit(random, name="G", *, quadratic=False, hours=1.0):
     if keys.get("initial_hours", -1) > 0:
         keys["initial_power"] = float(random.choice([p_min, (p_min + p_max) / 2, p_max]))
         keys["must_run"] = bool(random.random() < 0.15)
-    return Unit(name=name, p_min=p_min, p_max=p_max, **keys)
+    unit = Unit(name=name, p_min=p_min, p_max=p_max, **keys)
+    return _with_rarer_keys(random, unit, periods) if periods else unit
 
 
-def random_case(seed, *, units=4, periods=4, quadratic=False):
+def _with_rarer_keys(random, unit, periods):
+    return dataclasses.replace(unit, reserve_in_shutdown_limit=bool(random.random() < 0.5))
+
+
+def random_case(seed, *, units=4, periods=4, quadratic=False, rarer_keys=False):
     """About a third of these cases are infeasible."""
     random = np.random.default_rng(seed)
     hours = float(random.choice([1.0, 1.0, 0.25, 2.0]))
     fleet = [
-        random_unit(random, f"G{number}", quadratic=quadratic and random.random() < 0.7, hours=hours)
+        random_unit(
+            random,
+            f"G{number}",
+            quadratic=quadratic and random.random() < 0.7,
+            hours=hours,
+            periods=periods if rarer_keys else None,
+        )
         for number in range(units - 1)
     ]
     if random.random() < 0.4:

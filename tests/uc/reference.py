@@ -63,7 +63,8 @@ def add_dispatch(model, unit, pattern, weight, hours):
         if on and not was_on:
             cap = min(cap, unit.startup_limit)
         if on and period + 1 < len(pattern) and not pattern[period + 1]:
-            cap = min(cap, unit.shutdown_limit)
+            limited = power + reserve if unit.reserve_in_shutdown_limit else power
+            model.addConstr(limited - min(unit.shutdown_limit, big) * weight <= 0)
         above = power - unit.p_min * on * weight
         model.addConstr(above >= 0)
         model.addConstr(power + reserve - cap * weight <= 0)

@@ -45,6 +45,7 @@ RULES = [
     ({"startup_limit": 30}, [30, 100], [0, 31], 2, "startup_limit"),
     ({"startup_limit": 30, **ON}, [100, 0, 30], [100, 0, 31], 3, "startup_limit"),
     ({"shutdown_limit": 30}, [30, 0, 100], [31, 0, 100], 2, "shutdown_limit"),
+    ({"shutdown_limit": 30, "reserve_in_shutdown_limit": False}, [30, 0], [31, 0], 2, "shutdown_limit"),
     ({"shutdown_limit": 30, "initial_power": 31, **ON}, [30, 0], [0, 0], 1, "shutdown_limit"),
 ]
 
@@ -64,6 +65,7 @@ def test_a_rule_is_held_exactly(fields, allowed, forbidden, period, key):
         ({"ramp_up": 20}, [20, 40], 10),  # and the reserve of period 1 does not count against period 2
         ({"startup_limit": 30}, [20, 100], 10),
         ({"shutdown_limit": 30}, [20, 0], 10),
+        ({"shutdown_limit": 30, "reserve_in_shutdown_limit": False}, [20, 0], 80),
         ({"ramp_down": 5}, [15, 0], 85),
         ({}, [0, 10], 0),
     ],

@@ -28,7 +28,8 @@ def limits_on_more(fleet: Fleet, on: Flags, output: Floats, period: int) -> np.n
         "minimum up time": ~running & (limits["min_up"] > 1) & ~was_on,
         "minimum output": ~running,
         "ramp up": ramp_room < limits["headroom"] - TOLERANCE,
-        "shut-down limit": stops & (cap < limits["headroom"]),
+        "shut-down limit": stops
+        & ((cap < limits["headroom"]) | (limits["stop_output"] < limits["ramp_down"])),
         "ramp down": (limits["ramp_down"] < limits["headroom"]) & _falls_fully(fleet, output, period + 1),
     }
     return np.select(list(reasons.values()), list(reasons), "capacity")

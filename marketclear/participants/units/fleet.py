@@ -169,7 +169,7 @@ def _limits(unit: Unit, setting: Setting, cost_rows: int) -> tuple[float, ...]:
         ramp_up,
         ramp_down,
         min(unit.startup_limit - unit.p_min, ramp_up),
-        stop_cap,
+        stop_cap if unit.reserve_in_shutdown_limit or stop_cap < 0.0 else headroom,
         min(stop_cap, ramp_down),
         _initial_output(unit),
         max(_whole_periods(unit.min_up_hours, setting), 1),

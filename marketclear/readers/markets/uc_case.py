@@ -71,6 +71,7 @@ def _units(records: Records, buses: Buses) -> tuple[Unit, ...]:
     fields["name"] = records.texts("name")
     fields["bus"] = buses.indices(records, "bus").tolist()
     fields["must_run"] = _must_run(records, numbers)
+    fields["reserve_in_shutdown_limit"] = records.flags("reserve_in_shutdown_limit").tolist()
     fields["startup_tiers"] = _startup_tiers(records)
     fields["cost_curve"] = [
         curve and _fit_curve(records, row, curve, fields["p_min"][row], fields["p_max"][row])

@@ -7,6 +7,7 @@ from marketclear.readers import limits
 from marketclear.readers.keys.key import Key, ListSpec, by_name, upper_limit
 from marketclear.readers.markets.common_keys import (
     COST_CURVE,
+    FLAG,
     LINEAR,
     MUST_RUN,
     NO_LOAD,
@@ -62,6 +63,7 @@ _UNIT = by_name(
     *RAMPS,
     upper_limit("startup_limit", "Output plus reserve in the first period of a run, MW"),
     upper_limit("shutdown_limit", "Output plus reserve in the last period of a run, MW"),
+    Key("reserve_in_shutdown_limit", FLAG, "If false, shutdown_limit bounds output alone", default=True),
     MUST_RUN,
 )
 _RENEWABLE = by_name(

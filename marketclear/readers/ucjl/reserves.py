@@ -56,7 +56,5 @@ def _eligibility(unit: Entry) -> list[Any]:
 
 
 def _note_other_rules(entry: Entry, unit: dict[str, Any], is_versioned: bool) -> None:
-    if unit["p_min"] <= unit["shutdown_limit"] < unit["p_max"] and not unit["must_run"]:
-        entry.note("reserve counts toward the shut-down limit, which in UnitCommitment.jl it does not")
     if is_versioned and unit["ramp_down"] * entry.reading.step_hours < unit["p_max"] - unit["p_min"]:
         entry.note("reserve does not count in the ramp down, which in UnitCommitment.jl from 0.2.2 it does")

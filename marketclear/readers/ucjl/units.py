@@ -21,6 +21,7 @@ UNIT_KEYS = {
     "ramp_down": "Ramp down limit (MW)",
     "startup_limit": "Startup limit (MW)",
     "shutdown_limit": "Shutdown limit (MW)",
+    "reserve_in_shutdown_limit": "Shutdown limit (MW)",
     "initial_hours": "Initial status (h)",
     "initial_power": "Initial power (MW)",
     "must_run": "Must run?",
@@ -48,6 +49,7 @@ def read_unit(entry: Entry) -> Unit:
         "cost_curve": [[power, cost / hours] for power, cost in curve],
         "startup_tiers": _tiers(entry),
         "must_run": _must_run(entry),
+        "reserve_in_shutdown_limit": unit["shutdown_limit"] == inf,
     }
     if unit["startup_limit"] < unit["p_min"]:
         entry.note("the start-up limit is raised to the least output, as in UnitCommitment.jl")

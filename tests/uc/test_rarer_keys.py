@@ -1,0 +1,76 @@
+"""Units with the keys that few cases use, against enumeration. Each solve also passes the checker."""
+
+import math
+
+import numpy as np
+import pytest
+
+from marketclear import clear_uc
+from marketclear.highs.integer import Effort
+from marketclear.model.errors import InfeasibleError
+from marketclear.model.watch import Watch
+from marketclear.participants.kind import Scope
+from marketclear.uc.dual.function import evaluate
+from marketclear.uc.search.incumbent import Incumbent
+from tests.uc import reference
+from tests.uc.markets import market_of
+from tests.uc.random_cases import random_case, random_unit
+from tests.uc.test_relaxation import relaxed_value, whole_relaxation
+from tests.uc.test_response import market_of as market_of_units
+from tests.uc.test_response import random_prices, respond
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_best_response_equals_enumeration(seed):
+    random = np.random.default_rng(seed)
+    periods, hours = int(random.integers(1, 7)), float(random.choice([1.0, 0.25, 2.0]))
+    unit = random_unit(random, quadratic=seed % 2 == 0, hours=hours, periods=periods)
+    market, prices = market_of_units([unit], periods, hours), random_prices(random, periods)
+    profits = {
+        pattern: reference.pattern_profit(unit, pattern, hours, *prices) - starts
+        for pattern, starts in reference.patterns(unit, periods, hours)
+    }
+
+    answer = respond(market, market.bidders, prices)
+
+    best = pytest.approx(max(profits.values(), default=-math.inf), abs=1e-5)
+    assert answer.profit[0] == best
+    assert bool(market.parts[0].kind.contradictions()) == (answer.profit[0] == -math.inf)
+    if answer.profit[0] > -math.inf:
+        assert profits[tuple(answer.on[0])] == best
+        revenue = hours * np.sum(answer.quantity[0] * prices)
+        assert revenue - np.sum(market.costs(market.bidders.designs, answer.on, answer.quantity)) == best
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_cost_hull_and_every_rule(seed):
+    case = random_case(seed, rarer_keys=True)
+    optimum = reference.linear_optimum(case)
+    if optimum == math.inf:
+        with pytest.raises(InfeasibleError):
+            clear_uc(case)
+        return
+
+    result = clear_uc(case, compare=True)
+
+    assert result.summary["cost"] == pytest.approx(optimum, abs=1e-5)
+    assert result.summary["dual_bound"] == pytest.approx(reference.linear_optimum(case, hull=True), abs=1e-5)
+    assert not [warning for warning in result.warnings if "failed" in warning]
+    market, prices = market_of(case), result.details["rule_prices"]
+    relaxed = {key: prices[key][prices["rule"] == "relaxed"] for key in ("energy_price", "reserve_price")}
+    assert relaxed_value(market, relaxed) == pytest.approx(whole_relaxation(market), rel=1e-8, abs=1e-6)
+    best = Incumbent(market, evaluate(market, market.bidders, market.rows, market.first_prices), 0.0, Watch())
+    bound = best.search_all(Scope(market.bidders.required[market.design_of_member]), Effort(gap=0.0)).bound
+    assert bound == pytest.approx(optimum, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_quadratic_cost(seed):
+    case = random_case(seed, units=3, periods=3, quadratic=True, rarer_keys=True)
+    try:
+        result = clear_uc(case, compare=True)
+    except InfeasibleError:
+        assert reference.enumerated_optimum(case) == math.inf
+    else:
+        assert result.summary["cost"] == pytest.approx(reference.enumerated_optimum(case), abs=1e-5)
+        assert not [warning for warning in result.warnings if "failed" in warning]
