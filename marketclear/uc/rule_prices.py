@@ -52,7 +52,7 @@ def relaxed_prices(market: Market, dual: Dual, watch: Watch) -> Evaluation:
         is_relaxed |= gains
         hulls = list(_hulls(market, relaxations, is_relaxed))
         finish = Finish(market, market.bidders, (point.rows, point.prices), _FIRST_WIDTH, watch, hulls)
-        finish.remember(*(np.concatenate(column) for column in zip(*commitments, strict=True)))
+        finish.remember(*commitments)
         point, commitments, is_exact = _proven(finish, stage, watch), finish.commitments, True
 
 

@@ -52,8 +52,8 @@ class Dual:
         return self.finish.mix.running if self.finish and self.finish.mix else self.planes.running
 
     @property
-    def commitments(self) -> list[tuple[Integers, Flags]]:
-        return self.finish.commitments if self.finish else [(self.planes.cuts.bidder, self.planes.cuts.on)]
+    def commitments(self) -> tuple[Integers, Flags]:
+        return self.finish.commitments if self.finish else (self.planes.cuts.bidder, self.planes.cuts.on)
 
     @property
     def is_exact(self) -> bool:

@@ -50,29 +50,35 @@ class Finish:
         market: Market,
         bidders: Bidders,
         start: tuple[Rows, Floats],
-        width: float,
+        width: Floats | float,
         watch: Watch,
         hulls: Hulls | None = None,
     ) -> None:
         self.market, self.bidders, self._watch = market, bidders, watch
         self._hulls = hulls or [(rows, kind.hull(own)) for kind, rows, own in market.by_kind(bidders)]
-        self.commitments: list[tuple[Integers, Flags]] = []  # all that the hulls were made from
+        self._commitments: list[tuple[Integers, Flags]] = []
         self.rows, self._expected = start
         self._grown = True
         self.best = self._ask(self._expected)
         self.upper_bound = inf
         self.mix: Mix | None = None
         self.done = False
-        self._width = np.full(len(self.rows), max(width, _LEAST_WIDTH) * market.price_scale)
+        self._width = np.maximum(width, np.full(len(self.rows), _LEAST_WIDTH)) * market.price_scale
         self._explores, self._closed, self._idle_rounds = bool((bidders.required == FREE).any()), False, 0
 
     @property
     def gap(self) -> float:
         return self.market.relative(self.upper_bound - self.best.value, self.best.value)
 
+    @property
+    def commitments(self) -> tuple[Integers, Flags]:
+        """All that the hulls were made from, and their bidders."""
+        bidders, on = zip(*self._commitments, strict=True)
+        return np.concatenate(bidders), np.concatenate(on)
+
     def remember(self, bidders: Integers, on: Flags) -> None:
         """Takes in feasible commitments of these bidders."""
-        self.commitments.append((bidders, on))
+        self._commitments.append((bidders, on))
         for rows, hull in self._hulls:
             own = np.isin(bidders, rows)
             hull.remember(np.searchsorted(rows, bidders[own]), on[own])
@@ -151,7 +157,7 @@ class Finish:
         for rows, hull in self._hulls:
             responses, is_new = hull.respond(node_prices, self._watch)
             answers.append((rows, responses))
-            self.commitments.append((rows[is_new], responses.on[is_new]))
+            self._commitments.append((rows[is_new], responses.on[is_new]))
             self._grown = self._grown or bool(is_new.any())
         return evaluation(
             self.market, self.bidders, self.rows, prices, node_prices, self.market.gathered(answers)

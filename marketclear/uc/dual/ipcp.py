@@ -76,6 +76,8 @@ class CuttingPlanes:
         It is infinite while the box binds, which is then widened, or the mix breaks a row, which is added.
         """
         master, tolerance = self._master.master, _FEASIBILITY * self.market.power_scale
+        if len(master.requirement) < len(self.best.rows):
+            return np.inf
         weights = feasible_weights(master, self._centre, self.best.rows.one_sided, tolerance)
         if weights is None:
             self.box.force_open(master, self._centre)

@@ -1,5 +1,7 @@
 """From the dual solution to the final schedule: dive, improve, and prove where that is asked or cheap."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from marketclear.model.arrays import Flags
@@ -8,15 +10,16 @@ from marketclear.uc.dual.exact import Dual
 from marketclear.uc.search.dispatch import feasible_commitment
 from marketclear.uc.search.dive import Dive
 from marketclear.uc.search.incumbent import Incumbent
-from marketclear.uc.search.mix import rounded_up
+from marketclear.uc.search.doubts import rounded_up
 from marketclear.uc.search.neighbourhood import Work, improve
+from marketclear.uc.search.nodes import FinishNode, PlanesNode
 from marketclear.uc.search.regret import regrets
 from marketclear.uc.search.repair import repair
 from marketclear.uc.search.whole import close_gap
 
 # How readily each dive rounds small units up. Large markets do best with the first, and need no second.
 _GENEROSITIES = (1.0, 4.0)
-_DIVES_FROM = 5e-5  # the gap that the cutting planes must have reached, since a dive prices by them
+_PLANES_SERVE = 2.5e-5  # the gap that the cutting planes must have reached for a dive to price by them
 _BLUR = 1e-3  # of a participant, which is not rounded up
 # Open places up to which HiGHS gets the whole problem unasked: to the optimum, or to the gap sought.
 _SMALL, _MEDIUM = 150, 500
@@ -36,14 +39,9 @@ def first_schedule(best: Incumbent, dual: Dual) -> bool:
 def search_schedule(best: Incumbent, dual: Dual, prove: bool) -> bool:
     """Leaves the outcome in `best`. False if the case is proven infeasible."""
     market, near = best.market, _rounded(best, dual)
-    if dual.planes_gap > _DIVES_FROM:
-        best.offer_commitment(near)
-    for generosity in _GENEROSITIES if dual.planes_gap <= _DIVES_FROM else ():
-        dive = Dive(dual.planes, best.gap, best.watch, generosity)
-        best.offer(dive.run(best.cost))
+    for dive in _dives(best, dual):
+        dive.run()
         near = near if dive.last_commitment is None else dive.last_commitment
-        if best.within(best.gap):
-            break
     places = int(np.sum(market.bidders.size @ (market.bidders.required == FREE)))
     if best.within(min(best.gap, _OPTIMAL) if places <= _SMALL else best.gap):
         return True
@@ -53,10 +51,22 @@ def search_schedule(best: Incumbent, dual: Dual, prove: bool) -> bool:
     if places <= _SMALL:
         close_gap(best, regret, _OPTIMAL, _SMALL_NODES)
     else:
-        improve(best, regret, _work(places, best.gap))
+        improve(best, regret, _work(places, best.gap, market.periods_per_hour))
     if prove or _SMALL < places <= _MEDIUM:
         close_gap(best, regret, max(best.gap, _OPTIMAL), None if prove else _MEDIUM_NODES)
     return True
+
+
+def _dives(best: Incumbent, dual: Dual) -> Iterator[Dive]:
+    """Each only if those before it have left the gap open."""
+    by_planes = dual.planes_gap <= _PLANES_SERVE
+    for generosity in _GENEROSITIES if by_planes else ():
+        if not best.within(best.gap):
+            yield Dive(PlanesNode(dual.planes, best.watch), best, generosity)
+    if (not by_planes or best.schedule is None) and dual.finish and dual.finish.upper_bound < np.inf:
+        best.offer_commitment(_rounded(best, dual))
+        if not best.within(best.gap):
+            yield Dive(FinishNode(dual.finish, best.watch), best, _GENEROSITIES[0])
 
 
 def _rounded(best: Incumbent, dual: Dual) -> Flags:
@@ -64,8 +74,11 @@ def _rounded(best: Incumbent, dual: Dual) -> Flags:
     return feasible_commitment(best.market, wanted, best.dual.node_prices)
 
 
-def _work(places: int, gap: float) -> Work:
-    """The fixed amount of work: more for a larger case, and up to ten times more for a gap below 0.1%."""
+def _work(places: int, gap: float, hour: int) -> Work:
+    """The fixed amount of work: more for a larger case, and up to ten times more for a gap below 0.1%.
+
+    An iteration costs more where an `hour` has more periods.
+    """
     finer = np.clip((1e-3 / max(gap, _OPTIMAL)) ** 2, 1.0, 10.0)
     pairs = np.clip(places // _PLACES_PER_PAIR, 1, _MOST_PAIRS)
-    return Work(round(pairs * finer), round(_MOST_ITERATIONS * finer))
+    return Work(round(pairs * finer), round(_MOST_ITERATIONS * finer / hour))

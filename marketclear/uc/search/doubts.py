@@ -7,7 +7,8 @@ import numpy as np
 
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.participants.kind import ON, Bidders, Requirements
-from marketclear.uc.dual.ipcp import CuttingPlanes
+from marketclear.uc.market import Market
+from marketclear.uc.search.nodes import Node
 
 _ALTERNATIVES = 3
 
@@ -21,12 +22,12 @@ class Decision(NamedTuple):
 class Doubts:
     """A share of a unit below `blur` is taken for the interior point's imprecision, not for doubt."""
 
-    def __init__(self, planes: CuttingPlanes, blur: float) -> None:
-        self.planes, self.blur, self._starts, bidders = planes, blur, planes.starts, planes.bidders
-        self._running = planes.running
+    def __init__(self, market: Market, node: Node, blur: float) -> None:
+        self.node, self.blur, bidders = node, blur, node.bidders
+        self._running = node.running
         doubt = np.minimum(self._running, bidders.size[:, None] - self._running)
         self._open: Flags = doubt > blur
-        worth = planes.market.capacity[bidders.designs] * planes.market.price_scale
+        worth = market.capacity[bidders.designs] * market.price_scale
         # In $ at a typical price: the output that is in doubt, and what rounding up would add.
         self.stake = worth * (doubt * self._open).sum(axis=1)
         self._added = worth * ((np.ceil(self._running - blur) - self._running).clip(0.0) * self._open).sum(
@@ -41,9 +42,9 @@ class Doubts:
         Running in all of them comes first if it adds little. Turning a small unit off would only pass its
         share to the next one, and in the end to a large one.
         """
-        rows, is_open = slice(*self._starts[bidder : bidder + 2]), self._open[bidder]
+        is_open = self._open[bidder]
         weights: defaultdict[bytes, float] = defaultdict(float)
-        for on, weight in zip(self.planes.cuts.on[rows], self.planes.weights[rows], strict=True):
+        for on, weight in zip(*self.node.commitments(bidder), strict=True):
             weights[on[is_open].tobytes()] += weight
         heaviest, *others = sorted(weights, key=weights.__getitem__, reverse=True)[:_ALTERNATIVES]
         choices = [heaviest, *(states for states in others if weights[states] > self.blur)]
@@ -52,7 +53,7 @@ class Doubts:
         )
         decisions = []
         for states in dict.fromkeys(choices):
-            required = self.planes.bidders.required[bidder].copy()
+            required = self.node.bidders.required[bidder].copy()
             required[is_open] = np.frombuffer(states, dtype=np.int8)
             decisions.append(Decision(bidder, max(int(weights[states] + self.blur), 1), required))
         return decisions
