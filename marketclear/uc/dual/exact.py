@@ -17,6 +17,7 @@ _EXACT_FROM = 1e-6  # whoever asks for a gap this small gets the last digits too
 
 _HANDOVER = 2e-5  # the gap at which the finish takes over
 _PATIENCE = 12  # rounds in which the cutting planes must halve their gap
+_FEW_ROUNDS = 60
 _FIRST_SCREENING = 1e-2  # the gap from which the mix says which rows are broken
 # The cutting planes' Newton system is dense in the rows. It pays while they are few, or the bidders many.
 _FEW_ROWS, _ROWS_PER_BIDDER = 400, 2
@@ -31,7 +32,8 @@ class Dual:
         self.finish: Finish | None = None
         self._rounds: list[Round] = []
         self._upper_bound = inf
-        self.planes_gap = inf
+        self.planes_are_quick = False  # they have converged, and in few rounds
+        self._planes_gap = inf
         self._cuts_on = len(market.bidders.size) > 0 and len(market.rows) <= max(
             _FEW_ROWS, _ROWS_PER_BIDDER * len(market.bidders.size)
         )
@@ -69,7 +71,7 @@ class Dual:
         while not self.done:
             if self._cuts_on:
                 self._cut()
-                self._note(self.planes.newton_steps, self.planes_gap)
+                self._note(self.planes.newton_steps, self._planes_gap)
                 continue
             self.finish = self.finish or self._start_finish()
             self.finish.advance(least=self._gap <= _EXACT_FROM)
@@ -81,7 +83,7 @@ class Dual:
         value = planes.best.value
         planes.advance(0.2 * aim * market.size_of(planes.best.value), self._watch)
         require_bounded(market, planes.best)
-        self.planes_gap = gap = market.relative(planes.box_gap, planes.best.value)
+        self._planes_gap = gap = market.relative(planes.box_gap, planes.best.value)
         rows = planes.best.rows
         if gap <= aim:
             self._upper_bound = min(self._upper_bound, planes.upper_bound())
@@ -93,10 +95,11 @@ class Dual:
             self._gap_to_halve, self._rounds_left = gap if planes.best.rows is rows else inf, _PATIENCE
         is_there = market.relative(self._upper_bound - planes.best.value, planes.best.value) <= aim
         self._cuts_on = self._rounds_left > 0 and not is_there
+        self.planes_are_quick = is_there and len(self._rounds) < _FEW_ROUNDS
 
     def _start_finish(self) -> Finish:
         planes, market = self.planes, self.market
-        width = min(3.0 * sqrt(self.planes_gap), 0.3)
+        width = min(3.0 * sqrt(self._planes_gap), 0.3)
         finish = Finish(market, market.bidders, (planes.best.rows, planes.best.prices), width, self._watch)
         finish.remember(planes.cuts.bidder, planes.cuts.on)
         return finish

@@ -7,14 +7,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from marketclear.model.arrays import Flags, Integers
+from marketclear.model.arrays import Flags
 from marketclear.model.progress import Progress
-from marketclear.model.watch import Watch
-from marketclear.participants.kind import Bidders
-from marketclear.uc.search.nodes import Node
-from marketclear.uc.search.incumbent import Incumbent
-from marketclear.uc.search.dispatch import Schedule, dispatch, feasible_commitment
+from marketclear.uc.search.dispatch import feasible_commitment
 from marketclear.uc.search.doubts import Decision, Doubts, rounded_up, split
+from marketclear.uc.search.incumbent import Incumbent
+from marketclear.uc.search.nodes import Node
 
 _BLURS = (0.03, 0.006, 0.001, 0.0002)  # each is used only if rounding at the one before was infeasible
 _BATCH, _LARGEST_BATCH = 0.25, 0.6  # of the bidders in doubt, settled in one step
@@ -28,11 +26,14 @@ _CHEAP = 0.2  # a step that costs more is tried in other ways too
 _SMALL_STAKE = 0.5
 _TRIFLE = 0.04  # what rounding up the smallest bidders may add in one step
 
+
 class Dive:
     def __init__(self, root: Node, best: Incumbent, generosity: float) -> None:
         self._root, self._best, self._market = root, best, best.market
         self._size = self._market.size_of(root.best.value)
-        self._room = float(np.clip(best.gap, 2e-4, 5e-3)) * self._size  # $; a finer gap is for the later search
+        self._room = (
+            float(np.clip(best.gap, 2e-4, 5e-3)) * self._size
+        )  # $; a finer gap is for the later search
         self._batch, self._generosity = _BATCH, generosity
         self.last_commitment: Flags | None = None  # worth searching around, even if it was infeasible
 
@@ -46,8 +47,6 @@ class Dive:
             self._best.watch.report(Progress("first schedule", step))
             doubts = Doubts(self._market, node, blurs[0])
             stake = float(doubts.stake.sum())
-            import os,time #DBG
-            if os.environ.get("D"): print(step,len(doubts.in_doubt),f"rise {self._rise(node)/self._size:.5f} stake {stake/self._size:.4f} best {self._best.cost/self._root.best.value-1:.5f}",len(node.best.rows),round(time.process_time(),1),flush=True) #DBG
             if not doubts.in_doubt:
                 blurs.pop(0)
                 if self._finish(doubts, node.best.value + _HOPELESS * self._size) or not blurs:
@@ -59,7 +58,9 @@ class Dive:
             is_time_to_try = room_left > 0.0 and step % _PATIENCE == _PATIENCE - 1
             room_left = max(room_left, _ACCURACY * self._rise(node))
             if is_time_to_try or stake < _SMALL_STAKE * min(room_left, tried_at):
-                if self._finish(doubts, node.best.value + 0.8 * room_left) or self._best.within(self._best.gap):
+                if self._finish(doubts, node.best.value + 0.8 * room_left) or self._best.within(
+                    self._best.gap
+                ):
                     return
                 tried_at = stake
             following = self._step(doubts)

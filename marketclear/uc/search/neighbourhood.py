@@ -21,7 +21,7 @@ from marketclear.uc.search.windows import cheapest_places, scope_within, spans
 # Each sweep of the horizon: the hours in a window, and the participant-hours that are free in it.
 _SWEEPS = ((12, 150), (22, 250), (28, 400))
 _MOST_PAIRS = 3  # in a sweep
-_NODES = 400
+_NODES = 400  # with hourly periods
 
 
 class Work(NamedTuple):
@@ -75,7 +75,12 @@ def _search_pair(
     core: ThreadPoolExecutor,
 ) -> list[Found]:
     """Frees the places in each window whose regret is lowest."""
-    effort = Effort(0.1 * best.allowance, _NODES, best.lower_bound + 0.9 * best.allowance, local=True)
+    effort = Effort(
+        0.1 * best.allowance,
+        _NODES // best.market.periods_per_hour,
+        best.lower_bound + 0.9 * best.allowance,
+        local=True,
+    )
     cost, searches = regret.of_leaving(schedule.on), []
     for windows in pair:
         free = cheapest_places(cost, windows, places, 1e-7 * abs(best.cost))

@@ -94,7 +94,9 @@ class FinishNode:
         market, rows, prices = self._finish.market, self.best.rows, self.best.prices
         is_touched = (bidders.required != self.bidders.required[parent]).any(axis=0)[rows.period]
         own = _TOUCHED_WIDTH + _OWN_WIDTH * np.abs(prices) / market.price_scale * rows.one_sided
-        child = Finish(market, bidders, (rows, prices), np.where(is_touched, own, _UNTOUCHED_WIDTH), self._watch)
+        child = Finish(
+            market, bidders, (rows, prices), np.where(is_touched, own, _UNTOUCHED_WIDTH), self._watch
+        )
         if not child.best.value < cutoff:
             return None
         child.remember(*self._inherited(bidders, parent))

@@ -9,8 +9,8 @@ from marketclear.participants.kind import FREE
 from marketclear.uc.dual.exact import Dual
 from marketclear.uc.search.dispatch import feasible_commitment
 from marketclear.uc.search.dive import Dive
-from marketclear.uc.search.incumbent import Incumbent
 from marketclear.uc.search.doubts import rounded_up
+from marketclear.uc.search.incumbent import Incumbent
 from marketclear.uc.search.neighbourhood import Work, improve
 from marketclear.uc.search.nodes import FinishNode, PlanesNode
 from marketclear.uc.search.regret import regrets
@@ -19,7 +19,6 @@ from marketclear.uc.search.whole import close_gap
 
 # How readily each dive rounds small units up. Large markets do best with the first, and need no second.
 _GENEROSITIES = (1.0, 4.0)
-_PLANES_SERVE = 2.5e-5  # the gap that the cutting planes must have reached for a dive to price by them
 _BLUR = 1e-3  # of a participant, which is not rounded up
 # Open places up to which HiGHS gets the whole problem unasked: to the optimum, or to the gap sought.
 _SMALL, _MEDIUM = 150, 500
@@ -59,7 +58,7 @@ def search_schedule(best: Incumbent, dual: Dual, prove: bool) -> bool:
 
 def _dives(best: Incumbent, dual: Dual) -> Iterator[Dive]:
     """Each only if those before it have left the gap open."""
-    by_planes = dual.planes_gap <= _PLANES_SERVE
+    by_planes = dual.planes_are_quick
     for generosity in _GENEROSITIES if by_planes else ():
         if not best.within(best.gap):
             yield Dive(PlanesNode(dual.planes, best.watch), best, generosity)
