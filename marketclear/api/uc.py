@@ -1,6 +1,7 @@
 """Clear and price a unit commitment market."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 from threadpoolctl import threadpool_limits
@@ -94,7 +95,9 @@ def clear_uc(
             watch.interrupted = False  # Ctrl-C ends the search, whose schedule is then priced
             pool = UcPool(clearing, watch)
             result = settled_result(clearing, pool, rule, compare, usable_threads(threads), watch)
-        require_valid(case, result)
+        watch.report(Progress("checking"))
+        with ThreadPoolExecutor(1) as checker:  # a large network takes seconds, which must not be silent
+            watch.wait_for(checker.submit(require_valid, case, result))
     return labelled(case, result)
 
 

@@ -46,17 +46,27 @@ class LinearSolver:
             "changeColsCost", len(cost), np.arange(len(cost), dtype=np.int32), cost * self._scale
         )
 
-    def solve(self, watch: Watch) -> Optimum | None:
-        """None if it is infeasible."""
+    def solve(self, watch: Watch) -> Optimum:
+        """For a programme that is known to be feasible. Any other verdict is rounding."""
         session, retries = self._session, list(_RETRIES)
-        while (outcome := session.run(watch)) is Outcome.UNFINISHED:
+        while session.run(watch) is not Outcome.OPTIMAL:
             watch.check()
             if not retries:
                 raise SolverError("HiGHS could not solve a linear programme")
             session.call("clearSolver")
             session.set(**retries.pop(0))
-        if outcome is Outcome.INFEASIBLE:
-            return None
+        return self._optimum()
+
+    def try_to_solve(self) -> Optimum | None:
+        """None if it is infeasible, or beyond the simplex method."""
+        outcome = self._session.run()
+        if outcome is Outcome.UNFINISHED:
+            self._session.call("clearSolver")
+            outcome = self._session.run()
+        return self._optimum() if outcome is Outcome.OPTIMAL else None
+
+    def _optimum(self) -> Optimum:
+        session = self._session
         solution = session.solution
         return Optimum(
             np.array(solution.col_value)[: self._columns],

@@ -87,6 +87,8 @@ class Session:
             solving.join()
         if not statuses:
             raise SolverError("HiGHS broke down, perhaps for lack of memory")
+        if self._highs.getModelStatus() not in _OUTCOMES:
+            watch.expired()  # notes the cause, if it was the time
         if statuses[0] == highspy.HighsStatus.kError:
             return Outcome.UNFINISHED
         return _OUTCOMES.get(self._highs.getModelStatus(), Outcome.UNFINISHED)

@@ -29,7 +29,7 @@ class Watch:
     ) -> None:
         self._report, self._thread, self._clock = report, threading.current_thread(), clock
         self._latest, self._reported_at = Progress("starting"), clock()
-        self._deadline = inf if time_limit is None else clock() + time_limit
+        self._deadline = self._last_deadline = inf if time_limit is None else clock() + time_limit
         self.interrupted = False
         self.cause = ""  # what has cut a step short, if anything has
 
@@ -80,6 +80,16 @@ class Watch:
             pass
         finally:
             self._deadline = deadline
+
+    @contextmanager
+    def overtime(self) -> Iterator[None]:
+        """For making use of what a stage found before it was ended. Only the limit itself still holds."""
+        deadline, interrupted = self._deadline, self.interrupted
+        self._deadline, self.interrupted = self._last_deadline, False
+        try:
+            yield
+        finally:
+            self._deadline, self.interrupted = deadline, interrupted or self.interrupted
 
     @contextmanager
     def catching_interrupt(self) -> Iterator[None]:

@@ -7,7 +7,6 @@ import numpy as np
 
 from marketclear.highs.linear import LinearSolver
 from marketclear.model.arrays import Flags, Floats, Integers, sums_by
-from marketclear.model.errors import SolverError
 from marketclear.model.watch import Watch
 from marketclear.participants.kind import PORTS, Bidders, Block, PriceRange, Responses, Terms
 from marketclear.programme.builder import Builder, everywhere
@@ -115,9 +114,7 @@ class ProgrammedBidders:
             if number not in self._solvers:
                 self._solvers[number] = LinearSolver(part, price_scale)
             self._solvers[number].set_costs(net_cost[part.columns])
-            if (solved := self._solvers[number].solve(watch)) is None:
-                raise SolverError("HiGHS found no schedule for a participant that has one")
-            values[part.columns] = solved.values
+            values[part.columns] = self._solvers[number].solve(watch).values
 
         with ThreadPoolExecutor(self._threads) as cores:
             for _ in cores.map(solve, range(len(self._parts))):

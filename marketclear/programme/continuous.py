@@ -6,10 +6,10 @@ from marketclear.dispatch.economic import economic_dispatch, pick_price
 from marketclear.highs.linear import LinearSolver, Optimum
 from marketclear.highs.sparse_model import SparseModel
 from marketclear.model.arrays import Floats, Integers, sums_by
-from marketclear.model.errors import SolverError
 from marketclear.model.watch import Watch
 
-_ROUNDING = 1e-9
+_ROUNDING, _FEASIBLE = 1e-9, 1e-7  # MW by which a row may be broken: by a direct method, and by any
+_NEAR = 1e-5  # of a value
 _SIMPLEX_ROWS = 3000  # beyond this, the steps of the simplex method grow faster than the model
 _TYPICAL_MEGAWATTS = 100.0
 
@@ -18,11 +18,21 @@ def solve_continuous(model: SparseModel, price_scale: float, watch: Watch) -> Op
     """For a model that is known to be feasible."""
     is_for_simplex = len(model.rows) <= _SIMPLEX_ROWS and not model.bend.any()
     optimum = None if is_for_simplex else _by_interior_point(model, price_scale, watch)
-    # Without its bends the model still gives a feasible point, and the caller judges how good that is.
-    optimum = optimum or LinearSolver(model, price_scale).solve(watch)
     if optimum is None:
-        raise SolverError("HiGHS took a feasible programme for infeasible")
-    return optimum
+        # Without its bends the model still gives a feasible point, and the caller judges how good that is.
+        return LinearSolver(model, price_scale).solve(watch)
+    if _largest_breach(model, optimum.values) <= _FEASIBLE:
+        return optimum
+    # An interior point that fell short of the last digits: the simplex method finds a feasible one beside it.
+    near = _NEAR * np.maximum(np.abs(optimum.values), 1.0) + np.where(model.bend > 0.0, 0.0, np.inf)
+    beside = model._replace(
+        cost=model.cost + 2.0 * model.bend * optimum.values,
+        lower=np.maximum(model.lower, optimum.values - near),
+        upper=np.minimum(model.upper, optimum.values + near),
+    )
+    mended = LinearSolver(beside, price_scale).solve(watch)
+    prices = optimum.row_prices if model.bend.any() else mended.row_prices
+    return Optimum(mended.values, prices, _cost(model, mended.values))
 
 
 def solve_by_merit_order(model: SparseModel, balances: Integers) -> Optimum | None:
@@ -46,14 +56,18 @@ def solve_by_merit_order(model: SparseModel, balances: Integers) -> Optimum | No
             lower[part], upper[part], model.cost[part], model.bend[part], model.row_lower[row]
         )
         values[part], prices[row] = dispatch.power, pick_price(dispatch.price_low, dispatch.price_high)
-    activity = row_activity(model, values)
-    if np.any(np.maximum(model.row_lower - activity, activity - model.row_upper) > _ROUNDING):
+    if _largest_breach(model, values) > _ROUNDING:
         return None
     return Optimum(values, prices, _cost(model, values))
 
 
 def row_activity(model: SparseModel, values: Floats) -> Floats:
     return sums_by(model.term_rows, model.coefficients * values[model.term_columns], len(model.rows))
+
+
+def _largest_breach(model: SparseModel, values: Floats) -> float:
+    activity = row_activity(model, values)
+    return float(np.max(np.maximum(model.row_lower - activity, activity - model.row_upper), initial=0.0))
 
 
 def _cost(model: SparseModel, values: Floats) -> float:

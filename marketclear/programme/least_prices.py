@@ -9,7 +9,6 @@ import numpy as np
 from marketclear.highs.linear import LinearSolver, Optimum
 from marketclear.highs.sparse_model import SparseModel
 from marketclear.model.arrays import Floats, Integers, sums_by
-from marketclear.model.errors import SolverError
 from marketclear.model.watch import Watch
 from marketclear.programme.continuous import row_activity
 
@@ -59,6 +58,4 @@ def least_prices(
         coefficients=np.concatenate([model.coefficients, -np.ones(height), np.ones(count)]),
     )
     change = LinearSolver(moves, price_scale).solve(watch)
-    if change is None:
-        raise SolverError("HiGHS could not choose among the optimal prices")
     return (row_prices + change.row_prices)[rows]

@@ -60,7 +60,7 @@ class Options:
     prove: bool = False
     prices_only: bool = False
     dc_model: str = "matpower"  # read only on a network
-    search_share: float = 0.95  # of the time that is left for it; the rest is for the pricing rules
+    search_share: float = 0.9  # of the time that is left for it; the rest is for the pricing rules
     tuning: Tuning = field(default_factory=Tuning)
     # The studies vary these: multiples of the starting prices and of the box of thesis section 5.2.
     start_factor: float | None = None  # None: ipcp takes its own start, the other methods 1

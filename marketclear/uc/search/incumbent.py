@@ -60,7 +60,8 @@ class Incumbent:
         if on is None:
             return None
         known = self.schedule and np.array_equal(on, self.schedule.on)
-        schedule = self.schedule if known else dispatch(self.market, on, self.dual, self.watch)
+        with self.watch.overtime():
+            schedule = self.schedule if known else dispatch(self.market, on, self.dual, self.watch)
         self.offer(schedule)
         return schedule
 

@@ -1,6 +1,7 @@
 """From the dual solution to the final schedule: dive, improve, and prove where that is asked or cheap."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
@@ -29,10 +30,8 @@ _PLACES_PER_PAIR, _MOST_PAIRS, _MOST_ITERATIONS = 400, 11, 65_000
 
 def first_schedule(best: Incumbent, dual: Dual) -> bool:
     """The dual's mix rounded up, however rough it still is, and mended. False if the case is infeasible."""
-    on = _rounded(best, dual)
-    return bool(best.offer_commitment(on)) or repair(
-        best, regrets(best.market, best.dual.node_prices, best.watch), on
-    )
+    regret = cache(lambda: regrets(best.market, best.dual.node_prices, best.watch))
+    return repair(best, regret, _rounded(best, dual))
 
 
 def search_schedule(best: Incumbent, dual: Dual, prove: bool) -> bool:
@@ -45,7 +44,7 @@ def search_schedule(best: Incumbent, dual: Dual, prove: bool) -> bool:
     if best.within(min(best.gap, _OPTIMAL) if places <= _SMALL else best.gap):
         return True
     regret = regrets(market, best.dual.node_prices, best.watch)
-    if best.schedule is None and not repair(best, regret, near):
+    if best.schedule is None and not repair(best, lambda: regret, near):
         return False
     if places <= _SMALL:
         close_gap(best, regret, _OPTIMAL, _SMALL_NODES)

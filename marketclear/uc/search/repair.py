@@ -1,5 +1,6 @@
 """From any commitment to a feasible one: HiGHS mends ever wider windows around the rows that are missed."""
 
+from collections.abc import Callable
 from math import inf
 
 import numpy as np
@@ -17,7 +18,7 @@ _FIRST_HOURS, _FIRST_PLACES = 3, 10  # on each side of a missed row, and free in
 _NODES = 100
 
 
-def repair(best: Incumbent, regret: Regret, on: Flags) -> bool:
+def repair(best: Incumbent, regret: Callable[[], Regret], on: Flags) -> bool:
     """Leaves a schedule in `best`, unless HiGHS fails. False if the whole problem is proven to have none."""
     market, reach, places = best.market, _FIRST_HOURS * best.market.periods_per_hour, _FIRST_PLACES
     outcome = attempt_dispatch(market, on, best.dual, best.watch)
@@ -30,7 +31,7 @@ def repair(best: Incumbent, regret: Regret, on: Flags) -> bool:
             break
         windows = widened(missed, reach)
         longest = max((span.stop - span.start for span in spans(windows)), default=0)
-        free = cheapest_places(regret.of_leaving(on), windows, places * longest, 0.0)
+        free = cheapest_places(regret().of_leaving(on), windows, places * longest, 0.0)
         scope = scope_within(best, on, outcome.quantity[:, 0], windows, free, spread=0.2)
         effort = Effort(5 * best.allowance, _NODES)
         found = best.search_near(on, outcome.taken, scope, effort, len(spans(windows))).on
