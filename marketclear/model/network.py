@@ -11,6 +11,7 @@ import numpy as np
 
 from marketclear.model.arrays import CostCurve, Floats, Integers
 from marketclear.model.case import Case
+from marketclear.model.stores import Stores
 
 ONLY_BUS = "system"
 
@@ -147,6 +148,7 @@ class NetworkCase(Case):
     contingencies: Contingencies = field(default_factory=Contingencies)
     interfaces: Interfaces = field(default_factory=Interfaces.none)
     links: Links = field(default_factory=Links.none)
+    stores: Stores = field(default_factory=Stores.none)
     shed_price: Floats | None = None  # $/MWh by period, at which each consumer's fixed demand may go unserved
     surplus_price: Floats | None = None  # $/MWh by period, at which any bus may spill any amount
     overload_price: float = inf  # $/MWh of a line's or an interface's largest excess in a period
@@ -157,6 +159,8 @@ class NetworkCase(Case):
             object.__setattr__(self, "interfaces", Interfaces.none(self.periods))
         if not self.links.name:
             object.__setattr__(self, "links", Links.none(self.periods))
+        if not self.stores.name:
+            object.__setattr__(self, "stores", Stores.none(self.periods))
 
     @property
     def periods(self) -> int:

@@ -17,8 +17,9 @@ from marketclear.model.network import (
     NetworkCase,
     Suppliers,
 )
+from marketclear.model.stores import Stores
 
-Records = TypeVar("Records", Lines, Suppliers, Consumers, Contracts, Links, Interfaces, Contingencies)
+Records = TypeVar("Records", Lines, Suppliers, Consumers, Contracts, Links, Stores, Interfaces, Contingencies)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,7 @@ class Order:
     consumers: Integers
     contracts: Integers
     links: Integers
+    stores: Integers
     interfaces: Integers
     contingencies: Integers
 
@@ -85,6 +87,7 @@ def reorder(case: NetworkCase, order: Order) -> NetworkCase:
         consumers=take(case.consumers, order.consumers),
         contracts=take(case.contracts, order.contracts),
         links=take(case.links, order.links),
+        stores=take(case.stores, order.stores),
         interfaces=replace(interfaces, lines=tuple(map(tuple, weights))),
         contingencies=replace(contingencies, lines=tuple(map(tuple, lost))),
     )
@@ -105,6 +108,7 @@ def take_periods(case: NetworkCase, periods: slice) -> NetworkCase:
         contracts=edit_columns(case.contracts, edit),
         lines=edit_columns(case.lines, edit),
         links=edit_columns(case.links, edit),
+        stores=edit_columns(case.stores, edit),
         interfaces=edit_columns(case.interfaces, edit),
         reserve=case.reserve[periods],
         shed_price=None if case.shed_price is None else case.shed_price[periods],

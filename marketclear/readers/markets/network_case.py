@@ -12,6 +12,7 @@ from marketclear.readers.markets.buses import Buses
 from marketclear.readers.markets.common import CaseRecords, cost_curves, ramps, unique_names
 from marketclear.readers.markets.grid_case import read_contingencies, read_interfaces, read_lines, read_links
 from marketclear.readers.markets.network_keys import PRICE_OF_FRACTION
+from marketclear.readers.markets.store_case import read_stores
 
 _SLOPE_NOISE = 1e-5  # MATPOWER files round their curves to a few digits
 _PLAIN_DEMAND = "demand"  # the consumer that the key of that name stands for
@@ -26,7 +27,7 @@ def build_network(records: CaseRecords, buses: Buses, *other_parties: Records) -
     lists, settings = records.lists, records.settings
     suppliers, consumers, contracts = (lists[name] for name in ("suppliers", "consumers", "contracts"))
     links = read_links(lists["links"], buses)
-    parties = (suppliers, consumers, contracts, lists["links"], *other_parties)
+    parties = (suppliers, consumers, contracts, lists["links"], lists["stores"], *other_parties)
     supplier_names, consumer_names, contract_names, *_ = unique_names(*parties)
     loads = _consumers(consumers, consumer_names, buses, records.load_scale)
     if settings.given("demand")[0]:
@@ -52,6 +53,7 @@ def build_network(records: CaseRecords, buses: Buses, *other_parties: Records) -
         contingencies=read_contingencies(lists["contingencies"], lines),
         interfaces=read_interfaces(lists["interfaces"], lines),
         links=links,
+        stores=read_stores(lists["stores"], buses),
         shed_price=shed_price,
         surplus_price=surplus_price,
         overload_price=float(settings.numbers("overload_price")[0]),

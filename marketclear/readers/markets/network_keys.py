@@ -20,6 +20,7 @@ from marketclear.readers.markets.common_keys import (
     SMALLEST,
     case_spec,
 )
+from marketclear.readers.markets.store_keys import STORE
 
 PRICE_OF_FRACTION = {
     "dispatchable_fraction": "price",
@@ -124,6 +125,7 @@ NETWORK_LISTS = (
     ListSpec("suppliers", "Offers of energy and reserve", _SUPPLIER, required=True),
     ListSpec("consumers", "Loads, fixed or partly dispatchable", _CONSUMER),
     ListSpec("contracts", "Bilateral contracts", _CONTRACT),
+    ListSpec("stores", "Batteries, pumped storage and reservoirs", STORE),
     ListSpec("links", "DC lines, and exchanges between zones", _LINK),
     ListSpec("interfaces", "Bounds on weighted sums of flows", _INTERFACE),
     ListSpec("contingencies", "Outages to ride out", _CONTINGENCY, bare_names=True, takes_all=True),
