@@ -12,7 +12,12 @@ from marketclear.network.options import Method, check_options
 from marketclear.network.settlement import network_schedule, nodal_prices
 from marketclear.pricing.settlement import Terms, draw_up
 from marketclear.report.labels import labelled
-from marketclear.report.network_tables import counterflow_warnings, network_summary, network_tables
+from marketclear.report.network_tables import (
+    counterflow_warnings,
+    network_summary,
+    network_tables,
+    overlap_warnings,
+)
 from marketclear.report.nodal_books import NodalAccounts
 from marketclear.report.penalty_notes import penalty_warnings
 from marketclear.verify.check import require_valid
@@ -47,6 +52,7 @@ def clear_network(
         tables = network_tables(case, clearing.outcome, accounts, dc_model)
         used, warnings = clearing.method, case.warnings + clearing.warnings
         warnings += (*penalty_warnings(case, schedule), *counterflow_warnings(case, clearing.outcome))
+        warnings += tuple(overlap_warnings(case, clearing.outcome))
         summary = network_summary(case, accounts) | {
             "dc_model": dc_model,
             "solver": used.solver,

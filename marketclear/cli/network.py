@@ -66,5 +66,6 @@ def _tables(case: Any) -> list[str]:
         "profits",
         "flows",
         "payments",
+        *["storage"] * bool(case.stores.name),
         *["limits"] * (not case.is_plain),
     ]

@@ -28,15 +28,16 @@ class ChainLayout:
     capacity_cells: Integers  # rows: power + reserve
     ramp_cells: Integers  # rows: power - power of the period before
     energy_offers: Integers  # rows: power summed over the periods
+    other_rows: int = 0  # which no chain can hold
 
     @property
     def own_rows(self) -> int:
-        return len(self.capacity_cells) + len(self.ramp_cells) + len(self.energy_offers)
+        return len(self.capacity_cells) + len(self.ramp_cells) + len(self.energy_offers) + self.other_rows
 
     def split_rows(self, values: NDArray[Any]) -> list[NDArray[Any]]:
         """Values of the capacity, ramp and energy rows."""
         ends = np.cumsum([len(self.capacity_cells), len(self.ramp_cells)])
-        return np.split(values[: self.own_rows], ends)
+        return np.split(values[: self.own_rows - self.other_rows], ends)
 
     def spread(self, cells: Integers, values: Floats, elsewhere: float = 0.0) -> Floats:
         """Values of distinct cells as a matrix [offer, period]."""

@@ -34,6 +34,7 @@ class Parties:
             "supplier": _Kind(network.suppliers.name, network.suppliers.bus),
             "consumer": _Kind(network.consumers.name, network.consumers.bus),
             "contract": _Kind(network.contracts.name, network.contracts.seller_bus),
+            "store": _Kind(network.stores.name, network.stores.bus),
             "link": _Kind(network.links.name, network.links.from_bus),
         }
         counts = [len(kind.names) for kind in kinds.values()]

@@ -1,7 +1,7 @@
 """A cleared market as the pricing rules see it: a `Pool` on one bus, or a `NetworkPool`.
 
-The *parties* of a market on a network are its units, renewables, suppliers, consumers, contracts and
-links, in that order, and each list in the order of the case. So are buses, lines and outages.
+The *parties* of a market on a network are its units, renewables, suppliers, consumers, contracts, stores
+and links, in that order, and each list in the order of the case. So are buses, lines and outages.
 """
 
 from collections.abc import Mapping, Sequence
@@ -40,6 +40,14 @@ class NodalPrices(Prices):
         return prices
 
 
+class StoreSchedule(NamedTuple):
+    """[store, period]."""
+
+    charge: Floats  # MW
+    discharge: Floats  # MW
+    level: Floats  # MWh at the end of the period
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class NetworkSchedule:
     """What a solver decides on a network. The first five are [party, period].
@@ -58,6 +66,7 @@ class NetworkSchedule:
     spilt: Floats  # MW, [bus, period]
     overload: Floats  # MW, [line and then interface, period]: the largest excess before or after any outage
     flow: Floats  # MW before any outage, [line, period]
+    storage: StoreSchedule | None = None  # the `power` of a store is its discharge less its charge
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -42,7 +42,8 @@ class Stores:
         empty: dict[str, Any] = {field.name: np.zeros(0) for field in fields(cls)}
         empty |= dict.fromkeys(_SERIES, np.zeros((0, periods)))
         empty |= dict.fromkeys(("cyclic", "simultaneous"), np.zeros(0, dtype=bool))
-        return cls(**empty | {"name": (), "bus": np.zeros(0, dtype=np.int64)})
+        empty |= {"name": (), "bus": np.zeros(0, dtype=np.int64)}
+        return cls(**empty)
 
     @property
     def least_level(self) -> Floats:

@@ -45,8 +45,9 @@ def clear(case: NetworkCase, dc_model: str, method: Method, progress: ProgressCa
     clearing = _clear_within(most, case, order, dc_model, method, progress)
     outcome = clearing.outcome
     amounts = outcome.power, outcome.bought, outcome.sent, outcome.counterflow, outcome.flow
+    stored = outcome.charge, outcome.discharge, outcome.level
     if (
-        max(np.abs(amount).max(initial=0.0) for amount in amounts) > 0.1 * most
+        max(np.abs(amount).max(initial=0.0) for amount in amounts + stored) > 0.1 * most
     ):  # a vast limit was meant after all
         return _clear_within(np.inf, case, order, dc_model, method, progress)
     return clearing
@@ -74,7 +75,7 @@ def _clear_within(
 
 def _independent_stretches(case: NetworkCase, grid: Grid) -> list[slice]:
     suppliers = collect_offers(case, grid).suppliers
-    if len(ramp_rows(case, suppliers).places) or len(energy_rows(case, suppliers).places):
+    if case.stores.name or len(ramp_rows(case, suppliers).places) or len(energy_rows(case, suppliers).places):
         return [slice(0, case.periods)]
     length = int(np.clip(_BUS_PERIODS_AT_ONCE // len(case.buses), 1, _PERIODS_AT_ONCE))
     return [slice(start, start + length) for start in range(0, case.periods, length)]

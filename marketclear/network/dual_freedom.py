@@ -19,9 +19,13 @@ _MOST_ROWS = 9000
 
 def free_directions(face: Face) -> csr_array:
     """A basis [shared row, direction] of the null space of B P B', where B holds the shared rows and P
-    projects onto the moves that keep every offer at the limits it touches."""
+    projects onto the moves that keep every offer at the limits it touches.
+
+    Stores are held still, which can only add directions. Their own duals then rule those out.
+    """
     layout, shared = face.form.market.layout, face.form.shared
     touched_columns, touched_rows = np.split(face.at_lower | face.at_upper, [face.columns])
+    touched_columns |= face.form.market.store_columns
     chains = Chains(layout, np.where(touched_columns, RIGID, 1.0), np.where(touched_rows, 1.0 / RIGID, RIGID))
     batches = list(_independent_batches(face, touched_rows))
     bases = [_null_space(chains.project(shared.select(rows))) for rows in batches]

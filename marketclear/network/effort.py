@@ -45,4 +45,4 @@ def estimate_effort(market: Market, grid: Grid, line_rows: int) -> Effort:
     island_offers = np.bincount(grid.region[grid.island[market.injection.indices]], minlength=1)
     fronts = island_offers * (1.0 + line_rows / periods / max(offers, 1))
     sparse = 20 * periods * float((fronts**3).sum()) + 5e4 * (offers * periods + rows)
-    return Effort(np.inf if rows > _MOST_BORDER_ROWS else bordered, sparse, angles)
+    return Effort(np.inf if rows > _MOST_BORDER_ROWS or market.store_offers else bordered, sparse, angles)

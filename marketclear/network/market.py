@@ -12,10 +12,11 @@ from scipy.sparse import csr_array, diags_array, eye_array, hstack, kron, vstack
 
 from marketclear.ipm.program import Program
 from marketclear.linalg.chains import ChainLayout, SharedRows
-from marketclear.model.arrays import Floats, Integers
+from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.network import NetworkCase
 from marketclear.network.offers import Offers, fixed_injections
 from marketclear.network.reserve_pool import ReservePool, pool_reserve
+from marketclear.network.stores import level_rows
 from marketclear.participants.suppliers.costs import envelope
 
 
@@ -27,6 +28,7 @@ class Market:
     injection: csr_array  # [offer, bus]
     fixed_injections: Floats  # [bus, period]
     pool: ReservePool
+    store_offers: range  # the level equations of these are the layout's other rows
 
     def injections(self, values: Floats) -> Floats:
         return self.fixed_injections + self.injection.T @ self.layout.sum_segments(values)
@@ -72,6 +74,11 @@ class Market:
     def column_cells(self) -> Integers:
         return np.concatenate([self.layout.segment_cells, self.layout.reserve_cells])
 
+    @property
+    def store_columns(self) -> Flags:
+        offer = self.column_cells // self.layout.periods
+        return (offer >= self.store_offers.start) & (offer < self.store_offers.stop)
+
 
 class _Columns(NamedTuple):
     cells: Integers
@@ -88,7 +95,7 @@ class _Rows(NamedTuple):
 
 
 def build_market(case: NetworkCase, groups: Sequence[Offers], pooling: bool = True) -> Market:
-    """The first group must be the case's suppliers."""
+    """The first group must be the case's suppliers, and the next four its stores."""
     lower, upper, price = (np.vstack([group[field] for group in groups]) for field in (1, 2, 3))
     segments = _segment_columns(case, lower, upper, price)
     pool = pool_reserve(case, groups[0].lower, pooling)
@@ -102,9 +109,15 @@ def build_market(case: NetworkCase, groups: Sequence[Offers], pooling: bool = Tr
         capacity_cells=capacities.places,
         ramp_cells=ramps.places,
         energy_offers=energies.places,
+        other_rows=case.stores.inflow.size,
     )
     columns = _joined(segments, reserves)
     cell_power, matrix = _matrices(layout, pool)
+    stored, given = range(len(groups[0].lower), sum(len(group.lower) for group in groups[:5])), np.zeros(0)
+    if stored:
+        levels, given = level_rows(case)
+        levels = levels @ cell_power[stored.start * case.periods : stored.stop * case.periods]
+        matrix = vstack([matrix[: -case.periods], levels, matrix[-case.periods :]], format="csr")
     least, most = (np.where(pool.periods, bound, case.reserve) for bound in (-np.inf, pool.most_power))
     program = Program(
         linear_cost=columns.linear_cost,
@@ -112,8 +125,8 @@ def build_market(case: NetworkCase, groups: Sequence[Offers], pooling: bool = Tr
         lower=columns.lower,
         upper=columns.upper,
         matrix=matrix,
-        row_lower=np.concatenate([capacities.lower, ramps.lower, energies.lower, least]),
-        row_upper=np.concatenate([capacities.upper, ramps.upper, energies.upper, most]),
+        row_lower=np.concatenate([capacities.lower, ramps.lower, energies.lower, given, least]),
+        row_upper=np.concatenate([capacities.upper, ramps.upper, energies.upper, given, most]),
     )
     return Market(
         layout=layout,
@@ -122,6 +135,7 @@ def build_market(case: NetworkCase, groups: Sequence[Offers], pooling: bool = Tr
         injection=vstack([group.injection for group in groups], format="csr"),
         fixed_injections=fixed_injections(case),
         pool=pool,
+        store_offers=stored,
     )
 
 

@@ -24,6 +24,10 @@ class Offers(NamedTuple):
 
 class OfferGroups(NamedTuple):
     suppliers: Offers
+    charging: Offers  # by store, as are the next three
+    discharging: Offers
+    levels: Offers  # these two inject nothing
+    overflow: Offers  # the inflow that is spilt
     bids: Offers  # of the consumers with a dispatchable part
     increments: Offers
     decrements: Offers
@@ -62,6 +66,7 @@ def collect_offers(case: NetworkCase, grid: Grid) -> OfferGroups:
     endless = np.full((len(spilling), case.periods), np.inf)
     return OfferGroups(
         Offers(at_buses(case, case.suppliers.bus), *power_range(case), case.suppliers.linear_cost),
+        *_store_offers(case),
         up_to(at_buses(case, consumers.bus[bidding]), -dispatchable, consumers.price[bidding]),
         up_to(sellers, most_increment, contracts.increment_price),
         up_to(sellers, -most_decrement, contracts.decrement_price),
@@ -71,6 +76,18 @@ def collect_offers(case: NetworkCase, grid: Grid) -> OfferGroups:
             at_buses(case, consumers.bus[shedding]), case.consumers.sheddable[shedding], case.shed_price
         ),
         _penalised(-at_buses(case, spilling), endless, case.surplus_price),
+    )
+
+
+def _store_offers(case: NetworkCase) -> tuple[Offers, Offers, Offers, Offers]:
+    stores, hours = case.stores, case.period_hours
+    at_bus, free = at_buses(case, stores.bus), np.zeros(stores.inflow.shape)
+    nowhere = csr_array(at_bus.shape)
+    return (
+        up_to(at_bus, -stores.charge_max, -stores.charge_cost),
+        up_to(at_bus, stores.discharge_max, stores.discharge_cost),
+        Offers(nowhere, stores.least_level / hours, stores.energy_max / hours, free),
+        up_to(nowhere, stores.inflow, free),
     )
 
 

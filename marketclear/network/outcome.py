@@ -16,12 +16,14 @@ from marketclear.network.offers import OfferGroups, bidding_consumers, shedding_
 from marketclear.network.rows import OVERLOAD
 from marketclear.network.tie_rule import award_reserve
 from marketclear.network.units import Units
+from marketclear.participants.stores.reach import levels_of
 
 # The matrices of an outcome, by the list of `Order` that their rows follow.
 _MATRICES = {
     "suppliers": ("power", "reserve"),
     "consumers": ("bought", "shed"),
     "contracts": ("increment", "decrement"),
+    "stores": ("charge", "discharge", "level"),
     "links": ("sent", "counterflow"),
     "buses": ("spilt", "price", "system_price", "angle"),
     "lines": ("flow", "shadow_price"),
@@ -39,6 +41,9 @@ class Outcome:
     shed: Floats  # of the fixed part
     increment: Floats
     decrement: Floats
+    charge: Floats
+    discharge: Floats
+    level: Floats  # MWh
     sent: Floats  # negative in reverse
     counterflow: Floats  # sent each way on top of that
     spilt: Floats
@@ -90,7 +95,8 @@ def read_outcome(
     grid, contracts, links = limits.grid, case.contracts, case.links
     ends = np.cumsum([len(group.lower) for group in offers[:-1]])
     taken = np.split(market.layout.sum_segments(optimum.values), ends)
-    power, bids, increment, decrement, tie_flows, forward, backward, shedding, spilling = taken
+    power, charging, discharge, _, _, bids, increment, decrement, tie_flows, forward, backward = taken[:-2]
+    shedding, spilling = taken[-2:]
     bought, shed = np.zeros((2, *case.consumers.demand.shape))
     bought[bidding_consumers(case)] -= bids
     shed[shedding_consumers(case)] = shedding
@@ -120,6 +126,9 @@ def read_outcome(
         shed=shed,
         increment=increment - offsetting,
         decrement=-decrement - offsetting,
+        charge=-charging,
+        discharge=discharge,
+        level=levels_of(case, -charging, discharge),
         sent=forward - backward,
         counterflow=np.minimum(np.maximum(forward, 0.0), backward) * (links.loss_fraction[:, None] > 0.0),
         spilt=spilling if len(spilling) else np.zeros(price.shape),

@@ -58,9 +58,11 @@ def _with_own_duals(face: Face, directions: csr_array) -> csr_array:
     market, matrix = face.form.market, face.form.program.matrix
     own_rows, column_offer = market.layout.own_rows, market.column_cells // market.layout.periods
     affected = column_offer[_without_dust(directions.T.tocsr() @ matrix[own_rows:]).indices]
-    row_offer = column_offer[matrix.indices[matrix.indptr[:own_rows]]]
+    is_affected = np.ones(own_rows, dtype=bool)
+    chained = own_rows - market.layout.other_rows
+    is_affected[:chained] = np.isin(column_offer[matrix.indices[matrix.indptr[:chained]]], affected)
     binding = (face.at_lower | face.at_upper)[face.columns : face.columns + own_rows]
-    own = eye_array(own_rows, format="csr")[np.flatnonzero(binding & np.isin(row_offer, affected))].T
+    own = eye_array(own_rows, format="csr")[np.flatnonzero(binding & is_affected)].T
     return block_array([[None, own], [directions, None]], format="csr")
 
 
@@ -127,12 +129,12 @@ def _cheapest_offers(face: Face) -> tuple[Floats, Floats]:
     market, grid, program = face.form.market, face.form.grid, face.form.program
     segments = len(market.layout.segment_cells)
     offer, period = np.divmod(market.column_cells, market.layout.periods)
-    # Ties and links only move power, and spilling offers none.
+    # Ties, links and stores only move power, and spilling offers none.
     injects = np.flatnonzero((np.diff(market.injection.indptr) == 1) & (market.injection.sum(axis=1) > 0.0))
     offer_island = np.full(market.layout.offers, -2)
     offer_island[injects] = grid.region[grid.island[market.injection[injects].indices]]
     place = np.append(offer_island[offer[:segments]], np.full(len(offer) - segments, -1))
-    movable = program.lower < program.upper
+    movable = (program.lower < program.upper) & ~market.store_columns
     cheapest = np.full((len(grid.references) + 2, market.layout.periods), np.inf)
     np.minimum.at(cheapest, (place[movable], period[movable]), face.gradient[movable])
     cheapest[np.isinf(cheapest)] = 0.0

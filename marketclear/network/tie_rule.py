@@ -2,8 +2,9 @@
 
 Minimising sum((power - middle)^2 / width) over the optimal schedules takes the same share of each
 tied offer's range wherever nothing else stands in the way. Before that, as little as possible is
-lost on links or spilt, since at a price of zero that would be a way to take more of an offer. After it,
-links carry the least in squares, and power is spilt pro rata to the output that cannot be reduced.
+lost on links, spilt or put through stores, since that could be a free way to take more of an offer.
+After it, links and stores carry the least in squares, and power is spilt pro rata to the output
+that cannot be reduced.
 """
 
 from dataclasses import dataclass
@@ -45,9 +46,13 @@ def choose_schedule(face: Face, offers: OfferGroups) -> tuple[Floats, Floats]:
         reserves = np.zeros(len(market.layout.reserve_cells), by_offer.dtype)
         return np.append(padded[market.layout.segment_cells // market.layout.periods], reserves)
 
-    is_offer = by_column(~offers.rows("forward", "backward", "spilling"))
-    is_route = by_column(offers.rows("forward", "backward", "spilling"))
+    routes = "forward", "backward", "spilling", "charging", "discharging"
+    is_offer, is_route = (
+        by_column(~offers.rows(*routes, "levels", "overflow")),
+        by_column(offers.rows(*routes)),
+    )
     waste = by_column(np.maximum(-np.concatenate([group.injection.sum(axis=1) for group in offers]), 0.0))
+    waste += by_column(1.0 * offers.rows("discharging") - offers.rows("charging"))
     if waste[choice.tied].any():
         choice.keep_least(waste)
     lower, upper = form.program.lower, form.program.upper

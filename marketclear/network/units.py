@@ -20,8 +20,12 @@ _REACH = 1e7  # times the market's size
 _POWERS = {
     *("limit", "emergency_limit", "reverse_limit", "min", "max", "p_min", "p_max", "reserve_max"),
     *("ramp_up", "ramp_down", "initial_power", "energy_limit", "demand", "schedule"),
+    *("charge_max", "discharge_max", "energy_max", "energy_min", "initial_energy", "final_energy", "inflow"),
 }
-_PRICES = {"linear_cost", "reserve_cost", "price", "increment_price", "decrement_price", "overload_price"}
+_PRICES = {
+    *("linear_cost", "reserve_cost", "price", "increment_price", "decrement_price", "overload_price"),
+    *("charge_cost", "discharge_cost"),
+}
 
 
 class Units(NamedTuple):
@@ -102,6 +106,7 @@ def in_units(case: NetworkCase, units: Units, most: float) -> NetworkCase:
         consumers=divided(case.consumers),
         contracts=divided(case.contracts),
         interfaces=divided(case.interfaces),
+        stores=divided(case.stores),
         links=divided(case.links),
         shed_price=priced(case.shed_price),
         surplus_price=priced(case.surplus_price),

@@ -14,7 +14,8 @@ def terms(pool: Pool) -> Terms:
     running = producing(schedule)
     sells = running.sum(axis=1) > 0
     energy = schedule.power * schedule.period_hours
-    fixed_part = per_megawatt_hour(schedule.fixed_cost.sum(axis=1), energy.sum(axis=1), sells)
+    net_energy = energy.sum(axis=1)  # none for a store that gives back all that it takes
+    fixed_part = per_megawatt_hour(schedule.fixed_cost.sum(axis=1), net_energy, sells & (net_energy != 0.0))
     average_cost = per_megawatt_hour(schedule.variable_cost, energy, running) + fixed_part[:, None]
     highest = average_cost.max(axis=0, where=running, initial=-np.inf)
     price = np.where(running.any(axis=0), highest, pool.dual_prices.energy)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from marketclear.grid.limits import Limits
+from marketclear.model.arrays import Flags
 from marketclear.model.network import NetworkCase
 from marketclear.model.result import Summary, Table
 from marketclear.model.wording import first_few
@@ -14,6 +15,7 @@ from marketclear.report.nodal_tables import (
     by_period,
     nodal_prices_table,
     nodal_schedule_table,
+    storage_tables,
     surplus_column,
 )
 
@@ -33,7 +35,7 @@ def network_tables(
         "flows": flows_table(case, outcome.flow, outcome.shadow_price),
         "profits": accounts.profits(),
         "payments": accounts.payments(),
-    }
+    } | storage_tables(case, accounts.schedule)
     if case.links.loss_fraction.any():
         counterflow = np.zeros(accounts.schedule.power.shape)
         counterflow[accounts.parties.rows["link"]] = outcome.counterflow
@@ -49,13 +51,28 @@ def counterflow_warnings(case: NetworkCase, outcome: Outcome) -> list[str]:
     is_used = outcome.counterflow > _DUST
     if not is_used.any():
         return []
-    names = sorted(case.links.name[link] for link in np.flatnonzero(is_used.any(axis=1)))
-    periods = [str(period + 1) for period in np.flatnonzero(is_used.any(axis=0))]
     return [
-        f"links send both ways at once, to lose power, in period{'s' * (len(periods) > 1)}"
-        f" {first_few(periods, _MOST_NAMED)}: {first_few(names, _MOST_NAMED)}."
+        f"links send both ways at once, to lose power, in {_when_and_who(case.links.name, is_used)}."
         " No real link can, and `clear uc` forbids it"
     ]
+
+
+def overlap_warnings(case: NetworkCase, outcome: Outcome) -> list[str]:
+    is_used = (np.minimum(outcome.charge, outcome.discharge) > _DUST) & ~case.stores.simultaneous[:, None]
+    if not is_used.any():
+        return []
+    return [
+        f"stores charge and discharge at once in {_when_and_who(case.stores.name, is_used)}."
+        " `clear uc` forbids it; if it is meant, set `simultaneous`"
+    ]
+
+
+def _when_and_who(names: tuple[str, ...], where: Flags) -> str:
+    named = sorted(names[row] for row in np.flatnonzero(where.any(axis=1)))
+    periods = [str(period + 1) for period in np.flatnonzero(where.any(axis=0))]
+    return (
+        f"period{'s' * (len(periods) > 1)} {first_few(periods, _MOST_NAMED)}: {first_few(named, _MOST_NAMED)}"
+    )
 
 
 def network_summary(case: NetworkCase, accounts: NodalAccounts) -> Summary:

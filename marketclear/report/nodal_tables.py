@@ -57,6 +57,17 @@ def nodal_schedule_table(parties: Parties, schedule: NetworkSchedule, price: Flo
     return table if case.shed_price is None else table | {"shed": column("consumer", schedule.shed)}
 
 
+def storage_tables(case: NetworkCase, schedule: NetworkSchedule) -> dict[str, Table]:
+    """`storage`, if the case has stores."""
+    if schedule.storage is None:
+        return {}
+    names = case.stores.name
+    keys = {"period": _periods(case, len(names)), "unit": np.tile(name_column(names), case.periods)}
+    return {
+        "storage": keys | {name: by_period(series) for name, series in schedule.storage._asdict().items()}
+    }
+
+
 def _periods(case: NetworkCase, records: int) -> NDArray[Any]:
     return np.repeat(np.arange(1, case.periods + 1), records)
 

@@ -19,6 +19,7 @@ from marketclear.report.nodal_tables import (
     by_period,
     nodal_prices_table,
     nodal_schedule_table,
+    storage_tables,
     surplus_column,
 )
 from marketclear.report.pool_tables import comparison_tables, payment_summary, prices_table
@@ -59,7 +60,7 @@ def settled_tables(pool: NodalPool, settlement: Settlement) -> dict[str, Table]:
         | {"on": by_period(pool.schedule.on).astype(np.int64)},
         "profits": accounts.profits() | {"lost_opportunity": lost[~buys]},
         "payments": accounts.payments() | {"lost_opportunity": lost_by_payers},
-    }
+    } | storage_tables(case, schedule)
     if not case.has_buses:
         return tables
     assert isinstance(prices, NodalPrices) or len(case.buses) == 1

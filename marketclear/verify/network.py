@@ -23,6 +23,7 @@ from marketclear.verify.network_parties import (
 )
 from marketclear.verify.network_suppliers import SupplierSchedule, forbid_gain, step_within
 from marketclear.verify.sheet import Sheet, open_sheet
+from marketclear.verify.stores import Stored, check_best_use, check_stores
 
 
 def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
@@ -33,7 +34,7 @@ def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
     summary.choice("pricing", ("dual",))
     prices, flows = sheet("prices", "bus", case.buses), sheet("flows", "line", case.lines.name)
     grid = Grid(case, summary.choice("dc_model", ("matpower", "series")), prices, flows)
-    movers = case.contracts.name + case.links.name
+    movers = case.contracts.name + case.stores.name + case.links.name
     schedule = sheet("schedule", "unit", case.suppliers.name + case.consumers.name + movers)
     types = network_types(case)
     rows = check_labels(schedule, types, case)
@@ -44,6 +45,7 @@ def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
     schedule.by_period().equal("total reserve", reserve.sum(axis=0), case.reserve, "the requirement")
     load = check_load(case, schedule, rows["consumer"])
     traded = check_contracts(case, schedule, rows["contract"])
+    stored = check_stores(case, result, schedule, rows["store"], has_modes=False)
     counterflow = _read_counterflow(case, schedule, rows["link"])
     sent = check_links(case, schedule, rows["link"], counterflow)
     grid.check_flows()
@@ -53,6 +55,7 @@ def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
         (case.consumers.bus, -load.served),
         (case.contracts.seller_bus, traded.near),
         (case.contracts.buyer_bus, traded.far),
+        (case.stores.bus, stored.power),
         (case.links.from_bus, sent.near),
         (case.links.to_bus, sent.far),
     ]
@@ -66,6 +69,7 @@ def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
     sellers = Accounts(suppliers.energy, suppliers.period_costs().sum(axis=1), revenue)
     consumers = _check_consumers(schedule.part(rows["consumer"]), load, grid)
     contracts = _check_contracts(schedule, rows["contract"], traded, grid)
+    stores = _check_stores(schedule.part(rows["store"]), stored, grid)
     links = _check_links(schedule, rows["link"], sent, counterflow, grid)
     if case.surplus_price is not None:
         _check_option(
@@ -76,7 +80,7 @@ def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
         grid.check_shadow_prices()
 
     profits = sheet("profits", "unit", case.suppliers.name + movers, None)
-    offered = check_profits(profits, (sellers, contracts, links), summary)
+    offered = check_profits(profits, (sellers, contracts, stores, links), summary)
     system = system_accounts(case, grid.price, reserve_price[0], spilt, result)
     payments = sheet("payments", "unit", case.consumers.name + tuple(system), None)
     valued = check_payments(case, payments, consumers, system, summary)
@@ -124,6 +128,13 @@ def _check_links(
         _check_option(schedule.part(rows), what, amount.positive_part() + counterflow, most, start, margin)
     revenue = near * transfer.near + far * transfer.far
     return Accounts(sent.sum(axis=1) * hours, transfer.cost.sum(axis=1), revenue.sum(axis=1) * hours)
+
+
+def _check_stores(audit: Audit, stored: Stored, grid: Grid) -> Accounts:
+    price, hours = grid.price[grid.case.stores.bus], grid.case.period_hours
+    check_best_use(grid.case, audit, stored, price)
+    energy, revenue = (amount.sum(axis=1) * hours for amount in (stored.power, price * stored.power))
+    return Accounts(energy, stored.cost.sum(axis=1), revenue)
 
 
 def _check_consumers(audit: Audit, load: Load, grid: Grid) -> Accounts:

@@ -39,7 +39,7 @@ def check_profits(profits: Sheet, sellers: tuple[Accounts, ...], summary: Sheet)
     """Returns the total cost."""
     owed = Accounts(*map(stack, *sellers))
     counts = [len(accounts.energy.value) for accounts in sellers]
-    profits.expect_text("type", np.repeat(["supplier", "contract", "link"], counts))
+    profits.expect_text("type", np.repeat(["supplier", "contract", "store", "link"], counts))
     profits.expect("energy", owed.energy, "the energy of the schedule")
     cost = profits.expect("cost", owed.bid, "the cost of the schedule")
     revenue = profits.expect("revenue", owed.money, "the schedule at its prices")

@@ -48,6 +48,7 @@ def network_types(case: NetworkCase) -> dict[str, Integers]:
         "supplier": case.suppliers.bus,
         "consumer": case.consumers.bus,
         "contract": case.contracts.seller_bus,
+        "store": case.stores.bus,
         "link": case.links.from_bus,
     }
 

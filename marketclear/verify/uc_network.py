@@ -28,6 +28,7 @@ from marketclear.verify.pool_books import check_books, check_comparison
 from marketclear.verify.pool_nodal import NodalPricing, NodalSales, Transfers
 from marketclear.verify.pool_sales import NODAL_RULES, RULES, UNCOMPENSATED
 from marketclear.verify.sheet import Sheet, column_of, open_sheet, table_of
+from marketclear.verify.stores import check_stores
 from marketclear.verify.uc_fleet import check_fleet
 from marketclear.verify.uc_opportunity import check_nodal_opportunity
 
@@ -42,10 +43,10 @@ def check_uc_network(case: UcCase, network: NetworkCase, result: Result, summary
     prices = sheet("prices", "bus", network.buses)
     dc_model = summary.choice("dc_model", ("matpower", "series")) if network.has_buses else "matpower"
     grid = Grid(network, dc_model, prices, sheet("flows", "line", network.lines.name), has_angles=False)
-    lists = network.suppliers, network.consumers, network.contracts, network.links
+    lists = network.suppliers, network.consumers, network.contracts, network.stores, network.links
     names = (*(each.name for each in case.units + case.renewables), *(n for each in lists for n in each.name))
     schedule = sheet("schedule", "unit", names)
-    sales, load, sells = _check_schedule(case, schedule, grid)
+    sales, load, sells = _check_schedule(case, result, schedule, grid)
     grid.check_flows()
     grid.check_references()
     limits = check_limits(grid, result, is_optimal=False)
@@ -88,7 +89,9 @@ def _with_a_bus(network: NetworkCase, result: Result) -> Result:
     return replace(result, details=result.details | priced | lines)
 
 
-def _check_schedule(case: UcCase, schedule: Sheet, grid: Grid) -> tuple[NodalSales, Load, Flags]:
+def _check_schedule(
+    case: UcCase, result: Result, schedule: Sheet, grid: Grid
+) -> tuple[NodalSales, Load, Flags]:
     """Also returns which rows are those of sellers."""
     network = grid.case
     types = {
@@ -110,17 +113,21 @@ def _check_schedule(case: UcCase, schedule: Sheet, grid: Grid) -> tuple[NodalSal
     schedule.by_period().equal("total reserve", reserve.sum(axis=0), network.reserve, "the requirement")
     load = check_load(network, schedule, rows["consumer"])
     contracts = check_contracts(network, schedule, rows["contract"])
+    stored = check_stores(network, result, schedule, rows["store"], has_modes=True)
     links = check_links(network, schedule, rows["link"])
 
     sells = np.ones(len(on), dtype=bool)
     sells[rows["consumer"]] = False
     bus, output = np.concatenate(list(types.values()))[sells], power[: supplying.stop]
-    nothing = output * 0.0
+    nothing, at_one_bus = output * 0.0, np.arange(len(on)) < supplying.stop
+    at_one_bus[rows["store"]] = True
     transfers = Transfers(
-        far_bus=np.concatenate([bus[: supplying.stop], network.contracts.buyer_bus, network.links.to_bus]),
-        near=stack(output, contracts.near, links.near),
-        far=stack(nothing, contracts.far, links.far),
-        agreed=stack(nothing, -contracts.far, links.far * 0.0),
+        far_bus=np.concatenate(
+            [bus[: supplying.stop], network.contracts.buyer_bus, network.stores.bus, network.links.to_bus]
+        ),
+        near=stack(output, contracts.near, power[rows["store"]], links.near),
+        far=stack(nothing, contracts.far, stored.cost * 0.0, links.far),
+        agreed=stack(nothing, -contracts.far, stored.cost * 0.0, links.far * 0.0),
     )
     deliveries = [
         (bus, transfers.near),
@@ -129,9 +136,9 @@ def _check_schedule(case: UcCase, schedule: Sheet, grid: Grid) -> tuple[NodalSal
     ]
     sales = NodalSales(
         hours=case.period_hours,
-        on=on[sells] & (np.arange(len(bus)) < supplying.stop)[:, None],
+        on=(on & at_one_bus[:, None])[sells],
         power=power[sells],
-        cost=stack(fleet_cost, suppliers.period_costs(), contracts.cost, links.cost),
+        cost=stack(fleet_cost, suppliers.period_costs(), contracts.cost, stored.cost, links.cost),
         served=load.served,
         reserve=reserve[sells],
         network=network,

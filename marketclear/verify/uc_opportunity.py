@@ -1,7 +1,7 @@
 """Lost opportunity in a unit commitment.
 
-It is exact for a party whose best answer has a closed form. That of a unit or a supplier is a solver's
-work, so it is only bounded.
+It is exact for a party whose best answer has a closed form. That of a unit, a supplier or a store is a
+solver's work, so it is only bounded.
 """
 
 from typing import TYPE_CHECKING
@@ -16,6 +16,7 @@ from marketclear.verify.network_parties import Load
 from marketclear.verify.pool_nodal import NodalPricing
 from marketclear.verify.pool_sales import DUAL_PRICED, Pricing
 from marketclear.verify.sheet import Sheet
+from marketclear.verify.stores import may_rest
 from marketclear.verify.uc_fleet import fleet_rows, renewable_offers
 
 if TYPE_CHECKING:
@@ -39,10 +40,17 @@ def check_nodal_opportunity(
     """`sheets` are `profits`, `payments` and the summary."""
     (profits, payments, summary), network, price = sheets, pricing.sales.network, pricing.energy_price
     lost = _check_fleet(case, pricing, pricing.own_price[fleet_rows(case)[1]], profits)
-    rows = slice(len(lost.value) - len(network.contracts.name) - len(network.links.name), None)
-    best = stack(_best_of_contracts(network, price), _best_of_links(network, price)).sum(axis=1)
-    forgone = best * case.period_hours - pricing.uniform_profit[rows, 0]
-    profits.part(rows).equal("lost_opportunity", lost[rows], forgone, _EXACT, np.isfinite(forgone.value))
+    links, earned = slice(len(lost.value) - len(network.links.name), None), pricing.uniform_profit[:, 0]
+    stores = slice(links.start - len(network.stores.name), links.start)
+    contracts = slice(stores.start - len(network.contracts.name), stores.start)
+    for rows, best in (
+        (contracts, _best_of_contracts(network, price)),
+        (links, _best_of_links(network, price)),
+    ):
+        forgone = best.sum(axis=1) * case.period_hours - earned[rows]
+        profits.part(rows).equal("lost_opportunity", lost[rows], forgone, _EXACT, np.isfinite(forgone.value))
+    why = "the loss that resting would avoid"
+    profits.part(stores).at_least("lost_opportunity", lost[stores], -earned[stores], why, may_rest(network))
 
     charges = Figure.of(np.zeros(payments.shape[0] - len(network.consumers.name)))
     of_load = payments.expect("lost_opportunity", stack(_lost_by_load(network, price, load), charges), _EXACT)

@@ -41,6 +41,11 @@ FILE = {
     "Contingencies": {"lose AC": {"Affected lines": ["AC"]}},
     "Reserves": {"spin": {"Type": "Spinning", "Amount (MW)": [2, 3]}},
 }
+BATTERY = {
+    **{"Bus": "B", "Maximum level (MWh)": 9, "Minimum level (MWh)": [1, 2], "Initial level (MWh)": 4},
+    **{"Maximum charge rate (MW)": 5, "Maximum discharge rate (MW)": [6, 7], "Loss factor": 0.1},
+    **{"Charge cost ($/MW)": 1, "Discharge cost ($/MW)": [2, 3], "Last period maximum level (MWh)": 8},
+}
 COAL, SPIN, AB = ("Generators", "coal"), ("Reserves", "spin"), ("Transmission lines", "AB")
 
 
@@ -152,7 +157,6 @@ def test_a_reserve_that_may_fall_short_for_free_asks_nothing(load):
 @pytest.mark.parametrize(
     ("path", "key", "value", "words"),
     [
-        ((), "Storage units", {"battery": {}}, "storage cannot be modelled"),
         ((), "Interfaces", {"north": {}}, "interfaces"),
         (("Parameters",), "Version", "0.5", "0.2 to 0.4"),
         (("Parameters",), "Time horizon (h)", 1.25, "whole steps"),
@@ -205,3 +209,18 @@ def test_any_value_anywhere_ends_in_a_case_or_a_message(load, value):
         except CaseError:
             refused += 1
     assert refused
+
+
+def test_a_storage_unit_becomes_a_store_by_the_hour(load):
+    stores = load(changed((), {"Storage units": {"battery": BATTERY}}), "day.json").network.stores
+    assert stores.retention(0.5) == pytest.approx([0.9])
+    assert (stores.energy_max.tolist(), stores.least_level.tolist()) == ([[9, 8]], [[1, 2]])
+    assert (stores.charge_cost.tolist(), stores.discharge_cost.tolist()) == ([[2, 2]], [[4, 6]])
+    assert (stores.simultaneous.tolist(), stores.initial_energy.tolist()) == ([True], [4])
+
+
+@pytest.mark.parametrize(("key", "value"), [("Minimum charge rate (MW)", 2), ("Loss factor", [0.1, 0.2])])
+def test_what_a_store_cannot_do_is_refused_by_name(faults, key, value):
+    (fault,) = faults(changed((), {"Storage units": {"battery": BATTERY | {key: value}}}), "day.json")
+    assert fault.key == f"Storage units.battery.{key}"
+    assert "cannot be modelled" in fault.problem

@@ -8,7 +8,7 @@ from marketclear.readers.load import load_case
 from tests.network.markets import line, load, supplier
 from tests.uc.random_cases import random_unit
 
-LISTS = ("buses", "lines", "units", "renewables", "suppliers", "consumers", "contracts", "links")
+LISTS = ("buses", "lines", "units", "renewables", "suppliers", "consumers", "contracts", "stores", "links")
 TRIANGLE = [line(1, 2), line(1, 3, limit=80), line(2, 3)]
 # A is held back by line 1-3, and B is worth starting only once that is seen.
 COMMITTED_TRIANGLE = {
@@ -58,7 +58,7 @@ def without_buses(keys):
     grid = ("buses", "lines", "contingencies", "interfaces", "links", "contracts")
     lists = {
         name: [{key: value for key, value in each.items() if key != "bus"} for each in keys[name]]
-        for name in ("units", "renewables", "suppliers", "consumers")
+        for name in ("units", "renewables", "suppliers", "consumers", "stores")
         if name in keys
     }
     return {key: value for key, value in keys.items() if key not in grid} | lists

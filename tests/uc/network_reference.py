@@ -1,7 +1,8 @@
 """Unit commitment on a network, written from the model's definition for HiGHS. It uses none of our solvers.
 
-Every discrete choice is listed and gets a weight: each on/off pattern of a unit, and each direction of a
-lossy link in each period. Every outage has angles and flows of its own, so there are no shift factors.
+Every discrete choice is listed and gets a weight: each on/off pattern of a unit, each pattern of modes
+of a store, and each direction of a lossy link in each period.
+Every outage has angles and flows of its own, so there are no shift factors.
 Whole weights give the problem itself, fractional ones its convex hull, and fixed ones its dispatch.
 Costs must be linear or piecewise linear.
 """
@@ -36,6 +37,39 @@ def count_islands(buses, ends):
     return len(set(group))
 
 
+def add_storage(model, stores, k, modes, weight, hours):
+    """The charge, the discharge and the cost of `weight` times store k, in a mode for each period."""
+
+    def between(lower, upper):
+        amount = model.addVariable(-inf, inf)
+        model.addConstr(amount - float(lower) * weight >= 0)
+        if upper < inf:
+            model.addConstr(amount - float(upper) * weight <= 0)
+        return amount
+
+    charge = [
+        between(0, 0 if mode == "discharge" else stores.charge_max[k, t]) for t, mode in enumerate(modes)
+    ]
+    discharge = [
+        between(0, 0 if mode == "charge" else stores.discharge_max[k, t]) for t, mode in enumerate(modes)
+    ]
+    level = [between(stores.energy_min[k, t], stores.energy_max[k, t]) for t in range(len(modes))]
+    initial, final = stores.initial_energy[k].item(), stores.final_energy[k].item()
+    before, cost = model.addVariable(-inf, inf), 0.0 * weight
+    model.addConstr(before - (level[-1] if stores.cyclic[k] else initial * weight) == 0)
+    for t, after in enumerate(level):
+        added = stores.charge_efficiency[k].item() * charge[t] + between(0, stores.inflow[k, t])
+        added -= 1 / stores.discharge_efficiency[k].item() * discharge[t]
+        model.addConstr(after - (1 - stores.hourly_loss[k].item()) ** hours * before - hours * added == 0)
+        cost += (
+            stores.charge_cost[k, t].item() * charge[t] + stores.discharge_cost[k, t].item() * discharge[t]
+        )
+        before = after
+    if not stores.cyclic[k]:
+        model.addConstr(level[-1] - (initial if isnan(final) else final) * weight >= 0)
+    return charge, discharge, hours * cost
+
+
 class Reference:
     """Call `least_cost`, `hull` or `fixed`; the other methods then speak of that solution."""
 
@@ -55,6 +89,7 @@ class Reference:
             *map(self.add_supplier, range(len(network.suppliers.name))),
             *map(self.add_consumer, range(len(network.consumers.name))),
             *map(self.add_contract, range(len(network.contracts.name))),
+            *map(self.add_store, range(len(network.stores.name))),
             *map(self.add_link, range(len(network.links.name))),
         ]
         self.cost = sum((party.cost for party in self.parties), 0.0 * self.one)
@@ -140,6 +175,18 @@ class Reference:
             party.deliveries.append((contracts.seller_bus[k], t, party.power[t]))
             party.deliveries.append((contracts.buyer_bus[k], t, -agreed * self.one))
         return party
+
+    def add_store(self, k):
+        stores, nothing = self.network.stores, 0.0 * self.one
+        modes = [("both",) * len(self.periods)]
+        if not stores.simultaneous[k]:
+            modes = list(product(("charge", "discharge"), repeat=len(self.periods)))
+        power, cost = [nothing] * len(self.periods), nothing
+        for pattern, weight in self.choose(modes).items():
+            charge, discharge, spent = add_storage(self.model, stores, k, pattern, weight, self.hours)
+            power = [total + out - taken for total, out, taken in zip(power, discharge, charge, strict=True)]
+            cost = cost + spent
+        return self.seller(stores.name[k], stores.bus[k], power, cost)
 
     def add_link(self, k):
         links = self.network.links

@@ -21,6 +21,7 @@ from marketclear.network.offers import Offers, at_buses, collect_offers, fixed_i
 from marketclear.network.options import Method
 from marketclear.network.search import find_optimum
 from marketclear.network.units import market_size
+from marketclear.participants.stores.reach import LIMITS_ON_LESS, LIMITS_ON_MORE
 from marketclear.participants.suppliers.reach import power_range
 
 _RESERVE_WORTH = 0.5  # below that of energy, so that reserve gives way first
@@ -61,6 +62,9 @@ def _relief_market(case: NetworkCase, grid: Grid) -> tuple[Market, int]:
     suppliers, fixed = groups[0], fixed_injections(case)
     most_short = np.maximum(-fixed, 0.0) + suppliers.injection.T @ np.maximum(-suppliers.lower, 0.0)
     most_excess = np.maximum(fixed, 0.0) + suppliers.injection.T @ np.maximum(suppliers.upper, 0.0)
+    at_stores = at_buses(case, case.stores.bus).T
+    most_short += at_stores @ case.stores.charge_max
+    most_excess += at_stores @ case.stores.discharge_max
     enough = _FAR * (market_size(case) + np.nansum(np.abs(case.suppliers.initial_power))) or np.inf
     # Dearer early on, so that relief falls in the period that cannot be reached, not in those before it.
     worth = np.linspace(1.1, 1.0, case.periods)
@@ -132,11 +136,26 @@ class _Relief:
         else:
             limits["minimum output"] = wanted & (power < p_min + _BINDING) & (p_min != 0.0)
         lines = self._limits_at_fault(period, joined)
-        cause = "; ".join(lines + self._supplier_causes(limits))
+        cause = "; ".join(
+            lines + self._supplier_causes(limits) + self._store_causes(period, joined, megawatts)
+        )
         if not cause:
             cause = "no supplier is connected" if megawatts > 0.0 else "fixed injections exceed the load"
         named = f"{'bus' if buses.sum() == 1 else 'buses'} {listing(case.buses, buses)}"
         return Imbalance(period + 1, megawatts, cause, place=named if lines else island_name(grid, island))
+
+    def _store_causes(self, period: int, buses: Flags, megawatts: float) -> list[str]:
+        stores, more = self._case.stores, megawatts > 0.0
+        wanted = buses[stores.bus] & (np.sign(megawatts) * self._prices[stores.bus, period] > _BINDING)
+        charging, discharge = self._taken[self._market.store_offers, period].reshape(4, -1)[:2]
+        power, most = (discharge, stores.discharge_max) if more else (-charging, stores.charge_max)
+        is_at_most = power > most[:, period] - _BINDING
+        limits = zip(LIMITS_ON_MORE if more else LIMITS_ON_LESS, (is_at_most, ~is_at_most), strict=True)
+        return [
+            f"the {limit} of {listing(stores.name, wanted & binds)}"
+            for limit, binds in limits
+            if (wanted & binds).any()
+        ]
 
     def _reserve_cause(self, period: int) -> str:
         suppliers, reserve = self._case.suppliers, self._reserve[:, period]

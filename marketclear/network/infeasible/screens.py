@@ -11,16 +11,17 @@ from marketclear.model.network import NetworkCase
 from marketclear.model.wording import amount
 from marketclear.network.infeasible.wording import island_name, listing
 from marketclear.network.offers import collect_offers, fixed_injections
+from marketclear.participants.stores.reach import stranded_stores
 from marketclear.participants.suppliers.reach import stranded_suppliers
 
 
 def contradictions(case: NetworkCase, limits: Limits, unit: float) -> list[Imbalance]:
-    """Suppliers and lines whose own limits leave them no choice at all."""
-    return [*stranded_suppliers(case, unit), *closed_lines(limits, unit)]
+    """Suppliers, stores and lines whose own limits leave them no choice at all."""
+    return [*stranded_suppliers(case, unit), *stranded_stores(case, unit), *closed_lines(limits, unit)]
 
 
 def island_imbalances(case: NetworkCase, grid: Grid, unit: float) -> list[Imbalance]:
-    """Periods in which an island without links cannot balance even without ramps and line limits."""
+    """Periods in which an island without links or stores cannot balance, whatever ramps and lines allow."""
     in_island = eye_array(len(grid.references), format="csr")[grid.island].T
     groups, suppliers = collect_offers(case, grid), case.suppliers
     own_island = in_island @ groups.suppliers.injection.T
@@ -31,7 +32,7 @@ def island_imbalances(case: NetworkCase, grid: Grid, unit: float) -> list[Imbala
         most_load = most_load - in_island @ (offers.injection.T @ offers.lower)
 
     imbalance = np.maximum(least_load - capacity, minimum - most_load if case.surplus_price is None else 0.0)
-    imbalance[grid.island[np.append(case.links.from_bus, case.links.to_bus)]] = 0.0
+    imbalance[grid.island[np.concatenate([case.links.from_bus, case.links.to_bus, case.stores.bus])]] = 0.0
     found = []
     for period, island in np.argwhere(imbalance.T > NEGLIGIBLE):
         at, inside = (island, period), grid.island[suppliers.bus] == island

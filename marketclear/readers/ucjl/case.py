@@ -12,13 +12,13 @@ from marketclear.readers.markets.uc_keys import UC
 from marketclear.readers.ucjl.entries import Entry, Reading, Record, divided, tabulated
 from marketclear.readers.ucjl.grid import CONTINGENCY_KEYS, LINE_KEYS, read_contingency, read_line, ties
 from marketclear.readers.ucjl.reserves import RESERVE_KEYS, read_reserve
+from marketclear.readers.ucjl.storage import STORE_KEYS, read_store
 from marketclear.readers.ucjl.units import UNIT_KEYS, read_unit
 
 _KNOWN_VERSIONS = re.compile(r"0\.[0-4](\.\d+)?")
 _HORIZONS = {"Time horizon (min)": 1, "Time (h)": 60, "Time horizon (h)": 60}  # the first given counts
 _STEP, _SHED_PRICE, _LOAD = "Time step (min)", "Power balance penalty ($/MW)", "Load (MW)"
 _UNSUPPORTED_SECTIONS = {
-    "Storage units": "storage",
     "Interfaces": "the interfaces of this format",
     "Virtual transactions": "the virtual transactions of this format",
     "Branches": "the branches of version 0.5",
@@ -59,6 +59,8 @@ def read_ucjl(tree: dict[str, Any], place: Place, findings: Findings) -> Draft:
     fill("units", "Generators", units, UNIT_KEYS)
     fill("renewables", "Generators", renewables, _PROFILED_KEYS)
     fill("suppliers", "Generators", suppliers, _PROFILED_KEYS)
+    stores = [(entry, read_store(entry)) for entry in file.entries("Storage units", UC.lists["stores"])]
+    fill("stores", "Storage units", stores, STORE_KEYS)
     lines = [(entry, read_line(entry)) for entry in file.entries("Transmission lines", UC.lists["lines"])]
     fill("lines", "Transmission lines", lines or ties(buses), LINE_KEYS)
     outages = [

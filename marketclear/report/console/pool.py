@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from marketclear.model.arrays import Floats
 from marketclear.model.result import Table
 from marketclear.report.console.commitment import commitment_chart
 from marketclear.report.console.figures import (
@@ -31,12 +32,13 @@ def pool_sizes(tables: dict[str, Table], participant: str) -> list[str]:
     return [*participants, count(row_count(tables["prices"]), "period")]
 
 
-def uc_sections(tables: dict[str, Table], width: int) -> list[Line]:
+def uc_sections(tables: dict[str, Table], width: int, stored: Floats | float = 0.0) -> list[Line]:
+    """`stored` is the MW that stores take from the output in each period, less what they give."""
     prices = tables["prices"]
     periods = row_count(prices)
     table = pick_columns(prices, ["period"])
     if "schedule" in tables:
-        table["demand"] = tables["schedule"]["power"].reshape(periods, -1).sum(axis=1)
+        table["demand"] = tables["schedule"]["power"].reshape(periods, -1).sum(axis=1) - stored
         table["units_on"] = tables["schedule"]["on"].reshape(periods, -1).sum(axis=1)
     table |= without_zeros(pick_columns(prices, ["energy_price", "reserve_price"]), "reserve_price")
     table |= _consumer_price(prices)

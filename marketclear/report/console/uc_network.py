@@ -9,6 +9,7 @@ from marketclear.report.console.figures import count, pick_rows, show_some
 from marketclear.report.console.network import load_section, price_section
 from marketclear.report.console.pool import comparison_section, uc_sections
 from marketclear.report.console.profits import profits
+from marketclear.report.console.storage import storage_section
 from marketclear.report.layout import Line, heading, note
 from marketclear.report.row_bytes import row_count
 
@@ -31,14 +32,17 @@ def uc_network_sections(tables: dict[str, Table], width: int) -> list[Line]:
     if "schedule" not in tables:
         return [*price_section(tables["prices"]), *_priced_limits(tables["limits"])]
     if "bus" not in tables["prices"]:
-        sections = uc_sections(tables | {"schedule": producers(tables["schedule"])}, width)
-        return [*sections, *load_section(tables["payments"])]
+        schedule = tables["schedule"]
+        stored = -(schedule["power"] * (schedule["type"] == "store")).reshape(periods, -1).sum(axis=1)
+        sections = uc_sections(tables | {"schedule": producers(schedule)}, width, stored)
+        return [*sections, *storage_section(tables), *load_section(tables["payments"])]
     lines = [*price_section(tables["prices"]), *congestion(tables, periods)]
     units = pick_rows(tables["schedule"], tables["schedule"]["type"] == "unit")
     if row_count(units):
         lines += commitment_chart(units, periods, width)
     return [
         *lines,
+        *storage_section(tables),
         *profits(tables["profits"]),
         *load_section(tables["payments"]),
         *comparison_section(tables),

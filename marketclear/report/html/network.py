@@ -34,6 +34,7 @@ from marketclear.report.html.marks import (
     shared_legend,
     steps,
 )
+from marketclear.report.html.storage import storage_charts
 
 _MOST_LINES = 30
 _MOST_CONTRACTS = 6
@@ -55,6 +56,7 @@ def network_charts(case: NetworkCase, result: Result) -> Iterator[Chart]:
         if case.lines.name:
             yield _line_loading(case, tables["flows"])
         yield from load_charts(case, tables["schedule"])
+        yield from storage_charts(tables)
 
 
 def load_charts(case: NetworkCase, schedule: Table) -> Iterator[Chart]:

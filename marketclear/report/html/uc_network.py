@@ -11,6 +11,7 @@ from marketclear.report.html.chart import Chart
 from marketclear.report.html.marks import by_period
 from marketclear.report.html.network import load_charts, network_charts
 from marketclear.report.html.pool import price_charts, prices_by_rule
+from marketclear.report.html.storage import storage_charts
 
 
 def uc_network_charts(network: NetworkCase, result: Result) -> Iterator[Chart]:
@@ -19,6 +20,7 @@ def uc_network_charts(network: NetworkCase, result: Result) -> Iterator[Chart]:
         yield from price_charts(result)
         if "schedule" in tables:
             yield from load_charts(network, tables["schedule"])
+            yield from storage_charts(tables)
         return
     yield from network_charts(network, result)
     if "comparison" in tables:

@@ -77,6 +77,8 @@ def _search_pair(
     """Frees the places in each window whose regret is lowest."""
     effort = Effort(0.1 * best.allowance, _NODES, best.lower_bound + 0.9 * best.allowance, local=True)
     cost, searches = regret.of_leaving(schedule.on), []
+    # Choices that move no MW by themselves would crowd out the others, and the dispatch reconsiders them.
+    cost[best.market.capacity[best.market.design_of_member] == 0.0] = np.inf
     for windows in pair:
         free = cheapest_places(cost, windows, places, 1e-7 * abs(best.cost))
         free &= cost <= best.cost - best.dual.value

@@ -14,7 +14,7 @@ from marketclear.model.arrays import Floats, Integers, joined, rows_of, sums_by
 from marketclear.model.errors import Imbalance
 from marketclear.model.network import NetworkCase
 from marketclear.model.parties import Parties
-from marketclear.model.pool import LimitPrices, NetworkSchedule, NodalPrices, Prices
+from marketclear.model.pool import LimitPrices, NetworkSchedule, NodalPrices, Prices, StoreSchedule
 from marketclear.model.records import name_order, reorder
 from marketclear.model.uc import UcCase
 from marketclear.participants.consumers import adjustments, bids, fixed_deliveries, shedding
@@ -23,6 +23,9 @@ from marketclear.participants.links import ChoosingLinks, must_choose, transfer_
 from marketclear.participants.offers import NO_PARTY, Offers, offers_of
 from marketclear.participants.renewables import renewable_offers
 from marketclear.participants.setting import Setting
+from marketclear.participants.stores.kind import Stores
+from marketclear.participants.stores.reach import levels_of
+from marketclear.participants.stores.storage import flows_of
 from marketclear.participants.suppliers.kind import Suppliers
 from marketclear.participants.units.kind import Units
 from marketclear.uc.assembly import Assembly, with_reserve
@@ -61,6 +64,8 @@ class NetworkAssembly(Assembly):
             kinds.append(Suppliers(network, self._party("supplier"), setting))
         if len(choosing := np.flatnonzero(must_choose(network.links))):
             kinds.append(ChoosingLinks(network.links, choosing, self._party("link"), setting))
+        if network.stores.name:
+            kinds.append(Stores(network, self._party("store"), setting))
         renewables = [replace(source, bus=new_bus[source.bus]) for source in self.case.renewables]
         groups = {"renewables": renewable_offers(renewables, len(self.case.units), setting)} | self.offers(
             setting
@@ -108,7 +113,8 @@ class NetworkAssembly(Assembly):
     def sizes(self) -> tuple[int, Floats]:
         network, suppliers = self.network, self.network.suppliers
         sizes = [np.abs(network.consumers.demand), np.abs(network.shunt)[:, None], network.contracts.schedule]
-        optional = [np.maximum(-suppliers.p_min, 0.0)]
+        room = (network.stores.energy_max - network.stores.energy_min) / network.period_hours
+        optional = [np.minimum(network.stores.charge_max, room), np.maximum(-suppliers.p_min, 0.0)]
         if network.surplus_price is not None:
             optional += [np.abs(suppliers.p_max), *(np.array([[unit.p_max]]) for unit in self.case.units)]
             optional += [source.p_max[None] for source in self.case.renewables]
@@ -171,7 +177,14 @@ class NetworkAssembly(Assembly):
             spilt=spilt[back.buses],
             overload=overload[back.elements],
             flow=flow[back.lines],
+            storage=rows_of(self._storage(solved), back.stores) if network.stores.name else None,
         )
+
+    def _storage(self, solved: Schedule) -> StoreSchedule:
+        megawatt = self.market.setting.megawatt
+        members = next(members for kind, _, members in self.market.parts if isinstance(kind, Stores))
+        charge, discharge = flows_of(solved.quantity[members] / megawatt)
+        return StoreSchedule(charge, discharge, levels_of(self.network, charge, discharge, megawatt))
 
     def taken_of(self, solved: Schedule, group: str) -> tuple[Offers, Floats]:
         """The offers of a group, and the MW of the case that the schedule takes of each."""

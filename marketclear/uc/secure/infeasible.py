@@ -119,6 +119,7 @@ def _at_no_cost(case: UcCase) -> UcCase:
             suppliers=free(network.suppliers, *polynomial, "reserve_cost", cost_curve=no_curves),
             consumers=free(network.consumers, "price"),
             contracts=free(network.contracts, "increment_price", "decrement_price"),
+            stores=free(network.stores, "charge_cost", "discharge_cost"),
             links=free(network.links, "linear_cost"),
             shed_price=None if network.shed_price is None else allowed,
             surplus_price=None if network.surplus_price is None else allowed,
