@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from marketclear.api.auction import with_demand
 from marketclear.api.checks import require_case, require_one_bus, usable_threads
 from marketclear.api.uc import solving
-from marketclear.api.uc_result import settled_result
+from marketclear.api.uc_result import rules_of, settled_result
 from marketclear.auction.clearing import Auctioneer
 from marketclear.auction.clock import Clock
 from marketclear.model.auction import AuctionCase
@@ -16,7 +16,6 @@ from marketclear.model.progress import Progress, ProgressCallback, ignore_progre
 from marketclear.model.result import Result
 from marketclear.model.uc import UcCase
 from marketclear.model.watch import Watch
-from marketclear.pricing.names import UC_RULES
 from marketclear.pricing.rules import settle
 from marketclear.report.study_tables import by_period, fairness_tables, schedules_table, study_summary
 from marketclear.studies.auction_ties import settle_ties
@@ -102,7 +101,7 @@ def _uc_fairness(case: UcCase, clearings: list[Clearing], warnings: list[str], w
     pools, spreads = [UcPool(clearing, watch) for clearing in clearings], []
     for clearing, pool in zip(clearings, pools, strict=True):
         require_valid(case, settled_result(clearing, pool, "dual"))
-    for step, rule in enumerate(UC_RULES):
+    for step, rule in enumerate(rules_of(case)):
         watch.report(Progress("comparing rules", step))
         try:
             spreads.append(spread_under([settle(pool, rule) for pool in pools]))

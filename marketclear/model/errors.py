@@ -58,12 +58,14 @@ class Imbalance:
     """Power that no schedule can balance in one period."""
 
     period: int  # counted from 1
-    megawatts: float  # positive: short; negative: in excess
+    megawatts: float  # positive: short; negative: in excess; 0: a participant's own rules clash
     cause: str  # the limits at fault
     product: str = "energy"  # or "reserve"
     place: str = ""  # an island or a bus, on a network
 
     def __str__(self) -> str:
+        if not self.megawatts:
+            return f"in period {self.period}: {self.cause}"
         size = amount(abs(self.megawatts))
         product = "" if self.product == "energy" else f" of {self.product}"
         direction = "short" if self.megawatts > 0 else "in excess"

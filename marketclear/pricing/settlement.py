@@ -35,6 +35,10 @@ def producing(schedule: PoolSchedule) -> Flags:
     return running
 
 
+def only_sellers(schedule: PoolSchedule) -> bool:
+    return schedule.places is None and not (schedule.power < -NO_OUTPUT).any()
+
+
 def own_prices(schedule: PoolSchedule, prices: Prices) -> Floats:
     """The energy price at each party's bus. It broadcasts to [party, period]."""
     return prices.energy if schedule.places is None else prices.energy[schedule.places.bus]

@@ -63,9 +63,9 @@ def uc_warnings(clearing: Clearing) -> Iterator[str]:
     case = clearing.case
     yield from case.warnings
     yield from _never(
-        "start", "startup_limit", [unit for unit in case.units if unit.startup_limit < unit.p_min]
+        "start", "startup_limit", [unit for unit in case.units if unit.startup_limit < unit.lowest]
     )
-    stuck = [unit for unit in case.units if unit.shutdown_limit < unit.p_min and not unit.must_run]
+    stuck = [unit for unit in case.units if unit.shutdown_limit < unit.lowest and not unit.must_run]
     yield from _never("stop", "shutdown_limit", stuck)
     if not clearing.dual_converged:
         proven = f"a dual gap of {clearing.dual_gap:.2g}" if clearing.dual_gap < inf else "no proven dual gap"
@@ -80,5 +80,5 @@ def _never(switch: str, key: str, units: list[Unit]) -> Iterator[str]:
         yield f"units {names} can never {switch}: their {key} is below their p_min"
         return
     for unit in units:
-        limits = f"its {key} of {getattr(unit, key):g} MW is below its p_min of {unit.p_min:g} MW"
+        limits = f"its {key} of {getattr(unit, key):g} MW is below its p_min of {unit.lowest:g} MW"
         yield f"unit {unit.name} can never {switch}: {limits}"

@@ -31,7 +31,7 @@ def near_optimal(case: UcCase, trials: int, within: float, watch: Watch, threads
     found = {first.schedule.on.tobytes(): first.schedule}
     for factors in _cost_factors(len(case.units), trials, within):
         # Factors go by sorted unit, so that the order of the case file changes nothing.
-        units = map(_scaled, case.units, factors[np.argsort(market.party)].tolist())
+        units = map(Unit.with_costs_times, case.units, factors[np.argsort(market.party)].tolist())
         trial = _clear_fully(replace(case, units=tuple(units)), Options(), watch, threads)
         assert trial.schedule is not None
         on = trial.schedule.on[np.argsort(trial.market.party)][market.party]
@@ -77,16 +77,3 @@ def _cost_factors(units: int, trials: int, within: float) -> Iterator[Floats]:
         pair, opposite = divmod(trial, 2)
         size = np.clip(within * _NUDGES[pair % len(_NUDGES)], _LEAST_NUDGE, _MOST_NUDGE)
         yield 1.0 + (-size if opposite else size) * np.random.RandomState(pair).uniform(-1.0, 1.0, units)
-
-
-def _scaled(unit: Unit, factor: float) -> Unit:
-    return replace(
-        unit,
-        no_load_cost=factor * unit.no_load_cost,
-        linear_cost=factor * unit.linear_cost,
-        quadratic_cost=factor * unit.quadratic_cost,
-        cost_curve=tuple((power, factor * cost) for power, cost in unit.cost_curve),
-        startup_cost=factor * unit.startup_cost,
-        cold_start_cost=factor * unit.cold_start_cost,
-        startup_tiers=tuple((hours, factor * cost) for hours, cost in unit.startup_tiers),
-    )

@@ -67,7 +67,11 @@ class Assembly:
 
     def sizes(self) -> tuple[int, Floats]:
         """The buses, and the most MW that is taken in each period."""
-        return 1, np.abs(self.case.demand)
+        return 1, np.abs(self.case.demand) + self.pumping().sum()
+
+    def pumping(self) -> Floats:
+        """The most MW that each unit with a negative limit can take, as a column."""
+        return np.array([-unit.lowest for unit in self.case.units if unit.lowest < 0.0])[:, None]
 
     def build(self, setting: Setting) -> Market:
         case = self.case

@@ -45,7 +45,8 @@ class Sales:
 
     def may_get_lump_sums(self) -> bool:
         """Whether a rule that gives each supplier a price of its own may still owe a lump sum."""
-        return bool((self.on & self.power.is_zero()).any())
+        unsold = self.power.is_zero() | (self.power.value < 0)
+        return bool((unsold & (self.on | (self.cost.value != 0))).any())
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +93,10 @@ class Pricing:
     def unpriced_cost(self) -> Figure:
         """Under pay-as-bid. Rounding may hide an output that did get a price."""
         unpriced = self.sales.cost * (self.sales.power.value == 0)
-        return unpriced.widened(np.abs(unpriced.value))
+        unpriced = unpriced.widened(np.abs(unpriced.value))
+        if (takes := self.sales.power.value < 0).any():
+            unpriced += (self.sales.cost - self.uniform_revenue) * takes
+        return unpriced
 
     @cached_property
     def losses(self) -> Figure:
@@ -108,9 +112,10 @@ class Pricing:
             payment += self.reserve_price * sales.requirement
         # Where nothing is consumed, no consumer price can carry the side payments.
         unconsumed = sales.by_settlement(sales.served).is_zero()
-        uncarried = (
-            np.abs(sales.by_settlement(sales.cost).value[:, unconsumed]).sum() if unconsumed.any() else 0
-        )
+        uncarried = 0.0
+        if unconsumed.any():
+            at_stake = abs(sales.by_settlement(sales.cost)) + abs(sales.by_settlement(self.uniform_revenue))
+            uncarried = at_stake.value[:, unconsumed].sum()
         return (payment.sum() * sales.hours).widened(0.0 if self.rule in UNCOMPENSATED else uncarried)
 
     def own_priced_profit(self) -> Figure:

@@ -71,7 +71,9 @@ def _check_fleet(case: UcCase, pricing: Pricing, renewables_price: Figure, profi
     lost, earned = profits.figure("lost_opportunity"), pricing.uniform_profit[:, 0]
     thermal, renewable = fleet_rows(case)
     profits.at_least("lost_opportunity", lost, 0.0, "its floor")
-    may_stay_off = [unit.initial_hours <= 0 and not unit.must_run for unit in case.units]
+    may_stay_off = [
+        unit.initial_hours <= 0 and not unit.must_run and not any(unit.commitment) for unit in case.units
+    ]
     why = "the loss that staying off would avoid"
     profits.part(thermal).at_least("lost_opportunity", lost[thermal], -earned[thermal], why, may_stay_off)
 

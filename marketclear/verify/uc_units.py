@@ -7,7 +7,7 @@ from operator import attrgetter
 import numpy as np
 
 from marketclear.model.arrays import Flags, Floats
-from marketclear.model.uc import Unit
+from marketclear.model.uc import Unit, by_period
 from marketclear.verify.audit import Audit
 from marketclear.verify.costs import curve_cost, polynomial_cost
 from marketclear.verify.figure import Figure
@@ -28,6 +28,12 @@ class UnitSchedule:
         """A field of every unit, as a column."""
         return np.fromiter(map(attrgetter(name), self.units), float, len(self.units))[:, None]
 
+    def series(self, name: str) -> Floats:
+        """The same by period, if it varies for some unit."""
+        values = [by_period(getattr(unit, name)) for unit in self.units]
+        width = max(map(len, values), default=1)
+        return np.array([row * (width // len(row)) for row in values], dtype=float).reshape(-1, width)
+
     @cached_property
     def hours_so_far(self) -> Floats:
         """How long each unit has been on, or off, when each period begins."""
@@ -39,6 +45,12 @@ class UnitSchedule:
 
     def check_commitment(self, audit: Audit) -> None:
         audit.forbid(~self.on & (self.field("must_run") > 0), "is off, but must run")
+        fixed = np.full(self.on.shape, np.nan)
+        for row, unit in enumerate(self.units):
+            if len(unit.commitment):
+                fixed[row] = np.array(unit.commitment, dtype=float)
+        audit.forbid(~self.on & (fixed == 1), "is off, but its commitment is 1")
+        audit.forbid(self.on & (fixed == 0), "is on, but its commitment is 0")
         for switches, verb, key in (
             (self.stops, "stops after {} h on", "min_up_hours"),
             (self.starts, "starts after {} h off", "min_down_hours"),
@@ -48,11 +60,11 @@ class UnitSchedule:
             audit.forbid(early, f"{verb}, but {key} is {{}}", self.hours_so_far, least)
 
     def check_output(self, audit: Audit, reserve: Figure) -> None:
-        p_min, offered = self.field("p_min"), self.power + reserve
+        p_min, offered = self.series("p_min"), self.power + reserve
         audit.equal("power", self.power, 0.0, "the output of a unit that is off", ~self.on)
         audit.equal("reserve", reserve, 0.0, "the reserve of a unit that is off", ~self.on)
         audit.at_least("power", self.power, p_min, "p_min", self.on)
-        audit.at_most("power plus reserve", offered, self.field("p_max"), "p_max", self.on)
+        audit.at_most("power plus reserve", offered, self.series("p_max"), "p_max", self.on)
         audit.at_most(
             "power plus reserve", offered, self.field("startup_limit"), "startup_limit", self.starts
         )
@@ -65,32 +77,48 @@ class UnitSchedule:
         ):
             audit.at_most(what, amount.lagged(initial), limit, "shutdown_limit", stops)
 
-        above_minimum = self.power - p_min * self.on
-        rise = above_minimum - above_minimum.lagged(initial - (p_min * self.was_on[:, :1])[:, 0])
+        # A start counts as a rise from p_min, and a stop as a fall to the p_min of the period before.
+        last_p_min = np.column_stack([p_min[:, :1], p_min[:, :-1]])
+        rise = self.power - self.power.lagged(initial) - p_min * self.starts + last_p_min * self.stops
+        ramped = (self.field("ramp_across_starts") > 0) | (self.on & self.was_on)
         ramp_up, ramp_down = self.field("ramp_up") * self.hours, self.field("ramp_down") * self.hours
-        audit.at_most("the rise above p_min, with reserve,", rise + reserve, ramp_up, "a period's ramp_up")
-        audit.at_most("the fall above p_min", -rise, ramp_down, "a period's ramp_down")
+        audit.at_most(
+            "the rise above p_min, with reserve,",
+            rise + reserve,
+            ramp_up,
+            "a period's ramp_up",
+            ramped & self.on,
+        )
+        audit.at_most("the fall above p_min", -rise, ramp_down, "a period's ramp_down", ramped)
 
     def cost(self) -> Figure:
         """$ by unit and period."""
-        curves = [unit.cost_curve for unit in self.units]
-        hourly = curve_cost(self.power, curves)
-        if not all(curves):
-            polynomial = polynomial_cost(self.power, self.field("linear_cost"), self.field("quadratic_cost"))
-            without_curve = np.array([not curve for curve in curves])[:, None]
-            hourly += (polynomial + self.field("no_load_cost")) * without_curve
+        curves = [unit.curves for unit in self.units]
+        hourly = curve_cost(self.power, [own[0] if len(own) == 1 else () for own in curves])
+        if rows := [row for row, own in enumerate(curves) if len(own) > 1]:
+            cells = Figure(self.power.value[rows].reshape(-1, 1), self.power.error[rows].reshape(-1, 1))
+            varying = curve_cost(cells, [curve for row in rows for curve in curves[row]])
+            value, error = np.zeros((2, *self.on.shape))
+            value[rows], error[rows] = (
+                part.reshape(len(rows), -1) for part in (varying.value, varying.error)
+            )
+            hourly += Figure(value, error)
+        if not all(own[0] for own in curves):
+            polynomial = polynomial_cost(self.power, self.series("linear_cost"), self.field("quadratic_cost"))
+            without_curve = np.array([not own[0] for own in curves])[:, None]
+            hourly += (polynomial + self.series("no_load_cost")) * without_curve
         start_cost = np.zeros(self.on.shape)
         starters, hours_off = np.nonzero(self.starts)[0].tolist(), self.hours_so_far[self.starts].tolist()
         start_cost[self.starts] = [
             _start_cost(self.units[row], hours) for row, hours in zip(starters, hours_off, strict=True)
         ]
-        return hourly * (self.on * self.hours) + start_cost
+        return hourly * (self.on * self.hours) + (start_cost + self.field("shutdown_cost") * self.stops)
 
 
 def _initial_power(unit: Unit) -> float:
     if unit.initial_hours <= 0:
         return 0.0
-    return unit.p_min if unit.initial_power is None else unit.initial_power
+    return by_period(unit.p_min)[0] if unit.initial_power is None else unit.initial_power
 
 
 def _start_cost(unit: Unit, hours_off: float) -> float:

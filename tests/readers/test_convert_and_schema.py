@@ -64,7 +64,11 @@ def test_the_schema_accepts_the_bundled_cases_and_catches_slips():
     validator = jsonschema.Draft7Validator(schema)
     for text in (UC, *(path.read_text("utf-8") for path in (ROOT / "cases").glob("*.yaml"))):
         validator.validate(yaml.safe_load(text))
-    for old, new in (("p_min", "pmin"), ("p_max: 80", "p_max: -80"), ("kind: uc", "kind: auction")):
+    for old, new in (
+        ("p_min", "pmin"),
+        ("startup_limit: 30", "startup_limit: -30"),
+        ("kind: uc", "kind: auction"),
+    ):
         assert not validator.is_valid(yaml.safe_load(UC.replace(old, new)))
 
 

@@ -144,6 +144,13 @@ def test_what_is_repaired_or_modelled_otherwise_is_noted(load, changes, field, v
     assert [note in warning for warning in case.warnings] == [True]
 
 
+def test_a_commitment_and_a_curve_may_change_over_time(load):
+    changes = {"Must run?": False, "Commitment status": [True, None], POWERS: [10, 30, [50, 45]]}
+    coal = load(changed(COAL, changes), "day.json").units[0]
+    assert (coal.commitment, coal.p_min, coal.p_max) == ((True, None), 10, (50, 45))
+    assert [curve[-1] for curve in coal.cost_curve] == [(50, 1400), (45, 1400)]
+
+
 def test_only_the_first_affected_line_is_lost(load):
     outages = {"two": {"Affected lines": ["BC", "AC"]}, "unit": {"Affected generators": ["coal"]}}
     case = load(changed((), {"Contingencies": outages}), "day.json")
@@ -163,8 +170,8 @@ def test_a_reserve_that_may_fall_short_for_free_asks_nothing(load):
         (("Parameters",), "Time horizon (h)", 1e12, "whole steps"),
         (SPIN, "Type", "flexiramp", "flexiramp"),
         (SPIN, "Shortfall penalty ($/MW)", 1000, "may fall short"),
-        (COAL, "Commitment status", [True, None], "commitment"),
-        (COAL, POWERS, [10, 30, [50, 45]], "changes over time"),
+        (COAL, "Commitment status", [True, 3], "list of 2 states"),
+        (COAL, POWERS, [10, 30, [50, 45, 40]], "horizon has 2 steps"),
         (COAL, COSTS, [100, 300], "has 2 values"),
         (COAL, "Must run?", [True, False], "differs"),
         (COAL, "Initial status (h)", 0, "neither on nor off"),

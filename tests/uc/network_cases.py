@@ -1,5 +1,6 @@
 """Small invented unit commitments on networks, as case keys, and short ways to read their results."""
 
+import json
 from dataclasses import fields
 
 import numpy as np
@@ -98,14 +99,14 @@ def with_a_loop_of_ties(keys):
     return kept | {"lines": lines + ties}
 
 
-def random_keys(seed, *, units=3, quadratic=False):
+def random_keys(seed, *, units=3, quadratic=False, rarer_keys=False):
     """Every feature comes in some of these cases. Some are infeasible."""
-    return _Inventor(seed).case(units, quadratic)
+    return _Inventor(seed, rarer_keys).case(units, quadratic)
 
 
 class _Inventor:
-    def __init__(self, seed):
-        self.random = np.random.default_rng(seed)
+    def __init__(self, seed, rarer_keys=False):
+        self.random, self.rarer_keys = np.random.default_rng(seed), rarer_keys
         self.buses, self.periods = int(self.random.integers(2, 7)), int(self.random.integers(1, 4))
         self.hours = self.pick(1.0, 1.0, 0.25, 2.0)
 
@@ -178,11 +179,14 @@ class _Inventor:
         return keys | self.sometimes(0.3, overload_price=18)
 
     def unit(self, name, quadratic):
-        unit = random_unit(self.random, name, quadratic=quadratic, hours=self.hours)
+        periods = self.periods if self.rarer_keys else None
+        unit = random_unit(self.random, name, quadratic=quadratic, hours=self.hours, periods=periods)
         given = {key.name: value for key in fields(unit) if (value := getattr(unit, key.name)) != key.default}
-        keys = {
-            key: [*map(list, value)] if isinstance(value, tuple) else value for key, value in given.items()
-        }
+        keys = json.loads(json.dumps(given))
+        if unit.initial_power is not None:
+            keys["initial_power"] = min(max(unit.initial_power, unit.lowest), unit.highest)
+        if unit.commitment:
+            keys["commitment"] = [state if state is None else int(state) for state in unit.commitment]
         return keys | {"bus": self.bus()}
 
     def renewable(self, name):

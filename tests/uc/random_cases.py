@@ -14,10 +14,16 @@ def _costs(random, p_min, p_max, quadratic):
             "linear_cost": float(random.integers(-5, 45)),
             "quadratic_cost": round(random.uniform(0.01, 0.3), 3) if quadratic else 0.0,
         }
-    power = np.unique([p_min, *random.uniform(p_min, p_max, random.integers(0, 4)).round(1), p_max])
+    return {"cost_curve": _curve(random, p_min, p_max)}
+
+
+def _curve(random, p_min, p_max):
+    power = np.unique(
+        [p_min, *random.uniform(p_min, p_max, random.integers(0, 4)).round(1).clip(p_min, p_max), p_max]
+    )
     slopes = np.sort(random.integers(5, 50, len(power) - 1))
     cost = p_min * 20 + random.integers(0, 300) + np.concatenate([[0], np.cumsum(slopes * np.diff(power))])
-    return {"cost_curve": tuple(zip(power.tolist(), cost.tolist(), strict=True))}
+    return tuple(zip(power.tolist(), cost.tolist(), strict=True))
 
 
 def random_unit(random, name="G", *, quadratic=False, hours=1.0, periods=None):
@@ -54,7 +60,36 @@ def random_unit(random, name="G", *, quadratic=False, hours=1.0, periods=None):
 
 
 def _with_rarer_keys(random, unit, periods):
-    return dataclasses.replace(unit, reserve_in_shutdown_limit=bool(random.random() < 0.5))
+    keys = {key: bool(random.random() < 0.5) for key in ("reserve_in_shutdown_limit", "ramp_across_starts")}
+    keys["shutdown_cost"] = float(random.choice([0, 30, 400]))
+    if random.random() < 0.3 and not unit.must_run:
+        keys["commitment"] = tuple(random.choice([None, None, None, True, False], periods).tolist())
+    if random.random() < 0.25:
+        unit = _lowered(unit, float(random.choice([unit.p_max + 5, unit.p_max, unit.p_min + 10])))
+    low, high = np.full(periods, unit.p_min), np.full(periods, unit.p_max)
+    if random.random() < 0.4:
+        low = low + (unit.p_max - unit.p_min) * random.choice([0, 0, 0.1, 0.5], periods)
+        high = high - (high - low) * random.choice([0, 0, 0.25, 0.5, 1], periods)
+        keys["p_min"], keys["p_max"] = tuple(low.tolist()), tuple(high.tolist())
+    if unit.cost_curve and random.random() < 0.4:
+        keys["cost_curve"] = tuple(_curve(random, *limits) for limits in zip(low, high, strict=True))
+    elif not unit.cost_curve and random.random() < 0.5:
+        keys["linear_cost"] = tuple(random.integers(-5, 45, periods).astype(float).tolist())
+        keys["no_load_cost"] = tuple(random.integers(0, 300, periods).astype(float).tolist())
+    return dataclasses.replace(unit, **keys)
+
+
+def _lowered(unit, by):
+    """A pump, or a unit that can both take and give."""
+    return dataclasses.replace(
+        unit,
+        p_min=unit.p_min - by,
+        p_max=unit.p_max - by,
+        cost_curve=tuple((power - by, cost - 30 * by) for power, cost in unit.cost_curve),
+        initial_power=None if unit.initial_power is None else unit.initial_power - by,
+        startup_limit=max(unit.startup_limit - by, 0.0),
+        shutdown_limit=max(unit.shutdown_limit - by, 0.0),
+    )
 
 
 def random_case(seed, *, units=4, periods=4, quadratic=False, rarer_keys=False):
@@ -73,7 +108,7 @@ def random_case(seed, *, units=4, periods=4, quadratic=False, rarer_keys=False):
     ]
     if random.random() < 0.4:
         fleet[-1] = dataclasses.replace(fleet[0], name="twin")
-    capacity = sum(unit.p_max for unit in fleet)
+    capacity = sum(max(unit.highest, 0.0) for unit in fleet)
     fleet.append(
         Unit(name="peaker", p_min=5.0, p_max=round(0.4 * capacity) + 5.0, linear_cost=60.0, startup_cost=40.0)
     )

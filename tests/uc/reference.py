@@ -11,11 +11,23 @@ import highspy
 import numpy as np
 
 
+def at(series, period):
+    return series[period] if isinstance(series, tuple) else series
+
+
+def curve_at(unit, period):
+    return (
+        unit.cost_curve[period]
+        if unit.cost_curve and isinstance(unit.cost_curve[0][0], tuple)
+        else unit.cost_curve
+    )
+
+
 def start_costs(unit, pattern, hours):
-    """The total start-up cost, or None if the pattern breaks a minimum time or must-run."""
+    """The cost of all starts and stops, or None if the pattern breaks a minimum time or a fixed state."""
     on, spell, total = unit.initial_hours > 0, abs(unit.initial_hours), 0.0
-    for now in pattern:
-        if unit.must_run and not now:
+    for period, now in enumerate(pattern):
+        if (unit.must_run and not now) or (unit.commitment and unit.commitment[period] not in (None, now)):
             return None
         if now != on:
             if spell < (unit.min_up_hours if on else unit.min_down_hours) - 1e-9:
@@ -27,13 +39,15 @@ def start_costs(unit, pattern, hours):
                 total += unit.startup_cost + unit.cold_start_cost * (
                     1 - math.exp(-spell / unit.cooling_hours)
                 )
+            else:
+                total += unit.shutdown_cost
             on, spell = now, 0.0
         spell += hours
     return total
 
 
 def initial_power(unit):
-    return unit.p_min if unit.initial_power is None else unit.initial_power
+    return at(unit.p_min, 0) if unit.initial_power is None else unit.initial_power
 
 
 def patterns(unit, periods, hours):
@@ -53,35 +67,41 @@ def new_model():
 
 def add_dispatch(model, unit, pattern, weight, hours):
     """Returns power and reserve by period, and the running cost without its quadratic term."""
-    big = 10 * unit.p_max + 10
+    big = 10 * (np.abs(unit.p_max).max() + np.abs(unit.p_min).max()) + 1000
     was_on = unit.initial_hours > 0
-    previous = (initial_power(unit) - unit.p_min if was_on else 0.0) * weight
+    previous = initial_power(unit) * weight
     powers, reserves, cost = [], [], 0.0 * weight
     for period, on in enumerate(pattern):
-        power, reserve = model.addVariable(0), model.addVariable(0)
-        cap = unit.p_max if on else 0.0
+        power, reserve = model.addVariable(-big), model.addVariable(0)
+        cap, curve = at(unit.p_max, period) if on else 0.0, curve_at(unit, period)
         if on and not was_on:
             cap = min(cap, unit.startup_limit)
         if on and period + 1 < len(pattern) and not pattern[period + 1]:
             limited = power + reserve if unit.reserve_in_shutdown_limit else power
             model.addConstr(limited - min(unit.shutdown_limit, big) * weight <= 0)
-        above = power - unit.p_min * on * weight
+        above = power - at(unit.p_min, period) * on * weight
         model.addConstr(above >= 0)
         model.addConstr(power + reserve - cap * weight <= 0)
-        model.addConstr(above + reserve - previous - min(unit.ramp_up * hours, big) * weight <= 0)
-        model.addConstr(previous - above - min(unit.ramp_down * hours, big) * weight <= 0)
-        if on and len(unit.cost_curve) > 1:
+        up, down = (min(ramp * hours, big) * weight for ramp in (unit.ramp_up, unit.ramp_down))
+        if on and was_on:
+            model.addConstr(power + reserve - previous - up <= 0)
+            model.addConstr(previous - power - down <= 0)
+        elif on and unit.ramp_across_starts:
+            model.addConstr(above + reserve - up <= 0)
+        elif was_on and unit.ramp_across_starts:
+            model.addConstr(previous - at(unit.p_min, max(period - 1, 0)) * weight - down <= 0)
+        if on and len(curve) > 1:
             height = model.addVariable(-math.inf)
-            for (left, low), (right, high) in itertools.pairwise(unit.cost_curve):
+            for (left, low), (right, high) in itertools.pairwise(curve):
                 slope = (high - low) / (right - left)
                 model.addConstr(height - slope * power - (low - slope * left) * weight >= 0)
             cost = cost + hours * height
         elif on:
-            no_load = unit.cost_curve[0][1] if unit.cost_curve else unit.no_load_cost
-            cost = cost + hours * (no_load * weight + unit.linear_cost * power)
+            no_load = curve[0][1] if curve else at(unit.no_load_cost, period)
+            cost = cost + hours * (no_load * weight + at(unit.linear_cost, period) * power)
         powers.append(power)
         reserves.append(reserve)
-        previous, was_on = above, on
+        previous, was_on = power, on
     return powers, reserves, cost
 
 
@@ -156,7 +176,7 @@ def enumerated_optimum(case):
     choices = [
         [pattern for pattern, _ in patterns(unit, case.periods, case.period_hours)] for unit in case.units
     ]
-    capacity = np.array([unit.p_max for unit in case.units])
+    capacity = np.array([max(np.max(unit.p_max), 0.0) for unit in case.units])
     renewable = sum(source.p_max for source in case.renewables)
     commitments = [
         commitment

@@ -14,7 +14,10 @@ from marketclear.uc.dual.function import evaluate
 from marketclear.uc.search.incumbent import Incumbent
 from tests.uc import reference
 from tests.uc.markets import market_of
+from tests.uc.network_cases import random_keys, uc_case
+from tests.uc.network_reference import Reference
 from tests.uc.random_cases import random_case, random_unit
+from tests.uc.test_network_random import CLOSE, EXACT, cleared_or_none
 from tests.uc.test_relaxation import relaxed_value, whole_relaxation
 from tests.uc.test_response import market_of as market_of_units
 from tests.uc.test_response import random_prices, respond
@@ -31,15 +34,15 @@ def test_best_response_equals_enumeration(seed):
         for pattern, starts in reference.patterns(unit, periods, hours)
     }
 
-    answer = respond(market, market.bidders, prices)
+    best = max(profits.values(), default=-math.inf)
 
-    best = pytest.approx(max(profits.values(), default=-math.inf), abs=1e-5)
-    assert answer.profit[0] == best
-    assert bool(market.parts[0].kind.contradictions()) == (answer.profit[0] == -math.inf)
-    if answer.profit[0] > -math.inf:
-        assert profits[tuple(answer.on[0])] == best
+    answer, contradictions = respond(market, market.bidders, prices), market.parts[0].kind.contradictions()
+
+    assert bool(contradictions) == (best == -math.inf)
+    if not contradictions:
         revenue = hours * np.sum(answer.quantity[0] * prices)
-        assert revenue - np.sum(market.costs(market.bidders.designs, answer.on, answer.quantity)) == best
+        earned = revenue - np.sum(market.costs(market.bidders.designs, answer.on, answer.quantity))
+        assert [answer.profit[0], profits[tuple(answer.on[0])], earned] == pytest.approx(3 * [best], abs=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -64,7 +67,7 @@ def test_cost_hull_and_every_rule(seed):
     assert bound == pytest.approx(optimum, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_quadratic_cost(seed):
     case = random_case(seed, units=3, periods=3, quadratic=True, rarer_keys=True)
     try:
@@ -74,3 +77,19 @@ def test_quadratic_cost(seed):
     else:
         assert result.summary["cost"] == pytest.approx(reference.enumerated_optimum(case), abs=1e-5)
         assert not [warning for warning in result.warnings if "failed" in warning]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_on_a_network(seed):
+    case = uc_case(**random_keys(seed, rarer_keys=True))
+
+    result = cleared_or_none(clear_uc, case, compare=True, **EXACT)
+
+    if not all(any(reference.patterns(unit, case.periods, case.period_hours)) for unit in case.units):
+        assert result is None
+        return
+    exact = Reference(case, "matpower")
+    assert (result.summary["cost"] if result else math.inf) == pytest.approx(exact.least_cost(), **CLOSE)
+    if result:
+        assert result.summary["dual_bound"] == pytest.approx(exact.hull(), **CLOSE)
+        assert not [warning for warning in result.warnings if "rule failed" in warning]

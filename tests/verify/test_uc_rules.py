@@ -14,7 +14,7 @@ from marketclear.verify.uc_units import UnitSchedule
 def schedule_of(power, minutes=60, **fields):
     unit = Unit(**{"name": "A", "p_min": 10, "p_max": 100} | fields)
     power = np.array([power], dtype=float)
-    return UnitSchedule([unit], minutes / 60, power > 0, Figure.from_cells(power))
+    return UnitSchedule([unit], minutes / 60, power != 0, Figure.from_cells(power))
 
 
 def breaches_of(power, reserve=None, **fields):
@@ -31,6 +31,13 @@ RULES = [
     ({}, [10, 100], [10, 100.0001], 2, "p_max"),
     ({}, [10, 100], [9.9999, 100], 1, "p_min"),
     ({"must_run": True}, [10, 10], [10, 0], 2, "must run"),
+    ({"commitment": (None, True)}, [0, 10], [10, 0], 2, "commitment is 1"),
+    ({"commitment": (None, False)}, [10, 0], [10, 10], 2, "commitment is 0"),
+    ({"p_max": (100, 40)}, [100, 40], [100, 41], 2, "p_max"),
+    ({"p_min": -10, "p_max": -5}, [-10, 0, -5], [-10, 0, -4], 3, "p_max"),
+    ({"p_min": (10, 40), "ramp_up": 20}, [20, 40], [19, 40], 2, "ramp_up"),
+    ({"p_min": (40, 10), "ramp_up": 5, "initial_power": 10, **ON}, [0, 10], [40, 10], 1, "ramp_up"),
+    ({"ramp_up": 5, "ramp_down": 5, "ramp_across_starts": False}, [90, 95, 0], [90, 96, 0], 2, "ramp_up"),
     ({"min_up_hours": 3}, [10, 10, 10, 0, 10], [0, 10, 10, 0, 0], 4, "min_up_hours"),
     ({"min_down_hours": 2}, [10, 0, 0, 10, 0], [10, 0, 10, 10, 10], 3, "min_down_hours"),
     ({"min_up_hours": 2.2, "initial_hours": 1}, [10, 10, 0], [10, 0, 0], 2, "min_up_hours"),
@@ -93,6 +100,8 @@ TIERS = {"linear_cost": 10, "startup_tiers": ((1, 100), (3, 900))}
         ({"startup_cost": 5, "cold_start_cost": 7, "cooling_hours": 4}, [10, 0, 0, 10], 24 - 7 * exp(-0.5)),
         ({"no_load_cost": 8, "linear_cost": 2, "quadratic_cost": 0.1, "minutes": 30}, [10, 0], 19),
         ({"cost_curve": ((10, 50), (50, 90), (100, 240))}, [10, 30, 0, 60], 50 + 70 + 120),
+        ({"linear_cost": (1, 2, 3), "no_load_cost": (5, 6, 7), "shutdown_cost": 100}, [10, 0, 20], 182),
+        ({"cost_curve": (((10, 0), (100, 90)), ((10, 5), (100, 185)))}, [20, 20], 10 + 25),
         ({"cost_curve": ((10, 50),), "p_max": 10}, [10, 0], 50),
     ],
 )

@@ -7,7 +7,6 @@ import numpy as np
 from marketclear.model.arrays import Floats, Integers
 from marketclear.participants.kind import OFF, ON, Requirements
 from marketclear.participants.units.fleet import VALUE, Fleet
-from marketclear.participants.units.response.concave import DUST
 from marketclear.programme.builder import ABSENT, Builder, earlier
 
 
@@ -23,21 +22,24 @@ def add_commitment(
     model: Builder, fleet: Fleet, designs: Integers, required: Requirements, owner: Integers
 ) -> Commitment:
     """on[t] - on[t-1] = start[t] - stop[t]"""
-    limits = fleet.limits[designs]
+    limits, stages = fleet.limits[designs], fleet.by_period(designs)
     initially_on = limits["initially_on"][:, None]
     must, may = required == ON, required != OFF
     had_to, might = np.hstack([initially_on, must[:, :-1]]), np.hstack([initially_on, may[:, :-1]])
-    may_start = may & ~had_to & (limits["start_cap"] >= 0.0)[:, None]
-    may_stop = might & ~must & (limits["stop_cap"] >= 0.0)[:, None]
-    may_stop[:, 0] &= limits["initial_output"] <= limits["stop_output"] + DUST
+    may_start = may & ~had_to & (stages["start_cap"] >= 0.0)
+    may_end = np.broadcast_to(stages["stop_cap"] >= 0.0, may.shape)
+    may_stop = might & ~must & np.column_stack([limits["may_stop_at_once"], may_end[:, :-1]])
 
     decided = ~(may & ~must).any(axis=1)
     coldest = _dearest_start(fleet, designs)
     start_cost = np.where(decided[:, None], fleet.start_cost(designs, must), coldest[:, None])
+    at_minimum = -fleet.negated_cost[fleet.stages_of(designs), 0, VALUE]
     columns = Commitment(
-        model.add_columns(may, must, 1.0, -fleet.negated_cost[designs, :1, VALUE], integer=True, owner=owner),
+        model.add_columns(may, must, 1.0, at_minimum, integer=True, owner=owner),
         model.add_columns(may_start, must & ~might, 1.0, start_cost, integer=True, owner=owner),
-        model.add_columns(may_stop, had_to & ~may, 1.0, integer=True, owner=owner),
+        model.add_columns(
+            may_stop, had_to & ~may, 1.0, limits["stop_cost"][:, None], integer=True, owner=owner
+        ),
     )
     before = initially_on & (np.arange(fleet.periods) == 0)
     logic = model.add_rows(may | might, before, before)

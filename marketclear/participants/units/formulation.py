@@ -17,8 +17,8 @@ from marketclear.programme.builder import ABSENT, Builder, earlier
 class _Ramp(NamedTuple):
     """How a limit opens after a start, or closes before a stop: `first` MW, and `step` more each period."""
 
-    first: Floats
-    step: Floats
+    first: Floats  # by [row, period]
+    step: Floats  # the same; it is read only where the design is steady
 
 
 class Formulation:
@@ -29,16 +29,17 @@ class Formulation:
     ) -> None:
         """`scope` has a row for each of `designs`. Reserve is `needed` in some periods."""
         self.model, self._periods = model, fleet.periods
-        self.units = np.flatnonzero((scope.required != OFF).any(axis=1))
+        pays_to_stop = fleet.limits["initially_on"][designs] & (fleet.limits["stop_cost"][designs] > 0.0)
+        self.units = np.flatnonzero((scope.required != OFF).any(axis=1) | pays_to_stop)
         designs, required = designs[self.units], scope.required[self.units]
-        self._limits = fleet.limits[designs]
+        self._limits, self._stages = fleet.limits[designs], fleet.by_period(designs)
         self._may_run: Flags = required != OFF
         self.commitment: Commitment = add_commitment(model, fleet, designs, required, self.units)
         self.segments = cost_segments(fleet, designs, tangents)
         self.filled = self._add_segments(scope, required == ON)
         power = port_places(self.units, 0, fleet.periods)
         self._delivered: list[tuple[Integers, Integers, ArrayLike]] = [
-            (power, self.commitment.on, self._limits["p_min"][:, None]),
+            (power, self.commitment.on, self._stages["p_min"]),
             (power[self.segments.unit], self.filled, 1.0),
         ]
         self._add_ramps(self._add_reserve(needed))
@@ -55,17 +56,15 @@ class Formulation:
     def _add_segments(self, scope: Scope, must_run: Flags) -> Integers:
         """filled[k, t] <= width[k] on[t], less what a near start or stop puts out of reach"""
         unit, left, width, slope, _ = self.segments
-        limits, lower, upper = self._limits[unit], np.zeros((len(unit), 1)), width[:, None]
-        owner, begins = self.units[unit], (limits["p_min"] + left)[:, None]
+        stages, lower, upper = self._stages[unit], np.zeros((len(unit), 1)), width
+        owner, begins = self.units[unit], stages["p_min"] + left
         if scope.least is not None:
             lower = _within(scope.least[owner] - begins, upper) * must_run[unit]
         if scope.most is not None:
             upper = _within(scope.most[owner] - begins, upper)
-        filled = self.model.add_columns(
-            self._may_run[unit] & (upper > 0.0), lower, upper, slope[:, None], owner=owner
-        )
-        opening = _Ramp(limits["start_cap"] - left, limits["ramp_up"])
-        closing = _Ramp(limits["stop_output"] - left, limits["ramp_down"])
+        filled = self.model.add_columns(self._may_run[unit] & (upper > 0.0), lower, upper, slope, owner=owner)
+        opening = _Ramp(stages["start_cap"] - left, stages["ramp_up"])
+        closing = _Ramp(stages["stop_output"] - left, stages["ramp_down"])
         for rows in self._add_capacity_rows(filled != ABSENT, unit, width, opening, closing):
             self.model.add_terms(rows, filled)
         return filled
@@ -81,8 +80,9 @@ class Formulation:
         """
         on, start, stop = (columns[unit] for columns in self.commitment)
         min_up = self._limits["min_up"][unit]
+        farthest = np.where(self._limits["steady"][unit], min_up, 1)
         start_lags, stop_lags = (
-            np.minimum(_periods_to_reach(size, ramp), min_up) for ramp in (opening, closing)
+            np.minimum(_periods_to_reach(size, ramp), farthest) for ramp in (opening, closing)
         )
         crowded = start_lags + stop_lags > min_up
         variants = [
@@ -94,7 +94,7 @@ class Formulation:
         all_rows = []
         for present, starts, stops in variants:
             rows = self.model.add_rows(present, upper=0.0)
-            self.model.add_terms(rows, on, -size[:, None])
+            self.model.add_terms(rows, on, -size)
             for lags, ramp, switch, first_shift, direction in (
                 (starts, opening, start, 0, 1),
                 (stops, closing, stop, -1, -1),
@@ -103,13 +103,14 @@ class Formulation:
                     near = lags > lag
                     loss = size[near] - (ramp.first[near] + lag * ramp.step[near]).clip(0.0, size[near])
                     self.model.add_terms(
-                        rows[near], earlier(switch[near], first_shift + direction * lag), loss[:, None]
+                        rows[near], earlier(switch[near], first_shift + direction * lag), loss
                     )
             all_rows.append(rows)
         # A run of one period is held to the lower of its two limits.
-        excess = (opening.first.clip(0.0, size) - closing.first.clip(0.0, size)) * (crowded & (min_up == 1))
-        self.model.add_terms(all_rows[0], earlier(stop, -1), np.maximum(excess, 0.0)[:, None])
-        self.model.add_terms(all_rows[1], start, np.maximum(-excess, 0.0)[:, None])
+        excess = opening.first.clip(0.0, size) - closing.first.clip(0.0, size)
+        excess *= (crowded & (min_up == 1))[:, None]
+        self.model.add_terms(all_rows[0], earlier(stop, -1), np.maximum(excess, 0.0))
+        self.model.add_terms(all_rows[1], start, np.maximum(-excess, 0.0))
         return all_rows
 
     def _add_reserve(self, needed: Flags) -> Integers:
@@ -117,56 +118,58 @@ class Formulation:
 
         Where that is a unit's only limit, its reserve is written out as the difference and needs no column.
         """
-        model, limits, (on, start, stop) = self.model, self._limits, self.commitment
-        headroom = limits["headroom"]
-        start_loss, stop_loss = headroom - limits["start_cap"], headroom - limits["stop_cap"]
-        plain = (limits["ramp_up"] >= headroom) & ((limits["min_up"] > 1) | (start_loss * stop_loss == 0.0))
+        model, stages, (on, start, stop) = self.model, self._stages, self.commitment
+        headroom = stages["headroom"]
+        start_loss, stop_loss = headroom - stages["start_cap"], headroom - stages["stop_cap"]
+        apart = (self._limits["min_up"] > 1)[:, None] | (start_loss * stop_loss == 0.0)
+        plain = ~stages["rise_binds"] & apart
         places = np.where(needed, port_places(self.units, 1, self._periods), ABSENT)
-        written_out = np.where(plain[:, None], places, ABSENT)
-        held = self._may_run & ~plain[:, None] & needed
-        reserve = model.add_columns(held, 0.0, headroom[:, None], owner=self.units)
+        written_out = np.where(plain, places, ABSENT)
+        held = self._may_run & ~plain & needed
+        reserve = model.add_columns(held, 0.0, headroom, owner=self.units)
         self._delivered += [
-            (written_out, on, headroom[:, None]),
-            (written_out, start, -start_loss[:, None]),
-            (written_out, earlier(stop, -1), -stop_loss[:, None]),
+            (written_out, on, headroom),
+            (written_out, start, -start_loss),
+            (written_out, earlier(stop, -1), -stop_loss),
             (written_out[self.segments.unit], self.filled, -1.0),
             (places, reserve, 1.0),
         ]
-        opening, closing = _Ramp(limits["start_cap"], limits["ramp_up"]), _Ramp(limits["stop_cap"], headroom)
-        for rows in self._add_capacity_rows(held, np.arange(len(limits)), headroom, opening, closing):
+        opening, closing = _Ramp(stages["start_cap"], stages["ramp_up"]), _Ramp(stages["stop_cap"], headroom)
+        for rows in self._add_capacity_rows(held, np.arange(len(stages)), headroom, opening, closing):
             model.add_terms(rows, reserve)
             self.add_output(rows, 1.0)
         return reserve
 
     def _add_ramps(self, reserve: Integers) -> None:
         """output[t] + reserve[t] - output[t-1] <= ramp_up on[t] - (ramp_up - start_cap) start[t]
-        output[t-1] - output[t] <= ramp_down (on[t] - start[t]) + stop_output stop[t]
+        output[t-1] - output[t] <= ramp_down (on[t] - start[t]) + stop_output[t-1] stop[t]
         """
         model, (on, start, stop) = self.model, self.commitment
-        limits = self._limits[:, None]
-        initial: ArrayLike = limits["initial_output"] * (np.arange(self._periods) == 0)
+        stages, is_first = self._stages, np.arange(self._periods) == 0
+        initial = self._limits["initial_output"][:, None] * is_first
+        last_output = np.where(
+            is_first, np.maximum(stages["stop_output"], initial), np.roll(stages["stop_output"], 1, axis=1)
+        )
 
-        rising = model.add_rows(self._may_run & (limits["ramp_up"] < limits["headroom"]), upper=initial)
+        rising = model.add_rows(self._may_run & stages["rise_binds"], upper=initial)
         self.add_output(rising, 1.0)
         self.add_output(rising, -1.0, lag=1)
         model.add_terms(rising, reserve)
-        model.add_terms(rising, on, -limits["ramp_up"])
-        model.add_terms(rising, start, limits["ramp_up"] - limits["start_cap"])
+        model.add_terms(rising, on, -stages["ramp_up"])
+        model.add_terms(rising, start, stages["ramp_up"] - stages["start_cap"])
 
-        falling = model.add_rows(
-            self._may_run & (limits["ramp_down"] < limits["headroom"]), upper=np.negative(initial)
-        )
+        falling = model.add_rows(self._may_run & stages["fall_binds"], upper=-initial)
         self.add_output(falling, 1.0, lag=1)
         self.add_output(falling, -1.0)
-        model.add_terms(falling, on, -limits["ramp_down"])
-        model.add_terms(falling, start, limits["ramp_down"])
-        model.add_terms(falling, stop, -limits["stop_output"])
+        model.add_terms(falling, on, -stages["ramp_down"])
+        model.add_terms(falling, start, stages["ramp_down"])
+        model.add_terms(falling, stop, -last_output)
 
 
 def _periods_to_reach(size: Floats, ramp: _Ramp) -> Integers:
     """In how many periods of the ramp less than `size` is within reach."""
     missing = np.maximum(size - ramp.first, 0.0)
-    return np.ceil(np.minimum(missing / np.maximum(ramp.step, 1e-9), 1e6)).astype(np.int64)
+    return np.ceil(np.minimum(missing / np.maximum(ramp.step, 1e-9), 1e6)).astype(np.int64).max(axis=1)
 
 
 def _within(amount: Floats, width: Floats) -> Floats:

@@ -11,7 +11,9 @@ from marketclear.participants.kind import FREE, OFF, ON, Bidders, Block, Hull, R
 from marketclear.participants.programmed import ProgrammedBidders
 from marketclear.participants.setting import Setting
 from marketclear.participants.units.causes import limits_on_less, limits_on_more
-from marketclear.participants.units.fleet import BEND, SLOPE, VALUE, build_fleet
+from marketclear.participants.units.contradictions import contradictions
+from marketclear.participants.units.designs import build_fleet
+from marketclear.participants.units.fleet import BEND, SLOPE, VALUE
 from marketclear.participants.units.formulation import Formulation
 from marketclear.participants.units.hull.run_hull import RunHull
 from marketclear.participants.units.reach import caps_of, reserve_room
@@ -30,7 +32,8 @@ class Units:
         self.setting, self.count, self.required = setting, fleet.count, fleet.required
         self.party, self.is_curved = fleet.case_row, bool(fleet.quadratic.any())
         self.nodes = np.column_stack([fleet.limits["bus"], np.full_like(fleet.count, setting.reserve_node)])
-        self.capacity = fleet.limits["p_min"] + fleet.limits["headroom"]
+        stages = fleet.by_period(np.arange(len(fleet.count)))
+        self.capacity = np.maximum(stages["p_min"] + stages["headroom"], -stages["p_min"]).max(axis=1)
         self._units = units
         self._must_run = np.array([units[row].must_run for row in fleet.case_row], dtype=bool)
         self._oracle = Oracle(fleet, setting.reserve_node, setting.threads)
@@ -54,13 +57,13 @@ class Units:
     def limited_to(self, on: Flags, quantity: Floats) -> tuple[Requirements, Floats]:
         designs = self.fleet.design_of_unit
         required = np.where(self.required[designs] == ON, ON, np.where(on, FREE, OFF)).astype(np.int8)
-        return required, quantity[:, 0]
+        return required, np.maximum(quantity[:, 0], 0.0)  # as with any buyer, what it takes is not limited
 
     def tidy(self, on: Flags, quantity: Floats) -> Floats:
         designs, cap = self.fleet.design_of_unit, caps_of(self.fleet, on)
         output = self._output(designs, quantity).clip(0.0, cap)
-        power = self.fleet.limits["p_min"][designs, None] * on + output
-        return np.stack([power, reserve_room(self.fleet, cap, output)], axis=1)
+        power = self.fleet.by_period(designs)["p_min"] * on + output
+        return np.stack([power, reserve_room(self.fleet, on, cap, output)], axis=1)
 
     def reconsidered(self, on: Flags, quantity: Floats, prices: Floats) -> Flags:
         return on
@@ -69,44 +72,41 @@ class Units:
         return quantity[:, 0], quantity[:, 1]
 
     def costs(self, designs: Integers, on: Flags, quantity: Floats) -> tuple[Floats, Floats]:
-        fleet = self.fleet
-        minimum, first_piece = fleet.limits["p_min"][designs], fleet.negated_cost[designs, 0]
+        fleet, stages = self.fleet, self.fleet.stages_of(designs)
+        minimum, first = fleet.stages["p_min"][stages], fleet.negated_cost[stages, 0]
         # The cost carried back to no output: the no-load cost, also of a curve.
-        no_load = -first_piece[:, VALUE] + minimum * (first_piece[:, SLOPE] + first_piece[:, BEND] * minimum)
-        no_load = no_load[:, None] * on
-        running = fleet.running_cost(designs, self._output(designs, quantity)) * on
-        return no_load + fleet.start_cost(designs, on), running - no_load
+        no_load = (-first[..., VALUE] + minimum * (first[..., SLOPE] + first[..., BEND] * minimum)) * on
+        running = fleet.cost_in(stages, self._output(designs, quantity)) * on
+        return no_load + fleet.start_cost(designs, on) + fleet.stop_cost(designs, on), running - no_load
 
     def merit_order(self) -> tuple[Floats, Floats]:
-        fleet = self.fleet
-        full_cost = fleet.running_cost(np.arange(len(self.count)), fleet.limits["headroom"][:, None])[:, 0]
-        average = full_cost / np.where(self.capacity > 0.0, self.capacity, np.inf)
-        return average, (self.capacity * self.count)[:, None] * (self.required != OFF)
+        designs = np.arange(len(self.count))
+        stages = self.fleet.by_period(designs)
+        p_max = stages["p_min"] + stages["headroom"]
+        full_cost = (self.fleet.running_cost(designs, stages["headroom"]) * (p_max > 0.0)).sum(axis=1)
+        energy = p_max.clip(0.0).sum(axis=1)
+        average = full_cost / np.where(energy > 0.0, energy, np.inf)
+        return average, p_max.clip(0.0) * self.count[:, None] * (self.required != OFF)
 
     def cost_ceiling(self) -> float:
-        fleet = self.fleet
-        ends = fleet.limits["headroom"][:, None] * np.array([0.0, 1.0])
-        running = np.max(fleet.running_cost(np.arange(len(self.count)), ends), axis=1, initial=0.0)
-        return float(fleet.periods * self.count @ (running + np.max(np.abs(fleet.start_costs), axis=1)))
+        fleet, designs = self.fleet, np.arange(len(self.count))
+        headroom = fleet.by_period(designs)["headroom"]
+        ends = np.hstack([fleet.running_cost(designs, share * headroom) for share in (0.0, 1.0)])
+        switching = np.max(np.abs(fleet.start_costs), axis=1) + fleet.limits["stop_cost"]
+        return float(fleet.periods * self.count @ (np.max(ends, axis=1, initial=0.0) + switching))
 
     def contradictions(self) -> list[Imbalance]:
-        """A unit that must run but cannot start."""
-        limits = self.fleet.limits[self.fleet.design_of_unit]
-        stuck = self._must_run & ~limits["initially_on"] & (limits["start_cap"] < 0.0)
-        cause = "{} must run, but its startup_limit is below its p_min"
-        return [
-            Imbalance(1, unit.startup_limit - unit.p_min, cause.format(unit.name))
-            for unit in map(self._units.__getitem__, self.party[stuck])
-        ]
+        return list(contradictions(self._units, self.fleet, self.setting))
 
     def limits_reached(self, on: Flags, quantity: Floats, period: int, more: bool) -> list[str]:
-        output = self._output(self.fleet.design_of_unit, quantity)
+        output = self._output(self.fleet.design_of_unit, quantity) * on
         if more:
             return limits_on_more(self.fleet, on, output, period).tolist()
         return limits_on_less(self.fleet, on, output, period, self._must_run).tolist()
 
     def _output(self, designs: Integers, quantity: Floats) -> Floats:
-        return np.maximum(quantity[:, 0] - self.fleet.limits["p_min"][designs, None], 0.0)
+        """Above minimum. It has no meaning where a unit is off."""
+        return np.maximum(quantity[:, 0] - self.fleet.stages["p_min"][self.fleet.stages_of(designs)], 0.0)
 
 
 class RelaxedUnits:

@@ -17,27 +17,32 @@ class Reach(NamedTuple):
 
 def caps_of(fleet: Fleet, on: Flags) -> Floats:
     """The limit on output plus reserve, before ramps."""
-    column = fleet.limits[fleet.design_of_unit, None]
-    starts = on & ~np.hstack([column["initially_on"], on[:, :-1]])
-    cap = np.where(starts, column["start_cap"], column["headroom"])
-    return np.where(_stops(on), np.minimum(cap, column["stop_cap"]), cap) * on
+    stages = fleet.by_period(fleet.design_of_unit)
+    cap = np.where(fleet.was_on(fleet.design_of_unit, on), stages["headroom"], stages["start_cap"])
+    return np.where(_stops(on), np.minimum(cap, stages["stop_cap"]), cap) * on
 
 
 def _stops(on: Flags) -> Flags:
     return on & ~np.hstack([on[:, 1:], np.ones((len(on), 1), dtype=bool)])
 
 
+def ramps_of(fleet: Fleet, on: Flags) -> tuple[Floats, Floats]:
+    """Up and down into each period. They are unlimited outside a run, whose ends have caps instead."""
+    stages, within = fleet.by_period(fleet.design_of_unit), on & fleet.was_on(fleet.design_of_unit, on)
+    return np.where(within, stages["ramp_up"], np.inf), np.where(within, stages["ramp_down"], np.inf)
+
+
 def reach_of(fleet: Fleet, on: Flags) -> Reach:
     """The limits that a commitment implies for each period taken alone."""
-    limits, cap = fleet.limits[fleet.design_of_unit], caps_of(fleet, on)
-    most = np.where(_stops(on), np.minimum(cap, limits["stop_output"][:, None]), cap)
+    designs, cap, (up, down) = fleet.design_of_unit, caps_of(fleet, on), ramps_of(fleet, on)
+    most = np.where(_stops(on), np.minimum(cap, fleet.by_period(designs)["stop_output"]), cap)
     least = np.zeros_like(most)
-    high = low = limits["initial_output"]
+    high = low = fleet.limits["initial_output"][designs]
     for period in range(fleet.periods):
-        high = most[:, period] = np.minimum(most[:, period], high + limits["ramp_up"])
-        low = least[:, period] = np.maximum(low - limits["ramp_down"], 0.0) * on[:, period]
+        high = most[:, period] = np.minimum(most[:, period], high + up[:, period])
+        low = least[:, period] = np.maximum(low - down[:, period], 0.0)
     for period in range(fleet.periods - 2, -1, -1):
-        most[:, period] = np.minimum(most[:, period], most[:, period + 1] + limits["ramp_down"])
+        most[:, period] = np.minimum(most[:, period], most[:, period + 1] + down[:, period + 1])
     return Reach(least, most)
 
 
@@ -46,7 +51,6 @@ def ramp_steps(fleet: Fleet, output: Floats) -> Floats:
     return np.diff(output, prepend=fleet.limits["initial_output"][fleet.design_of_unit, None])
 
 
-def reserve_room(fleet: Fleet, cap: Floats, output: Floats) -> Floats:
+def reserve_room(fleet: Fleet, on: Flags, cap: Floats, output: Floats) -> Floats:
     """All the reserve that each unit can hold at these outputs."""
-    ramp_left = fleet.limits["ramp_up"][fleet.design_of_unit, None] - ramp_steps(fleet, output)
-    return np.maximum(np.minimum(cap - output, ramp_left), 0.0)
+    return np.maximum(np.minimum(cap - output, ramps_of(fleet, on)[0] - ramp_steps(fleet, output)), 0.0)

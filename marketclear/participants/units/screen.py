@@ -13,7 +13,6 @@ from marketclear.participants.units.response.oracle import Oracle
 class Screen:
     def __init__(self, fleet: Fleet, reserve_node: int) -> None:
         limits = fleet.limits.copy()
-        limits["ramp_up"] = limits["ramp_down"] = limits["headroom"]
         limits["ramped"] = False
         self._fleet, self._reserve_node = fleet, reserve_node
         self._without_ramps = Oracle(replace(fleet, limits=limits), reserve_node)
@@ -25,7 +24,11 @@ class Screen:
             whole.profit
         )
         suspect &= self._fleet.limits["ramped"][bidders.designs] & (bidders.required == FREE).any(axis=1)
-        rows = np.flatnonzero(suspect & whole.on.all(axis=1))
+        stages = self._fleet.stages[self._fleet.stage_at(bidders.designs, 0)]
+        # The second proof needs constant limits, and runs that begin and end within a ramp of the minimum.
+        gentle = (stages["start_cap"] <= stages["ramp_up"]) & (stages["stop_output"] <= stages["ramp_down"])
+        gentle &= self._fleet.limits["steady"][bidders.designs]
+        rows = np.flatnonzero(suspect & gentle & whole.on.all(axis=1))
         designs, (power, reserve) = bidders.designs[rows], whole.quantity[rows].transpose(1, 0, 2)
         own_prices = prices[self._fleet.limits["bus"][designs]], prices[self._reserve_node]
         suspect[rows] = _outage_may_pay(self._fleet, designs, power, reserve, own_prices)
@@ -42,20 +45,19 @@ def _outage_may_pay(
     The mix then runs throughout and keeps its ramps. If no filling loses money, the mix was no better.
     """
     limits, periods = fleet.limits[designs, None], fleet.periods
-    output, step = power - limits["p_min"], np.minimum(limits["ramp_up"], limits["ramp_down"])
+    stage = fleet.stages[fleet.stage_at(designs, 0), None]
+    output, step = power - stage["p_min"], np.minimum(stage["ramp_up"], stage["ramp_down"])
 
     def profit(cap: Floats) -> Floats:
         held = np.minimum(output, cap)
-        revenue = prices[0] * (limits["p_min"] + held) + prices[1] * (
-            np.minimum(output + reserve, cap) - held
-        )
+        revenue = prices[0] * (stage["p_min"] + held) + prices[1] * (np.minimum(output + reserve, cap) - held)
         return revenue - fleet.running_cost(designs, held)
 
-    full = profit(limits["headroom"])
+    full = profit(stage["headroom"])
     # What the caps cost, by the outage's first period and by the first period after it.
     opening, closing = np.zeros((2, len(designs), periods + 1))
     for depth in range(periods):
-        if np.all((depth + 1) * step >= limits["headroom"]):
+        if np.all((depth + 1) * step >= stage["headroom"]):
             break
         loss = np.maximum(full - profit((depth + 1) * step), 0.0)
         opening[:, : periods - depth] += loss[:, depth:]

@@ -10,11 +10,13 @@ from marketclear.participants.units.fleet import BEND, LEFT, SLOPE, Fleet
 
 _MOST_TANGENTS = 16
 
-# The outputs at which each quadratic design's cost is touched, rising from 0 to its headroom.
+# The outputs at which each quadratic design's cost is touched, rising from 0 to its largest headroom.
 Tangents = Mapping[int, Floats]
 
 
 class Segments(NamedTuple):
+    """By [segment, period], where one column may stand for all periods."""
+
     unit: Integers
     left: Floats
     width: Floats
@@ -25,9 +27,9 @@ class Segments(NamedTuple):
 def even_tangents(fleet: Fleet, relative_error: float) -> Tangents:
     """Enough to miss no unit's cost by more than that share of its cost at full output."""
     designs = np.flatnonzero(fleet.quadratic)
-    headroom = fleet.limits["headroom"][designs]
-    curved = fleet.negated_cost[designs, 0, BEND] * headroom**2
-    full_cost = np.maximum(np.abs(fleet.running_cost(designs, headroom[:, None])[:, 0]), curved)
+    headroom = fleet.by_period(designs)["headroom"].max(axis=1)
+    curved = fleet.negated_cost[fleet.stage_at(designs, 0), 0, BEND] * headroom**2
+    full_cost = np.maximum(np.abs(fleet.running_cost(designs, headroom[:, None])).max(axis=1), curved)
     gaps = np.ceil(np.sqrt(curved / (4.0 * relative_error * full_cost + 1e-300))).clip(1, _MOST_TANGENTS)
     return {
         int(design): np.linspace(0.0, top, int(number) + 1)
@@ -44,16 +46,18 @@ def more_tangents(tangents: Tangents, designs: Integers, outputs: Floats) -> Tan
 
 
 def cost_segments(fleet: Fleet, designs: Integers, tangents: Tangents) -> Segments:
-    pieces = fleet.negated_cost[designs]
+    pieces = fleet.negated_cost[fleet.stages_of(designs)].transpose(0, 2, 3, 1)  # [unit, row, column, period]
     widths = np.diff(pieces[:, :, LEFT], axis=1)
     touched = np.isin(designs, list(tangents))
-    unit, row = np.nonzero((widths > 0.0) & ~touched[:, None])
+    unit, row = np.nonzero((widths > 0.0).any(axis=2) & ~touched[:, None])
     kept = pieces[unit, row]
     parts = [Segments(unit, kept[:, LEFT], widths[unit, row], -kept[:, SLOPE], kept[:, BEND])]
     for index in np.flatnonzero(touched):
-        points, piece = tangents[int(designs[index])], pieces[index, 0]
+        points, piece = tangents[int(designs[index])][:, None], pieces[index, 0]
         # Neighbouring tangents of a parabola cross halfway between their points.
-        edges = np.concatenate([[0.0], (points[:-1] + points[1:]) / 2.0, points[-1:]])
+        edges = np.vstack([[0.0], (points[:-1] + points[1:]) / 2.0, points[-1:]])
+        edges = np.minimum(edges, pieces[index, -1, LEFT])
         slope = 2.0 * piece[BEND] * points - piece[SLOPE]
-        parts.append(Segments(np.full(len(points), index), edges[:-1], np.diff(edges), slope, 0.0 * points))
+        width = np.diff(edges, axis=0)
+        parts.append(Segments(np.full(len(points), index), edges[:-1], width, slope, np.zeros_like(slope)))
     return Segments(*(np.concatenate(column) for column in zip(*parts, strict=True)))

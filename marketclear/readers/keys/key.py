@@ -46,6 +46,7 @@ class Key:
     choices: tuple[str, ...] = ()
     replaces: tuple[str, ...] = ()  # inherited keys that give way when `extends` or `override` sets this one
     gaps: bool = False  # whether a period of the series may be empty, which is read as NaN
+    by_period: bool = False  # whether a list of pairs may be given for each period
 
     @cached_property
     def unit(self) -> str:

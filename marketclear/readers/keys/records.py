@@ -1,6 +1,6 @@
 """Typed columns out of a table. A bad value is reported and becomes NaN, which fails no later comparison."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
@@ -68,16 +68,38 @@ class Records:
 
     def pairs(self, key: str) -> list[CostCurve]:
         """Empty where absent or bad."""
-        cells = self._cells(key)
-        rows = [row for row, cell in enumerate(cells) if cell is not None and self._is_pairs(row, key, cell)]
+        return self._pairs(self._cells(key), range(self.size), key)
+
+    def pairs_by_period(self, key: str) -> list[tuple[CostCurve, ...]]:
+        """For each record one list of pairs, or one for each period."""
+        groups = [cell if is_pairs_by_period(cell) else [cell] for cell in self._cells(key)]
+        for row, group in enumerate(groups):
+            if len(group) not in (1, self.periods):
+                problem = f"has {len(group)} curves, but the case has {self.periods} periods"
+                self._bad_value(row, key, problem, "Give one curve for each period, or one for all")
+                groups[row] = [None]
+            elif len(group) > 1 and not all(group):
+                problem = f"is empty in period {[bool(cell) for cell in group].index(False) + 1}"
+                self._bad_value(row, key, problem, "Give a curve for every period")
+        records = [row for row, group in enumerate(groups) for _ in group]
+        curves = iter(self._pairs(list(chain.from_iterable(groups)), records, key))
+        return [tuple(islice(curves, len(group))) for group in groups]
+
+    def _pairs(self, cells: list[Any], records: Sequence[int], key: str) -> list[CostCurve]:
+        """`records` says whose each cell is."""
+        rows = [
+            row
+            for row, cell in enumerate(cells)
+            if cell is not None and self._is_pairs(records[row], key, cell)
+        ]
         flat = [number for row in rows for pair in cells[row] for number in pair]
-        owners = [row for row in rows for _ in range(2 * len(cells[row]))]
+        owners = [records[row] for row in rows for _ in range(2 * len(cells[row]))]
         numbers = validate_cells(
             flat, self.table.keys[key], lambda at, *words: self._bad_value(owners[at], key, *words)
         )
         stream = iter(numbers)
         pairs = zip(stream, stream, strict=True)
-        curves: list[CostCurve] = [()] * self.size
+        curves: list[CostCurve] = [()] * len(cells)
         for row in rows:
             curve = tuple(islice(pairs, len(cells[row])))
             curves[row] = () if None in chain.from_iterable(curve) else curve
@@ -168,6 +190,11 @@ class Records:
             return True
         self._bad_value(row, key, "expected a list of pairs of numbers", "Write [[1, 10], [2, 25], ...]")
         return False
+
+
+def is_pairs_by_period(cell: Any) -> bool:
+    first = cell[0] if isinstance(cell, list) and cell else None
+    return isinstance(first, list) and any(isinstance(point, list) for point in first)
 
 
 class Unreadable(list[Any]):

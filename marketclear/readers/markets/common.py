@@ -103,13 +103,13 @@ def cost_curves(records: Records, slope_noise: float) -> list[CostCurve]:
     records.refuse_both("cost_curve", POLYNOMIAL)
     curves = records.pairs("cost_curve")
     for row, curve in enumerate(curves):
-        if curve and (flaw := _curve_flaw(curve, slope_noise)):
+        if curve and (flaw := curve_flaw(curve, slope_noise)):
             records.fault(row, "cost_curve", *flaw)
             curves[row] = ()
     return curves
 
 
-def _curve_flaw(curve: CostCurve, slope_noise: float) -> tuple[str, str] | None:
+def curve_flaw(curve: CostCurve, slope_noise: float) -> tuple[str, str] | None:
     previous = -np.inf
     for (start, start_cost), (end, end_cost) in pairwise(curve):
         if end <= start:

@@ -31,12 +31,9 @@ _TIERS = ("startup_tiers",)
 _UNIT = by_name(
     RECORD_NAME,
     AT_BUS,
-    P_MIN,
-    P_MAX,
-    NO_LOAD,
-    LINEAR,
+    *(replace(key, holds=SERIES, least=-limits.MAGNITUDE) for key in (P_MIN, P_MAX, NO_LOAD, LINEAR)),
     QUADRATIC,
-    COST_CURVE,
+    replace(COST_CURVE, by_period=True),
     Key("startup_cost", NUMBER, "Cost of any start, $", default=0, least=0, replaces=_TIERS),
     Key(
         "cold_start_cost", NUMBER, "Further cost of a start from cold, $", default=0, least=0, replaces=_TIERS
@@ -49,6 +46,7 @@ _UNIT = by_name(
         least=0,
         replaces=EXPONENTIAL_START,
     ),
+    Key("shutdown_cost", NUMBER, "Cost of a stop, $", default=0, least=0),
     Key("min_up_hours", NUMBER, "Shortest run, h; at least one period", default=0, least=0),
     Key("min_down_hours", NUMBER, "Shortest stop, h; at least one period", default=0, least=0),
     Key(
@@ -59,12 +57,14 @@ _UNIT = by_name(
         least=-inf,
         most=inf,
     ),
-    Key("initial_power", NUMBER, "Output before period 1, MW; by default p_min when on", least=0),
+    Key("initial_power", NUMBER, "Output before period 1, MW; by default p_min when on"),
     *RAMPS,
+    Key("ramp_across_starts", FLAG, "If false, the ramps do not bind at a start or a stop", default=True),
     upper_limit("startup_limit", "Output plus reserve in the first period of a run, MW"),
     upper_limit("shutdown_limit", "Output plus reserve in the last period of a run, MW"),
     Key("reserve_in_shutdown_limit", FLAG, "If false, shutdown_limit bounds output alone", default=True),
     MUST_RUN,
+    Key("commitment", SERIES, "1 for on, 0 for off, and null for free", least=0, most=1, gaps=True),
 )
 _RENEWABLE = by_name(
     RECORD_NAME,

@@ -11,7 +11,7 @@ from marketclear.readers.findings import Findings
 from marketclear.readers.keys.column import Column
 from marketclear.readers.keys.draft import Draft
 from marketclear.readers.keys.key import Holds
-from marketclear.readers.keys.records import Records
+from marketclear.readers.keys.records import Records, is_pairs_by_period
 from marketclear.readers.keys.table import Table
 from marketclear.readers.times.case_clock import Clock
 from marketclear.readers.times.stamps import read_moments, read_stamp
@@ -49,8 +49,7 @@ def _part(cell: Any, is_series: bool, periods: int, part: slice) -> Any:
         return replace(cell, values=cell.values[part]) if len(cell) == periods else cell
     if not isinstance(cell, list) or len(cell) != periods:
         return cell
-    is_curve_a_period = isinstance(cell[0], list) and any(isinstance(point, list) for point in cell[0])
-    return cell[part] if is_series or is_curve_a_period else cell
+    return cell[part] if is_series or is_pairs_by_period(cell) else cell
 
 
 def _share_energy_limits(table: Table, share: float, findings: Findings) -> None:

@@ -29,7 +29,7 @@ def read_reserve(file: Entry, units: Sequence[Record], is_versioned: bool) -> tu
         amount, source = needed[0] if needed else (0.0, section)
         barred = [record for record in units if source.name not in _eligibility(record[0])]
     if largest(amount) > 0:
-        if names := [entry.name for entry, unit in barred if unit["p_min"] < unit["p_max"]]:
+        if names := [entry.name for entry, unit in barred if unit["p_min"] != unit["p_max"]]:
             what = f"a reserve that some thermal units may not hold ({first_few(names, 3)})"
             source.unsupported(key, what, "Open it to all of them, or remove it")
         for entry, unit in units:
@@ -55,6 +55,10 @@ def _eligibility(unit: Entry) -> list[Any]:
     return names if isinstance(names, list) else [names]
 
 
+def _span(unit: dict[str, Any]) -> float:
+    return largest(unit["p_max"]) - (min(unit["p_min"]) if isinstance(unit["p_min"], list) else unit["p_min"])
+
+
 def _note_other_rules(entry: Entry, unit: dict[str, Any], is_versioned: bool) -> None:
-    if is_versioned and unit["ramp_down"] * entry.reading.step_hours < unit["p_max"] - unit["p_min"]:
+    if is_versioned and unit["ramp_down"] * entry.reading.step_hours < _span(unit):
         entry.note("reserve does not count in the ramp down, which in UnitCommitment.jl from 0.2.2 it does")

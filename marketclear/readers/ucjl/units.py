@@ -25,6 +25,7 @@ UNIT_KEYS = {
     "initial_hours": "Initial status (h)",
     "initial_power": "Initial power (MW)",
     "must_run": "Must run?",
+    "commitment": "Commitment status",
 }
 _DEFAULTS = {
     **dict.fromkeys(("min_up_hours", "min_down_hours"), 1.0),
@@ -40,46 +41,61 @@ Unit = dict[str, Any]
 def read_unit(entry: Entry) -> Unit:
     hours = entry.reading.step_hours
     unit: Unit = {key: entry.number(UNIT_KEYS[key], default) for key, default in _DEFAULTS.items()}
-    curve = _curve(entry)
+    curves = [[[power, cost / hours] for power, cost in curve] for curve in _curves(entry)]
+    p_min, p_max = ([curve[end][0] for curve in curves] for end in (0, -1))
     unit |= {
         "name": entry.name,
         "bus": entry.needed("Bus"),
-        "p_min": curve[0][0],
-        "p_max": curve[-1][0],
-        "cost_curve": [[power, cost / hours] for power, cost in curve],
+        "p_min": min(p_min),
+        "p_max": max(p_max),
+        "cost_curve": curves if len(curves) > 1 else curves[0],
         "startup_tiers": _tiers(entry),
-        "must_run": _must_run(entry),
+        **_commitment(entry),
         "reserve_in_shutdown_limit": unit["shutdown_limit"] == inf,
     }
-    if unit["startup_limit"] < unit["p_min"]:
+    if unit["startup_limit"] < max(p_min):
         entry.note("the start-up limit is raised to the least output, as in UnitCommitment.jl")
-        unit["startup_limit"] = unit["p_min"]
+        unit["startup_limit"] = max(p_min)
     _settle_initial_power(entry, unit)
     _note_other_rules(entry, unit)
+    if len(set(p_min)) > 1 and min(unit["ramp_up"], unit["ramp_down"]) < unit["p_max"] - unit["p_min"]:
+        entry.note("ramps limit starts and stops where the least output changes, unlike in UnitCommitment.jl")
+    unit |= {key: limit for key, limit in (("p_min", p_min), ("p_max", p_max)) if len(set(limit)) > 1}
     return unit | {key: unit[key] / hours for key in ("ramp_up", "ramp_down")}
 
 
-def _paired(entry: Entry, keys: tuple[str, str], cells: list[Any]) -> list[Point]:
+def _paired(entry: Entry, keys: tuple[str, str], cells: list[Any]) -> list[list[Point]]:
+    """The points for all steps, or for each if some cell is a series that varies."""
     first, second = (each if isinstance(each, list) else [each] for each in cells)
     if not first or len(first) != len(second):
         problem = f"has {len(second)} values, and {keys[0]!r} has {len(first)}"
         entry.fault(keys[1], problem, "Give both the same number, at least one")
-        return [(nan, nan)]
-    columns = []
-    for key, column in zip(keys, (first, second), strict=True):
-        if any(isinstance(cell, list) for cell in column):
-            column = [entry.as_series(key, cell) for cell in column]
-            if any(isinstance(cell, list) for cell in column):
-                entry.unsupported(key, "a curve that changes over time", "Give one number for each point")
-            columns.append([nan if isinstance(cell, list) else cell for cell in column])
-        else:
-            columns.append(entry.numbers(key, column))
-    return list(zip(*columns, strict=True))
+        return [[(nan, nan)]]
+    columns: list[list[Any]] = [
+        [entry.as_series(key, cell) for cell in column]
+        if keys[0] == _POWERS and any(isinstance(cell, list) for cell in column)
+        else entry.numbers(key, column)
+        for key, column in zip(keys, (first, second), strict=True)
+    ]
+    steps = max((len(cell) for column in columns for cell in column if isinstance(cell, list)), default=1)
+    return [
+        list(
+            zip(
+                *([cell[step] if isinstance(cell, list) else cell for cell in column] for column in columns),
+                strict=True,
+            )
+        )
+        for step in range(steps)
+    ]
 
 
-def _curve(entry: Entry) -> list[Point]:
+def _curves(entry: Entry) -> list[list[Point]]:
     cells = [entry.needed(_POWERS), entry.needed(_COSTS)]
-    points = [(nan, nan)] if None in cells else _paired(entry, (_POWERS, _COSTS), cells)
+    written = [[(nan, nan)]] if None in cells else _paired(entry, (_POWERS, _COSTS), cells)
+    return [_convex(entry, points) for points in written]
+
+
+def _convex(entry: Entry, points: list[Point]) -> list[Point]:
     points = points[:1] + [point for before, point in pairwise(points) if point != before]
     is_rising = all(isfinite(end + cost) and end > start for (start, _), (end, cost) in pairwise(points))
     if is_rising and not is_convex(points, _NOISE):
@@ -95,7 +111,7 @@ def _curve(entry: Entry) -> list[Point]:
 def _tiers(entry: Entry) -> list[list[float]]:
     delays, costs = entry.get(_DELAYS), entry.get(_STARTS)
     cells = [[1] if delays is None else delays, [0] if costs is None else costs]
-    written = _paired(entry, (_DELAYS, _STARTS), cells)
+    written = _paired(entry, (_DELAYS, _STARTS), cells)[0]
     tiers = written[:1]
     for delay, cost in written[1:]:
         earlier, cheaper = tiers[-1]
@@ -105,14 +121,20 @@ def _tiers(entry: Entry) -> list[list[float]]:
     return [list(tier) for tier in tiers]
 
 
-def _must_run(entry: Entry) -> bool:
-    key = "Commitment status"
+def _commitment(entry: Entry) -> Unit:
+    key, steps = UNIT_KEYS["commitment"], entry.reading.periods
     status = entry.get(key)
-    fixed = status if isinstance(status, list) else [status]
-    is_always_on = len(fixed) == entry.reading.periods and all(step is True for step in fixed)
-    if not is_always_on and any(step is not None for step in fixed):
-        entry.unsupported(key, "a commitment that is fixed, other than on in every step,", "Remove the key")
-    return entry.flag("Must run?", False) or is_always_on
+    fixed = status if isinstance(status, list) else [status] * steps
+    if len(fixed) != steps or not all(isinstance(step, bool | None) for step in fixed):
+        entry.fault(key, f"is not a list of {steps} states", "Give true, false or null for each time step")
+        fixed = [None]
+    is_free = all(step is None for step in fixed)
+    return {
+        "must_run": entry.flag("Must run?", False) or all(fixed),
+        "commitment": None
+        if is_free or all(fixed)
+        else [step if step is None else int(step) for step in fixed],
+    }
 
 
 def _settle_initial_power(entry: Entry, unit: Unit) -> None:

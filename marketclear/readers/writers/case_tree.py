@@ -53,6 +53,10 @@ def _written(values: Mapping[str, Any], keys: Mapping[str, Key]) -> dict[str, An
     return {name: value for name, value in plain.items() if value is not None}
 
 
+def _listed(pairs: Any) -> Any:
+    return [_listed(part) for part in pairs] if hasattr(pairs, "__len__") else float(pairs)
+
+
 def _value(value: Any, key: Key) -> Any:
     """None where the key can be left out."""
     if isinstance(value, datetime):
@@ -64,7 +68,7 @@ def _value(value: Any, key: Key) -> Any:
     if key.holds is Holds.FLAG:
         return None if bool(value) == bool(key.default) else bool(value)
     if key.holds is Holds.PAIRS:
-        return [list(map(float, pair)) for pair in value] or None
+        return _listed(value) or None
     if key.holds is Holds.SERIES:
         series = np.array(value, dtype=float, ndmin=1)
         if np.isnan(series).all():

@@ -76,11 +76,12 @@ def _edit(spec: ListSpec) -> Schema:
 def _value(key: Key) -> Schema:
     schema = _scalar(key)
     if key.holds is Holds.SERIES:
-        schema = {
-            "anyOf": [schema, {"type": "array", "items": schema, "minItems": 1}, _CSV_FILE, _CSV_COLUMN]
-        }
+        item = {"anyOf": [schema, {"type": "null"}]} if key.gaps else schema
+        schema = {"anyOf": [schema, {"type": "array", "items": item, "minItems": 1}, _CSV_FILE, _CSV_COLUMN]}
     elif key.holds is Holds.PAIRS:
         schema = {"type": "array", "items": {"type": "array", "items": schema, "minItems": 2, "maxItems": 2}}
+        if key.by_period:
+            schema = {"anyOf": [schema, {"type": "array", "items": schema}]}
     elif key.holds in (Holds.NAMES, Holds.WEIGHTS):
         weights = [{"type": "object", "additionalProperties": schema}] if key.holds is Holds.WEIGHTS else []
         schema = {"anyOf": [*weights, {"type": "array", "items": _LABEL, "minItems": 1}, _LABEL]}

@@ -94,8 +94,8 @@ def _cost_bands(power: Floats, average_cost: Floats) -> list[_Layer]:
 def _commitment(case: UcCase, schedule: Table) -> Chart:
     units = len(case.units)
     on, power = by_period(schedule, "on")[:units] > 0, by_period(schedule, "power")[:units]
-    capacity = np.array([unit.p_max or 1.0 for unit in case.units])[:, None]
-    loading = np.where(on, 100 * power / capacity, -1.0)
+    capacity = np.array([unit.size or 1.0 for unit in case.units])[:, None]
+    loading = np.where(on, 100 * np.abs(power) / capacity, -1.0)
     rows = np.lexsort((-loading.mean(axis=1), on.argmax(axis=1), -on.sum(axis=1)))
     caption = "Output as a share of capacity; pale grey is off."
     periods_on = on.sum(axis=1)

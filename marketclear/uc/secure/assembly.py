@@ -115,8 +115,12 @@ class NetworkAssembly(Assembly):
         sizes = [np.abs(network.consumers.demand), np.abs(network.shunt)[:, None], network.contracts.schedule]
         room = (network.stores.energy_max - network.stores.energy_min) / network.period_hours
         optional = [np.minimum(network.stores.charge_max, room), np.maximum(-suppliers.p_min, 0.0)]
+        optional.append(self.pumping())
         if network.surplus_price is not None:
-            optional += [np.abs(suppliers.p_max), *(np.array([[unit.p_max]]) for unit in self.case.units)]
+            optional += [
+                np.abs(suppliers.p_max),
+                *(np.array([[max(unit.highest, 0.0)]]) for unit in self.case.units),
+            ]
             optional += [source.p_max[None] for source in self.case.renewables]
         known = np.concatenate([part.ravel() for part in sizes + optional])
         endless = _ENDLESS * np.quantile(known[known > 0.0], 0.25, method="lower") if known.any() else 0.0

@@ -106,12 +106,11 @@ def _at_no_cost(case: UcCase) -> UcCase:
         ("no_load_cost", "linear_cost", "quadratic_cost"),
         ((),) * len(network.suppliers.name),
     )
-    starting = "startup_cost", "cold_start_cost"
     allowed = np.full(network.periods, _ALLOWED)
     return replace(
         case,
         units=tuple(
-            free(unit, *polynomial, *starting, cost_curve=(), startup_tiers=()) for unit in case.units
+            replace(unit.with_costs_times(0.0), cost_curve=(), startup_tiers=()) for unit in case.units
         ),
         renewables=tuple(free(source, "linear_cost") for source in case.renewables),
         network=replace(

@@ -61,7 +61,7 @@ def _mend_period(market: Market, on: Flags, period: int, prices: Floats) -> None
     switched, able = _switched(market, on, period, prices)
     other = _range(market, switched)
     running = np.where(was_on[:, None], on, switched)
-    at_minimum = fleet.running_cost(designs, np.zeros((len(on), 1)))[:, 0]
+    at_minimum = fleet.cost_in(fleet.stage_at(designs, period), np.zeros(len(on)))
     order = np.argsort(at_minimum + fleet.start_cost(designs, running)[:, period], kind="stable")
 
     def switch(unit: int) -> None:
@@ -93,7 +93,7 @@ def _switched(market: Market, on: Flags, period: int, prices: Floats) -> tuple[F
 
 def _range(market: Market, on: Flags) -> _Range:
     reach = reach_of(fleet_of(market), on)
-    minimum = fleet_of(market).limits["p_min"][market.design_of_member, None] * on
+    minimum = fleet_of(market).by_period(market.design_of_member)["p_min"] * on
     return _Range(minimum + reach.least, minimum + reach.most)
 
 

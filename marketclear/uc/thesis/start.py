@@ -20,18 +20,27 @@ def fleet_of(market: Market) -> Fleet:
 def starting_prices(market: Market) -> Floats:
     """The price of each period's dispatch with every unit on and free to fall to zero. Reserve is free."""
     fleet, offers = fleet_of(market), market.offers
-    designs, minimum, first_piece = market.bidders.designs, fleet.limits["p_min"], fleet.negated_cost[:, 0]
+    designs, stages = market.bidders.designs, fleet.stages_of(market.bidders.designs)
+    minimum, first_piece = fleet.stages["p_min"][stages], fleet.negated_cost[stages, 0]
     design, _, width, slope, bend = cost_segments(fleet, designs, {})
     # One more segment for each design carries its cost on from p_min down to zero.
-    count = fleet.count[np.concatenate([designs, design])]
-    capacity = np.concatenate([minimum, width]) * count
-    slope_at_zero = -first_piece[:, SLOPE] - 2.0 * first_piece[:, BEND] * minimum
-    linear = np.concatenate([slope_at_zero, slope, offers.price[:, 0]])
-    quadratic = np.pad(np.concatenate([first_piece[:, BEND], bend]) / count, (0, len(offers.price)))
+    count = fleet.count[np.concatenate([designs, design]), None]
+    slope_at_zero = -first_piece[..., SLOPE] - 2.0 * first_piece[..., BEND] * minimum
+    capacities, slopes, bends, taken = (
+        np.broadcast_to(part, (len(part), market.periods))
+        for part in (
+            np.vstack([minimum.clip(0.0), width]) * count,
+            np.vstack([slope_at_zero, slope]),
+            np.vstack([first_piece[..., BEND], bend]) / count,
+            (-minimum).clip(0.0) * fleet.count[:, None],
+        )
+    )
     energy = np.zeros(market.periods)
-    for period, demand in enumerate(market.rows.requirement[: market.periods]):
-        lower = np.pad(offers.lower[:, period], (len(capacity), 0))
-        upper = np.concatenate([capacity, offers.upper[:, period]])
+    for period, demand in enumerate(market.rows.requirement[: market.periods] + taken.sum(axis=0)):
+        lower = np.pad(offers.lower[:, period], (len(count), 0))
+        upper = np.concatenate([capacities[:, period], offers.upper[:, period]])
+        linear = np.concatenate([slopes[:, period], offers.price[:, 0]])
+        quadratic = np.pad(bends[:, period], (0, len(offers.price)))
         dispatch = economic_dispatch(lower, upper, linear, quadratic, demand)
         energy[period] = pick_price(dispatch.price_low, dispatch.price_high)
     return market.rows.padded(energy)
@@ -39,7 +48,7 @@ def starting_prices(market: Market) -> Floats:
 
 def box_size(market: Market) -> float:
     """(5.1): the most that a unit can spend in one period, taken as a limit on prices."""
-    fleet = fleet_of(market)
-    running = fleet.running_cost(market.bidders.designs, fleet.limits["headroom"][:, None])[:, 0]
+    fleet, designs = fleet_of(market), market.bidders.designs
+    running = fleet.running_cost(designs, fleet.by_period(designs)["headroom"]).max(axis=1)
     starting = fleet.start_costs.max(axis=1)
     return float(np.max(running + starting, initial=market.price_scale))

@@ -74,8 +74,8 @@ def test_nan_in_a_series_is_the_default_if_there_is_one(refusal):
 
 
 def test_faults_name_their_row(refusal):
-    assert "units[Gas].p_max, row 2: " in refusal(
-        load_case, {"demand": 1, "units": UNITS.assign(p_max=[1, -1])}
+    assert "units[Gas].ramp_up, row 2: " in refusal(
+        load_case, {"demand": 1, "units": UNITS.assign(ramp_up=[1, -1])}
     )
     assert "newest first" in refusal(load_case, {"demand": WIDE["sun"][::-1], "units": UNITS})
     assert "a DataFrame is not a case file" in refusal(load_case, UNITS)

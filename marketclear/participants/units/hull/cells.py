@@ -77,9 +77,10 @@ def _cells_of(
     lengths, reserve = runs.end - runs.first, setting.reserve_node
     bidder, period = np.repeat(runs.bidder, lengths), ranges(runs.first, lengths)
     design, opens = bidders.designs[bidder], period == np.repeat(runs.first, lengths)
+    stage = fleet.stage_at(design, period)
 
     def limit(name: str) -> Floats:
-        return fleet.limits[name][design]
+        return fleet.stages[name][stage]
 
     lowest, highest = prices.low[: reserve + 1].copy(), prices.high[: reserve + 1].copy()
     lowest[:reserve] -= highest[reserve] - lowest[reserve]
@@ -90,14 +91,16 @@ def _cells_of(
     if (curved := fleet.quadratic[design]).any():
         base = np.where(curved, oracle.dispatch(bidders, runs, prices.expected).clip(low, high), low)
 
-    carries_on = (period == 0) & limit("initially_on").astype(bool)
-    cap = np.where(opens & ~carries_on, limit("start_cap"), limit("headroom"))
+    carries_on = (period == 0) & fleet.limits["initially_on"][design]
+    starts = opens & ~carries_on
+    cap = np.where(starts, limit("start_cap"), limit("headroom"))
     stops = (period + 1 == np.repeat(runs.end, lengths)) & (period + 1 < setting.periods)
     cap = np.where(stops, np.minimum(cap, limit("stop_cap")), cap) * (setting.reserve[period] > 0.0)
     low_before, high_before = (
-        np.where(opens, limit("initial_output") * carries_on, np.roll(bound, 1)) for bound in (low, high)
+        np.where(opens, fleet.limits["initial_output"][design] * carries_on, np.roll(bound, 1))
+        for bound in (low, high)
     )
-    ramp_up = limit("ramp_up")
+    ramp_up = np.where(starts, np.inf, limit("ramp_up"))
     low_top, high_top = np.minimum(cap, low_before + ramp_up), np.minimum(cap, high_before + ramp_up)
     high_top = np.where(high_top - low_top > DUST, high_top, low_top)
     steep = (high - low_before > ramp_up + DUST) | (high_before - low > limit("ramp_down") + DUST)

@@ -89,8 +89,8 @@ class _Graph:
         stops, stop_of = np.unique(
             stopping * self._stride + np.pad(end[early], (0, len(at_once))), return_inverse=True
         )
-        stop_nodes = self._new_nodes(stops)
-        self._add(np.concatenate([way_out[early], at_once]), stop_nodes[stop_of], stopping)
+        stop_nodes, stop_cost = self._new_nodes(stops), fleet.limits["stop_cost"][bidders.designs[stopping]]
+        self._add(np.concatenate([way_out[early], at_once]), stop_nodes[stop_of], stopping, cost=stop_cost)
         self._add(idle, _END, idle, 0, fleet.periods)
 
         starting, start = np.divmod(starts, self._stride)

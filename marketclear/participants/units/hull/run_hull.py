@@ -50,8 +50,8 @@ class RunHull:
         fleet, bidders, periods = self._fleet, self._bidders, self._setting.periods
         stretches = share_stretches(fleet, self._oracle, self._setting, bidders, self._runs, prices)
         cells, stretch = stretches.cells, np.repeat(np.arange(len(stretches.lengths)), stretches.lengths)
-        design = bidders.designs[cells.bidder]
-        base_cost = fleet.running_cost(design, cells.base[:, None])[:, 0]
+        stage = fleet.stage_at(bidders.designs[cells.bidder], cells.period)
+        base_cost = fleet.cost_in(stage, cells.base)
         flows, forced = add_flows(
             model, fleet, bidders, stretches, sums_by(stretch, base_cost, len(stretches.lengths)), self._rests
         )
@@ -59,13 +59,13 @@ class RunHull:
         self._written = flow, stretches.cell_of_runs
 
         expected = np.where(forced, bidders.size[cells.bidder], self._expected_flows(len(flow)))
-        cell, output, bend = self._add_outputs(model, cells, flow, expected)
-        top = self._add_ramps(model, cells, flow, cell, output)
+        cell, output, bend = self._add_outputs(model, cells, stage, flow, expected)
+        top = self._add_ramps(model, cells, stage, flow, cell, output)
 
         power = cells.bidder * PORTS * periods + cells.period
         reserve = np.where(self._setting.reserve[cells.period] > 0.0, power + periods, ABSENT)
         quantity = Terms.of(
-            (power, flow, fleet.limits["p_min"][design] + cells.base),
+            (power, flow, fleet.stages["p_min"][stage] + cells.base),
             (power[cell], output, 1.0),
             (reserve, flow, cells.low_top - cells.base),
             (reserve[cell], output, -1.0),
@@ -86,11 +86,11 @@ class RunHull:
         return np.where(has_past, np.maximum(known, _LEAST_FLOW), _FIRST_FLOW)
 
     def _add_outputs(
-        self, model: Builder, cells: Cells, flow: Integers, expected: Floats
+        self, model: Builder, cells: Cells, stage: Integers, flow: Integers, expected: Floats
     ) -> tuple[Integers, Integers, Floats]:
         """A column for each piece of the cost between a cell's bounds. Returns its cell, index and bend."""
         moving = np.flatnonzero(cells.high > cells.low)
-        pieces = self._fleet.negated_cost[self._bidders.designs[cells.bidder[moving]]]
+        pieces = self._fleet.negated_cost[stage[moving]]
         edges = pieces[:, :, LEFT].clip(cells.low[moving, None], cells.high[moving, None])
         row, piece = np.nonzero(np.diff(edges, axis=1) > 0.0)
         cell, bend = moving[row], pieces[row, piece, BEND]
@@ -112,14 +112,13 @@ class RunHull:
         return cell, output, bend
 
     def _add_ramps(
-        self, model: Builder, cells: Cells, flow: Integers, cell: Integers, output: Integers
+        self, model: Builder, cells: Cells, stage: Integers, flow: Integers, cell: Integers, output: Integers
     ) -> Integers:
         """-ramp_down <= output[t] - output[t-1] <= ramp_up, and top[t] <= output[t-1] + ramp_up
 
         Returns the columns for the top, counted from its lowest value.
         """
-        design = self._bidders.designs[cells.bidder]
-        ramp_up, ramp_down = self._fleet.limits["ramp_up"][design], self._fleet.limits["ramp_down"][design]
+        ramp_up, ramp_down = self._fleet.stages["ramp_up"][stage], self._fleet.stages["ramp_down"][stage]
         base_before, following = np.roll(cells.base, 1), (cell + 1) % max(len(flow), 1)
         for sign, ramp, steepest in (
             (1.0, ramp_up, cells.high - np.roll(cells.low, 1)),

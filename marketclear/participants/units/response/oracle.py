@@ -16,6 +16,8 @@ from marketclear.participants.units.response.runs import (
     Path,
     UnitProblem,
     caps_in,
+    stage_in,
+    starts_in,
     trace_commitment,
 )
 
@@ -33,6 +35,7 @@ class Runs(NamedTuple):
 
 class _Query(NamedTuple):
     limits: Any
+    stages: Any
     negated_cost: Floats
     restart_cost: Floats
     first_start_cost: Floats
@@ -86,7 +89,9 @@ class Oracle:
         arrays: list[Any] = [bidders.designs, bidders.required, ceiling, prices]
         designs, required, ceiling, prices = (np.require(array, requirements=["C", "W"]) for array in arrays)
         costs = fleet.negated_cost, fleet.restart_cost, fleet.first_start_cost
-        return _Query(fleet.limits, *costs, designs, required, ceiling, prices, self._reserve_node)
+        return _Query(
+            fleet.limits, fleet.stages, *costs, designs, required, ceiling, prices, self._reserve_node
+        )
 
     def _share_out(self, query: _Query, out: Responses) -> bool:
         threads = min(len(self._workspaces), 1 + query.required.size // _WORK_PER_THREAD)
@@ -126,7 +131,8 @@ def _work(
         limits = query.limits[design]
         unit = UnitProblem(
             limits,
-            query.negated_cost[design][: limits.cost_rows],
+            query.stages,
+            query.negated_cost,
             query.restart_cost[design],
             query.first_start_cost[design],
             query.required[row],
@@ -170,6 +176,8 @@ def _known_profit(unit: UnitProblem, on: Flags, scratch: ramped.Scratch, output:
     """The better of staying off, and of the commitment `on` under the ramps."""
     profit, length, stop = 0.0, 0, 0 if unit.limits.initially_on else BEFORE_HORIZON
     may_idle = not unit.limits.initially_on
+    if unit.limits.initially_on and not on[0]:
+        profit -= unit.limits.stop_cost
     for end in range(1, len(on) + 1):
         may_idle = may_idle and unit.required[end - 1] != ON
         length = length + 1 if on[end - 1] else 0
@@ -179,6 +187,8 @@ def _known_profit(unit: UnitProblem, on: Flags, scratch: ramped.Scratch, output:
                 profit -= unit.first_start_cost[first]
             elif first > 0:
                 profit -= unit.restart_cost[first - stop]
+            if end < len(on):
+                profit -= unit.limits.stop_cost
             profit, stop = profit + ramped.dispatch(unit, first, scratch, output[first:end]), end
     return max(profit, 0.0) if may_idle else profit
 
@@ -204,6 +214,7 @@ def _add_minimum_and_reserve(unit: UnitProblem, first: int, end: int, power: Flo
     """Turns a run's outputs above minimum into total power, and fills in the reserve that they leave."""
     previous = unit.limits.initial_output if first == 0 else 0.0
     for period in range(first, end):
-        output, cap = power[period], caps_in(unit, first, end, period)[0]
-        reserve[period] = max(min(cap, previous + unit.limits.ramp_up) - output, 0.0)
-        power[period], previous = unit.limits.p_min + output, output
+        output, cap, stage = power[period], caps_in(unit, first, end, period)[0], stage_in(unit, period)
+        top = cap if starts_in(unit, first, period) else min(cap, previous + stage.ramp_up)
+        reserve[period] = max(top - output, 0.0)
+        power[period], previous = stage.p_min + output, output

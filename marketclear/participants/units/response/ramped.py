@@ -6,7 +6,8 @@ minimum in the latest period. One period on,
     F'(q) = profit(q) + max over q - ramp_up <= p <= q + ramp_down of F(p) + price * min(cap, p + ramp_up)
 
 where profit(q) values output at the energy price less the reserve price. Reserve needs no state of its
-own: at a price >= 0 the unit offers all it can, which is min(cap, p + ramp_up) - q.
+own: at a price >= 0 the unit offers all it can, which is min(cap, p + ramp_up) - q. In a run's first
+period the cap alone binds.
 
 Pruning: a run is dropped when another that may stop no later has an F at least as high everywhere. That
 is exact, since whatever the first could do from here on, the second can do too, for no less. A run is also
@@ -31,6 +32,9 @@ from marketclear.participants.units.response.runs import (
     choose_start,
     offer_stop,
     open_path,
+    stage_at,
+    stage_in,
+    starts_in,
 )
 
 RUN = np.dtype([("start", "i8"), ("may_stop", "i8"), ("first_row", "i8"), ("end_row", "i8"), ("best", "f8")])
@@ -58,24 +62,26 @@ class Scratch(NamedTuple):
 @inner
 def _period_profit(unit: UnitProblem, period: int, scratch: Scratch) -> int:
     """Writes scratch.profit, and returns its rows."""
-    price, headroom = unit.energy_price[period], unit.limits.headroom
-    set_row(scratch.term, 0, 0.0, price * unit.limits.p_min, price - unit.reserve_price[period], 0.0)
-    set_row(scratch.term, 1, headroom, 0.0, 0.0, 0.0)
-    return add(unit.negated_cost, scratch.term[:2], headroom, scratch.profit)
+    price, stage = unit.energy_price[period], stage_in(unit, period)
+    set_row(scratch.term, 0, 0.0, price * stage.p_min, price - unit.reserve_price[period], 0.0)
+    set_row(scratch.term, 1, stage.headroom, 0.0, 0.0, 0.0)
+    cost = unit.negated_cost[stage_at(unit, period)][: stage.cost_rows]
+    return add(cost, scratch.term[:2], stage.headroom, scratch.profit)
 
 
 @inner
 def _reachable(
-    limits: Any, before: Floats, reserve_price: float, cap: float, scratch: Scratch
+    stage: Any, reserve_price: float, starts: bool, before: Floats, cap: float, scratch: Scratch
 ) -> tuple[int, float]:
     """Writes the recursion's maximum to scratch.widened. Returns its rows and the best previous output."""
+    down, up = (0.0, stage.headroom) if starts else (stage.ramp_down, stage.ramp_up)
     if reserve_price > 0.0:
-        kink = max(cap - limits.ramp_up, 0.0)
+        kink = max(cap - up, 0.0)
         set_row(scratch.term, 0, 0.0, reserve_price * (cap - kink), reserve_price, 0.0)
         set_row(scratch.term, 1, kink, reserve_price * cap, 0.0, 0.0)
         set_row(scratch.term, 2, inf, 0.0, 0.0, 0.0)
         before = scratch.with_reserve[: add(before, scratch.term[:3], inf, scratch.with_reserve)]
-    return widen(before, limits.ramp_down, limits.ramp_up, scratch.widened)
+    return widen(before, down, up, scratch.widened)
 
 
 @inner
@@ -106,7 +112,7 @@ def search_runs(unit: UnitProblem, path: Path, scratch: Scratch, outlook: Outloo
         if unit.required[period] == OFF:
             open_runs = used = 0
             continue
-        if used + (open_runs + 1) * (len(unit.negated_cost) + 4) > len(scratch.closing):
+        if used + (open_runs + 1) * (stage_in(unit, period).cost_rows + 4) > len(scratch.closing):
             return False
         may_stop = min(period + limits.min_up, periods) - 1
         if start_value > -inf and start_value + _at_most(outlook, period, may_stop) >= known:
@@ -134,28 +140,29 @@ def _at_most(outlook: Outlook, period: int, may_stop: int) -> float:
 @inner
 def _advance(unit: UnitProblem, path: Path, scratch: Scratch, period: int, runs: Any) -> int:
     """Takes every open run through `period`, and offers those that may end there. Returns the rows used."""
-    profit, price = scratch.profit[: _period_profit(unit, period, scratch)], unit.reserve_price[period]
+    profit = scratch.profit[: _period_profit(unit, period, scratch)]
+    stage, price = stage_in(unit, period), unit.reserve_price[period]
     current, following = scratch.functions[period % 2], scratch.functions[(period + 1) % 2]
     used = 0
     for index in range(len(runs)):
         run = runs[index]
         before = current[run.first_row : run.end_row]
         cap, most_output = caps(unit, period, run.start == period, False)
-        rows, _ = _reachable(unit.limits, before, price, cap, scratch)
+        rows, _ = _reachable(stage, price, run.start == period, before, cap, scratch)
         rows = add(scratch.widened[:rows], profit, most_output, following[used:])
         run.first_row, run.end_row, run.best = used, used + rows, _highest(following[used : used + rows])
         used += rows
         if period + 1 == len(unit.required):
-            offer_stop(path, period + 1, run.best, run.start)
+            offer_stop(unit, path, period + 1, run.best, run.start)
         elif (
             run.may_stop <= period
             and unit.required[period + 1] != ON
             and run.best > path.stop_value[period + 1]
         ):
             cap, most_output = caps(unit, period, run.start == period, True)
-            rows, _ = _reachable(unit.limits, before, price, cap, scratch)
+            rows, _ = _reachable(stage, price, run.start == period, before, cap, scratch)
             rows = add(scratch.widened[:rows], profit, most_output, scratch.closing)
-            offer_stop(path, period + 1, _highest(scratch.closing[:rows]), run.start)
+            offer_stop(unit, path, period + 1, _highest(scratch.closing[:rows]), run.start)
     return used
 
 
@@ -194,7 +201,8 @@ def dispatch(unit: UnitProblem, first: int, scratch: Scratch, output: Floats) ->
     for period in range(first, end):
         cap, most_output = caps_in(unit, first, end, period)
         profit = scratch.profit[: _period_profit(unit, period, scratch)]
-        rows, best_previous = _reachable(limits, before, unit.reserve_price[period], cap, scratch)
+        stage, price = stage_in(unit, period), unit.reserve_price[period]
+        rows, best_previous = _reachable(stage, price, starts_in(unit, first, period), before, cap, scratch)
         before = scratch.closing[: add(scratch.widened[:rows], profit, most_output, scratch.closing)]
         if len(before) == 0:
             return -inf
@@ -202,6 +210,7 @@ def dispatch(unit: UnitProblem, first: int, scratch: Scratch, output: Floats) ->
             output[period - first - 1] = best_previous
     output[len(output) - 1] = peak(before, 0.0)[1]
     for later in range(len(output) - 1, 0, -1):
-        reach = max(output[later - 1], output[later] - limits.ramp_up)
-        output[later - 1] = min(reach, output[later] + limits.ramp_down)
+        stage = stage_in(unit, first + later)
+        reach = max(output[later - 1], output[later] - stage.ramp_up)
+        output[later - 1] = min(reach, output[later] + stage.ramp_down)
     return _highest(before)

@@ -5,7 +5,8 @@ States, each the best profit of the periods before t:
     stop_value[t]   the unit ran in t - 1 and is off in t, or t is the end of the horizon
 Recursion:
     start_value[t] = max over stops j <= t - min_down of stop_value[j] - restart_cost[t - j]
-    stop_value[t]  = max over starts s <= t - min_up of start_value[s] + the best profit of the run s..t-1
+    stop_value[t]  = max over starts s <= t - min_up of start_value[s] + the best profit of the run s..t-1,
+                     less the cost of a stop
 The second line is the work of `unramped` and `ramped`. In the first, all stops from `cold_after` periods
 back cost the same to start from, so only the best of them is kept, and the work grows as the horizon does.
 """
@@ -16,13 +17,13 @@ from typing import Any, NamedTuple
 from marketclear.linalg.jit import inner
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.participants.kind import OFF, ON, Requirements
-from marketclear.participants.units.response.concave import DUST
 
 BEFORE_HORIZON = -1  # the origin of a run or an outage that was under way at the outset
 
 
 class UnitProblem(NamedTuple):
     limits: Any  # a record of fleet.LIMITS
+    stages: Any  # of the whole fleet, as is the next
     negated_cost: Floats
     restart_cost: Floats
     first_start_cost: Floats
@@ -42,6 +43,16 @@ class Path(NamedTuple):
 
 
 @inner
+def stage_at(unit: UnitProblem, period: int) -> int:
+    return unit.limits.first_stage + unit.limits.stride * period
+
+
+@inner
+def stage_in(unit: UnitProblem, period: int) -> Any:
+    return unit.stages[stage_at(unit, period)]
+
+
+@inner
 def open_path(unit: UnitProblem, path: Path) -> None:
     limits = unit.limits
     for period in range(len(path.stop_value)):
@@ -49,8 +60,8 @@ def open_path(unit: UnitProblem, path: Path) -> None:
         was_required = period > 0 and unit.required[period - 1] == ON
         before = path.last_required[period - 1] if period > 0 else BEFORE_HORIZON
         path.last_required[period] = period - 1 if was_required else before
-    if limits.initially_on and limits.initial_output <= limits.stop_output + DUST:
-        path.stop_value[0] = 0.0
+    if limits.initially_on and limits.may_stop_at_once:
+        path.stop_value[0] = 0.0 - limits.stop_cost
         path.stop_origin[0] = BEFORE_HORIZON
 
 
@@ -69,7 +80,7 @@ def choose_start(unit: UnitProblem, path: Path, period: int) -> float:
     path.cold_stop[period] = cold
 
     best, origin = -inf, BEFORE_HORIZON
-    if limits.start_cap >= 0.0 and unit.required[period] != OFF:
+    if stage_in(unit, period).start_cap >= 0.0 and unit.required[period] != OFF:
         for stop in range(period - limits.min_down, max(newly_cold, earliest - 1), -1):
             value = path.stop_value[stop] - unit.restart_cost[period - stop]
             if value > best:
@@ -84,7 +95,9 @@ def choose_start(unit: UnitProblem, path: Path, period: int) -> float:
 
 
 @inner
-def offer_stop(path: Path, period: int, value: float, start: int) -> None:
+def offer_stop(unit: UnitProblem, path: Path, period: int, value: float, start: int) -> None:
+    if period < len(unit.required):
+        value -= unit.limits.stop_cost
     if value > path.stop_value[period]:
         path.stop_value[period] = value
         path.stop_origin[period] = start
@@ -114,16 +127,20 @@ def trace_commitment(unit: UnitProblem, path: Path, on: Flags) -> float:
 @inner
 def caps(unit: UnitProblem, period: int, starts: bool, stops: bool) -> tuple[float, float]:
     """The most output plus reserve, and the most output, in a period that opens or closes a run."""
-    limits = unit.limits
-    cap = limits.start_cap if starts else limits.headroom
-    ceiling = max(unit.ceiling[period] - limits.p_min, 0.0)
+    stage = stage_in(unit, period)
+    cap = stage.start_cap if starts else stage.headroom
+    ceiling = max(unit.ceiling[period] - stage.p_min, 0.0)
     if stops:
-        return min(cap, limits.stop_cap), min(cap, limits.stop_output, ceiling)
+        return min(cap, stage.stop_cap), min(cap, stage.stop_output, ceiling)
     return cap, min(cap, ceiling)
 
 
 @inner
 def caps_in(unit: UnitProblem, first: int, end: int, period: int) -> tuple[float, float]:
     """The same in a run from `first` up to, but not including, `end`."""
-    starts = period == first and not (first == 0 and unit.limits.initially_on)
-    return caps(unit, period, starts, period + 1 == end and end < len(unit.required))
+    return caps(unit, period, starts_in(unit, first, period), period + 1 == end and end < len(unit.required))
+
+
+@inner
+def starts_in(unit: UnitProblem, first: int, period: int) -> bool:
+    return period == first and not (first == 0 and unit.limits.initially_on)

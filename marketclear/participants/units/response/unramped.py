@@ -8,6 +8,7 @@ from math import inf
 from marketclear.linalg.jit import inner
 from marketclear.model.arrays import Floats
 from marketclear.participants.kind import OFF, ON
+from marketclear.participants.units.fleet import VALUE
 from marketclear.participants.units.response.concave import evaluate, peak
 from marketclear.participants.units.response.runs import (
     BEFORE_HORIZON,
@@ -18,12 +19,15 @@ from marketclear.participants.units.response.runs import (
     choose_start,
     offer_stop,
     open_path,
+    stage_at,
+    stage_in,
 )
 
 
 @inner
 def _best_output(unit: UnitProblem, period: int) -> float:
-    return peak(unit.negated_cost, unit.energy_price[period] - unit.reserve_price[period])[1]
+    cost = unit.negated_cost[stage_at(unit, period)][: stage_in(unit, period).cost_rows]
+    return peak(cost, unit.energy_price[period] - unit.reserve_price[period])[1]
 
 
 @inner
@@ -31,9 +35,10 @@ def _period_profit(unit: UnitProblem, period: int, best_output: float, starts: b
     cap, most_output = caps(unit, period, starts, stops)
     if most_output < 0.0:
         return -inf
-    output = min(best_output, most_output)
-    revenue = unit.energy_price[period] * (unit.limits.p_min + output)
-    return revenue + unit.reserve_price[period] * (cap - output) + evaluate(unit.negated_cost, output)
+    output, stage = min(best_output, most_output), stage_in(unit, period)
+    cost = unit.negated_cost[stage_at(unit, period)][: stage.cost_rows]
+    revenue = unit.energy_price[period] * (stage.p_min + output)
+    return revenue + unit.reserve_price[period] * (cap - output) + evaluate(cost, output)
 
 
 @inner
@@ -56,28 +61,37 @@ def search_runs(unit: UnitProblem, path: Path, banked: Floats) -> None:
                 leader, leader_start = banked[waiting], waiting
             waiting += 1
         output = _best_output(unit, period)
-        closing = _period_profit(unit, period, output, False, stops)
-        offer_stop(path, period + 1, leader + running + closing, leader_start)
+        if leader > -inf and not (stops and unit.required[period + 1] == ON):
+            closing = _period_profit(unit, period, output, False, stops)
+            offer_stop(unit, path, period + 1, leader + running + closing, leader_start)
         running += _period_profit(unit, period, output, False, False)
 
+        banked[period] = start
+        if start == -inf:
+            continue
         banked[period] = start + _period_profit(unit, period, output, True, False) - running
         if period <= latest_start:
-            offer_stop(path, period + 1, start + _period_profit(unit, period, output, True, stops), period)
+            offer_stop(
+                unit, path, period + 1, start + _period_profit(unit, period, output, True, stops), period
+            )
 
 
 @inner
 def bound_futures(unit: UnitProblem, earned: Floats, ahead: Floats, idle: Floats) -> float:
-    """Backwards, with every start at its cheapest. From period t on, a unit that ran in t - 1 and may stop
+    """Backwards, with every start at its cheapest and stops free.
+
+    From period t on, a unit that ran in t - 1 and may stop
     earns at most ahead[t]. Running earns at most earned[u] - earned[t] up to period u.
     Returns the size of the amounts that were summed.
     """
     limits, periods = unit.limits, len(unit.required)
     earned[periods] = ahead[periods] = idle[periods] = 0.0
     cheapest_start = unit.restart_cost[min(limits.min_down, periods)]
-    turnover = periods * abs(evaluate(unit.negated_cost, limits.headroom))
+    turnover = 0.0
     for period in range(periods - 1, -1, -1):
         price = abs(unit.energy_price[period]) + unit.reserve_price[period]
-        turnover += price * (limits.p_min + limits.headroom)
+        stage, full_cost = stage_in(unit, period), unit.negated_cost[stage_at(unit, period), -1, VALUE]
+        turnover += price * (abs(stage.p_min) + stage.headroom) + abs(full_cost)
         output = _best_output(unit, period)
         running = _period_profit(unit, period, output, False, False)
         earned[period] = earned[period + 1] - running
