@@ -64,7 +64,11 @@ def test_the_schema_accepts_the_bundled_cases_and_catches_slips():
     validator = jsonschema.Draft7Validator(schema)
     for text in (UC, *(path.read_text("utf-8") for path in (ROOT / "cases").glob("*.yaml"))):
         validator.validate(yaml.safe_load(text))
-    for old, new in (("p_min", "pmin"), ("p_max: 80", "p_max: -80"), ("kind: uc", "kind: auction")):
+    for old, new in (
+        ("p_min", "pmin"),
+        ("startup_limit: 30", "startup_limit: -30"),
+        ("kind: uc", "kind: auction"),
+    ):
         assert not validator.is_valid(yaml.safe_load(UC.replace(old, new)))
 
 
@@ -72,7 +76,9 @@ def test_the_schema_and_the_manual_have_every_key():
     markets = {
         market["title"]: market["properties"] for market in json.loads(clear("schema").stdout)["anyOf"]
     }
-    manual = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("cases.md", "network.md"))
+    manual = "".join(
+        (ROOT / "docs" / page).read_text("utf-8") for page in ("cases.md", "network.md", "storage.md")
+    )
     documented = set(re.findall(r"`(\w+)`", manual))
     for kind, spec in SPECS.items():
         keys = {*spec.settings, *spec.lists}

@@ -17,7 +17,7 @@ _EXACT_FROM = 1e-6  # whoever asks for a gap this small gets the last digits too
 
 _HANDOVER = 2e-5  # the gap at which the finish takes over
 _PATIENCE = 12  # rounds in which the cutting planes must halve their gap
-_FEW_ROUNDS = 60
+_QUICK_ROUNDS, _QUICK_ROWS = 60, 200
 _FIRST_SCREENING = 1e-2  # the gap from which the mix says which rows are broken
 # The cutting planes' Newton system is dense in the rows. It pays while they are few, or the bidders many.
 _FEW_ROWS, _ROWS_PER_BIDDER = 400, 2
@@ -32,7 +32,7 @@ class Dual:
         self.finish: Finish | None = None
         self._rounds: list[Round] = []
         self._upper_bound = inf
-        self.planes_are_quick = False  # they have converged, and in few rounds
+        self.planes_are_quick = False  # they have converged, in few and cheap rounds
         self._planes_gap = inf
         self._cuts_on = len(market.bidders.size) > 0 and len(market.rows) <= max(
             _FEW_ROWS, _ROWS_PER_BIDDER * len(market.bidders.size)
@@ -95,7 +95,7 @@ class Dual:
             self._gap_to_halve, self._rounds_left = gap if planes.best.rows is rows else inf, _PATIENCE
         is_there = market.relative(self._upper_bound - planes.best.value, planes.best.value) <= aim
         self._cuts_on = self._rounds_left > 0 and not is_there
-        self.planes_are_quick = is_there and len(self._rounds) < _FEW_ROUNDS
+        self.planes_are_quick = is_there and len(self._rounds) < _QUICK_ROUNDS and len(rows) <= _QUICK_ROWS
 
     def _start_finish(self) -> Finish:
         planes, market = self.planes, self.market

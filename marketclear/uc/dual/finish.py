@@ -29,6 +29,7 @@ _GAIN = 1e-12  # of a bidder's turnover; a smaller one is rounding
 _CLOSED = 1e-9  # the gap from which the choice among optimal prices begins
 _LEAST_WIDTH, _GROWTH, _SHRINKAGE = 1e-3, 4.0, 0.5  # of the box; widths are shares of a typical price
 _SECOND_QUERY = 0.3  # of the way from the best prices to the master's
+_TIE_BREAK = 1e-4
 _NEWTON_ROUNDS = 10  # in which only the guess of quadratic costs changes
 
 Hulls = Sequence[tuple[Integers, Hull]]  # each for some rows of the bidders
@@ -145,8 +146,8 @@ class Finish:
             hull.note(values)
 
         def least() -> Floats:
-            # Rows with more to buy count for more, and of equal rows the later one.
-            weights = 1.0 + np.argsort(np.argsort(rows.requirement, kind="stable")) / len(rows)
+            # Rows with more to buy count for a little more, and of equal rows the later one.
+            weights = 1.0 + _TIE_BREAK * np.argsort(np.argsort(rows.requirement, kind="stable")) / len(rows)
             return least_prices(model, optimum, priced, weights, market.price_scale, watch)
 
         return _Solved(programme.read(values), optimum.row_prices[priced], least, lower, upper)

@@ -78,14 +78,15 @@ class Dive:
         """Takes the first trial that is cheap, or else the cheapest."""
         before, share, self._batch = doubts.node.best.value, self._batch, _BATCH
         best, cutoff = None, before + _HOPELESS * self._size
+        cheap = max(_CHEAP * self._room, _ACCURACY * self._rise(doubts.node))  # the gap may be out of reach
         for decisions in self._trials(doubts, max(int(share * len(doubts.in_doubt)), 1)):
             # A batch is worth having only if it is cheap, so a dear one is given up early.
-            limit = min(cutoff, before + _CHEAP * self._room) if len(decisions) > 1 else cutoff
+            limit = min(cutoff, before + cheap) if len(decisions) > 1 else cutoff
             if child := doubts.node.narrowed(*split(doubts.node.bidders, decisions), limit, self._accuracy):
                 best, cutoff = child, child.best.value
-                if len(decisions) > 1 and cutoff - before <= _ACCURACY * self._room:
+                if len(decisions) > 1 and cutoff - before <= _ACCURACY / _CHEAP * cheap:
                     self._batch = min(1.5 * share, _LARGEST_BATCH)
-                if cutoff - before <= _CHEAP * self._room:
+                if cutoff - before <= cheap:
                     break
         return best
 

@@ -106,12 +106,11 @@ def _at_no_cost(case: UcCase) -> UcCase:
         ("no_load_cost", "linear_cost", "quadratic_cost"),
         ((),) * len(network.suppliers.name),
     )
-    starting = "startup_cost", "cold_start_cost"
     allowed = np.full(network.periods, _ALLOWED)
     return replace(
         case,
         units=tuple(
-            free(unit, *polynomial, *starting, cost_curve=(), startup_tiers=()) for unit in case.units
+            replace(unit.with_costs_times(0.0), cost_curve=(), startup_tiers=()) for unit in case.units
         ),
         renewables=tuple(free(source, "linear_cost") for source in case.renewables),
         network=replace(
@@ -119,6 +118,7 @@ def _at_no_cost(case: UcCase) -> UcCase:
             suppliers=free(network.suppliers, *polynomial, "reserve_cost", cost_curve=no_curves),
             consumers=free(network.consumers, "price"),
             contracts=free(network.contracts, "increment_price", "decrement_price"),
+            stores=free(network.stores, "charge_cost", "discharge_cost"),
             links=free(network.links, "linear_cost"),
             shed_price=None if network.shed_price is None else allowed,
             surplus_price=None if network.surplus_price is None else allowed,
