@@ -127,7 +127,7 @@ def draw_up(
         revenue=revenue,
         side_payment=side_payment,
         cost_not_recovered=np.maximum(loss, 0.0),
-        lost_opportunity=best_profit(prices) - uniform_profit if best_profit else np.zeros(len(cost)),
+        lost_opportunity=_lost(best_profit(prices), uniform_profit, cost) if best_profit else 0.0 * cost,
         nodal=nodal,
     )
 
@@ -157,3 +157,9 @@ def congestion_rent(places: Places, energy_price: Floats, hours: float) -> float
 
 def _over_periods(amounts: Floats) -> Floats:
     return amounts[:, 0] if amounts.shape[1] == 1 else amounts.sum(axis=1)
+
+
+def _lost(best_profit: Floats, profit: Floats, cost: Floats) -> Floats:
+    """Where amounts are vast, as in yen, the rounding of two equal profits would show in the result."""
+    lost = best_profit - profit
+    return np.where(np.abs(lost) <= 1e-13 * (np.abs(profit) + np.abs(cost)), 0.0, lost)

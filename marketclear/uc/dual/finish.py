@@ -28,6 +28,7 @@ IMBALANCE = 1e-7  # MW that count as none
 _GAIN = 1e-12  # of a bidder's turnover; a smaller one is rounding
 _CLOSED = 1e-9  # the gap from which the choice among optimal prices begins
 _LEAST_WIDTH, _GROWTH, _SHRINKAGE = 1e-3, 4.0, 0.5  # of the box; widths are shares of a typical price
+_CLIMBING_WIDTH = 1e-2  # the least while it binds anywhere, since one price then draws others after it
 _SECOND_QUERY = 0.3  # of the way from the best prices to the master's
 _TIE_BREAK = 1e-4
 _NEWTON_ROUNDS = 10  # in which only the guess of quadratic costs changes
@@ -194,6 +195,7 @@ class Finish:
             # Far beyond all usual prices it grows ever faster, so that an infeasible case is soon proven so.
             width = np.where(binds, width * np.maximum(growth, width / scale), width)
         if self.best.value > before.value and not self._closed:
+            least = _CLIMBING_WIDTH if binds.any() else _LEAST_WIDTH
             still = ~binds & (np.abs(point.prices - before.prices) < 0.25 * self._width)
-            width = np.where(still, np.maximum(_SHRINKAGE * width, _LEAST_WIDTH * scale), width)
+            width = np.where(still, np.maximum(_SHRINKAGE * width, np.minimum(width, least * scale)), width)
         self._width = np.minimum(width, 1e3 * self.market.cost_ceiling / IMBALANCE)

@@ -6,25 +6,23 @@ small part of that is linear, and the part is taken at the last flow: a step of 
 
 import numpy as np
 
-from marketclear.model.arrays import Flags, Floats, Integers, joined, sums_by
+from marketclear.model.arrays import Flags, Floats, Integers, sums_by
 from marketclear.model.watch import Watch
 from marketclear.participants.kind import PORTS, Bidders, Block, Curves, PriceRange, Responses, Terms
 from marketclear.participants.setting import Setting
 from marketclear.participants.units.fleet import BEND, LEFT, SLOPE, Fleet
 from marketclear.participants.units.hull.cells import Cells, share_stretches
 from marketclear.participants.units.hull.flows import add_flows
-from marketclear.participants.units.response.oracle import Oracle, Runs
+from marketclear.participants.units.hull.known_runs import KnownRuns
+from marketclear.participants.units.response.oracle import Oracle
 from marketclear.programme.builder import ABSENT, Builder, everywhere
-
-_FIRST_FLOW, _LEAST_FLOW = 0.3, 1e-3  # that is expected of a new run, and of any
 
 
 class RunHull:
     def __init__(self, fleet: Fleet, oracle: Oracle, setting: Setting, bidders: Bidders) -> None:
         self._fleet, self._oracle, self._setting, self._bidders = fleet, oracle, setting, bidders
-        self._runs = Runs(*np.zeros((3, 0), dtype=np.int64))
+        self._known = KnownRuns(len(bidders.size), setting.periods)
         self._rests = np.zeros(len(bidders.size), dtype=bool)
-        self._last_flows = np.zeros(0)  # by cell of each run; runs that shared a cell share its flow
 
     def respond(self, prices: Floats, watch: Watch) -> tuple[Responses, Flags]:
         responses = self._oracle.respond(self._bidders, prices)
@@ -36,19 +34,13 @@ class RunHull:
         grown = np.zeros(len(self._rests), dtype=bool)
         grown[bidders[np.where(was_on, ~on[:, 0], ~on.any(axis=1))]] = True
         grown, self._rests = grown & ~self._rests, grown | self._rests
-
-        row, period = np.nonzero(np.diff(on, prepend=False, append=False, axis=1))
-        shape = len(self._rests), on.shape[1], on.shape[1] + 1
-        found = np.ravel_multi_index((bidders[row[::2]], period[::2], period[1::2]), shape)
-        new = Runs(*np.unravel_index(np.setdiff1d(found, np.ravel_multi_index(self._runs, shape)), shape))
-        self._runs = joined([self._runs, new])
-        self._last_flows = np.append(self._last_flows, np.full((new.end - new.first).sum(), np.nan))
-        grown[new.bidder] = True
+        grown[self._known.add(bidders, on)] = True
         return grown
 
     def write(self, model: Builder, prices: PriceRange) -> Block:
         fleet, bidders, periods = self._fleet, self._bidders, self._setting.periods
-        stretches = share_stretches(fleet, self._oracle, self._setting, bidders, self._runs, prices)
+        self._known.drop_idle()
+        stretches = share_stretches(fleet, self._oracle, self._setting, bidders, self._known.runs, prices)
         cells, stretch = stretches.cells, np.repeat(np.arange(len(stretches.lengths)), stretches.lengths)
         stage = fleet.stage_at(bidders.designs[cells.bidder], cells.period)
         base_cost = fleet.cost_in(stage, cells.base)
@@ -58,7 +50,8 @@ class RunHull:
         flow, forced = flows[stretch], forced[stretch]
         self._written = flow, stretches.cell_of_runs
 
-        expected = np.where(forced, bidders.size[cells.bidder], self._expected_flows(len(flow)))
+        expected = self._known.expected_flows(stretches.cell_of_runs, len(flow))
+        expected[forced] = bidders.size[cells.bidder[forced]]
         cell, output, bend = self._add_outputs(model, cells, stage, flow, expected)
         top = self._add_ramps(model, cells, stage, flow, cell, output)
 
@@ -77,13 +70,7 @@ class RunHull:
 
     def note(self, values: Floats) -> None:
         flow, cell_of_runs = self._written
-        self._last_flows = (values[flow] / np.bincount(cell_of_runs, minlength=len(flow)))[cell_of_runs]
-
-    def _expected_flows(self, cells: int) -> Floats:
-        cell_of_runs, is_known = self._written[1], ~np.isnan(self._last_flows)
-        known = sums_by(cell_of_runs[is_known], self._last_flows[is_known], cells)
-        has_past = np.bincount(cell_of_runs[is_known], minlength=cells) > 0
-        return np.where(has_past, np.maximum(known, _LEAST_FLOW), _FIRST_FLOW)
+        self._known.note(values[flow], cell_of_runs)
 
     def _add_outputs(
         self, model: Builder, cells: Cells, stage: Integers, flow: Integers, expected: Floats
