@@ -1,7 +1,7 @@
 """The rows that bind the participants together, and the way between their prices and those of the nodes.
 
 A row weighs what is delivered at the nodes in one period. Rows of a *family* have the same weights.
-Rows are only ever appended, so the prices of earlier rows hold for later ones too, padded with zeros.
+New rows are appended, so the prices of earlier rows hold for later ones too, padded with zeros.
 """
 
 from collections.abc import Hashable, Sequence
@@ -67,6 +67,14 @@ class Rows:
             if len(new):
                 families.append((name, other.weights[family], other.period[new], other.requirement[new]))
         return self.extended(families, one_sided=True)
+
+    def only(self, kept: Flags) -> "Rows":
+        used, family = np.unique(self.family[kept], return_inverse=True)
+        names, by_row = (
+            tuple(self.names[each] for each in used),
+            (self.period, self.requirement, self.one_sided),
+        )
+        return Rows(self.periods, names, self.weights[used], family, *(values[kept] for values in by_row))
 
     def padded(self, values: Floats, fill: float = 0.0) -> Floats:
         """Values of the first rows, and `fill` for the rest."""

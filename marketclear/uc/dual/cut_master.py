@@ -20,6 +20,7 @@ class CutMaster:
         self, market: Market, bidders: Bidders, cuts: Cuts, rows: Rows, lower: Floats, upper: Floats
     ) -> None:
         self._market, self._designs, self._cuts = market, bidders.designs[cuts.bidder], cuts
+        self.rows = rows
         per_bidder, offers = np.bincount(cuts.bidder, minlength=len(bidders.size)), market.offers
         firsts, self._is_open = np.cumsum(per_bidder) - per_bidder, per_bidder[cuts.bidder] > 1
         self._first_weights = np.zeros(len(cuts.cost))

@@ -25,6 +25,7 @@ _IDLE_ROUNDS, _IDLE_WEIGHT = 3, 0.03  # a cut so light for so long is dropped
 # After so many rounds without progress, cuts are kept and the box shrinks. Otherwise the method can cycle.
 _PATIENCE = 6
 _FEASIBILITY = 1e-11  # of the largest requirement
+_IDLE_ROOM = 1e-3  # of the largest requirement, for a row whose price is typical
 _SAME = 1e-9  # MW
 
 
@@ -76,7 +77,7 @@ class CuttingPlanes:
         It is infinite while the box binds, which is then widened, or the mix breaks a row, which is added.
         """
         master, tolerance = self._master.master, _FEASIBILITY * self.market.power_scale
-        if len(master.requirement) < len(self.best.rows):
+        if self._master.rows is not self.best.rows:
             return np.inf
         weights = feasible_weights(master, self._centre, self.best.rows.one_sided, tolerance)
         if weights is None:
@@ -99,6 +100,18 @@ class CuttingPlanes:
         self.box_gap += 0.1 * self.market.price_scale * float(excess.sum())
         self._rounds_stalled, self._gap_at_progress = 0, np.inf
         return True
+
+    def drop_idle_rows(self) -> None:
+        """Of the later rows, those with more room than price. Another round must then follow."""
+        market, best, room = self.market, self.best, self._centre.surplus
+        prices = np.maximum(self._centre.prices, best.prices[: len(room)])
+        is_idle = np.zeros(len(best.rows), dtype=bool)
+        is_idle[: len(room)] = room * market.price_scale > _IDLE_ROOM * market.power_scale * prices
+        is_idle[: len(market.rows)] = False
+        rows, kept = best.rows.only(~is_idle), ~is_idle
+        self.best = evaluate(market, self.bidders, rows, best.prices[kept])
+        self._last_centre, self.box.width = self._last_centre[kept], self.box.width[kept]
+        self.box.cover(rows)
 
     def narrowed(self, bidders: Bidders, parent: Integers, expected_rise: float) -> "CuttingPlanes":
         """A warm start for bidders that each have less freedom than the present bidder in `parent`."""

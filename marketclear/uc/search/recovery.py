@@ -1,6 +1,5 @@
 """From the dual solution to the final schedule: dive, improve, and prove where that is asked or cheap."""
 
-from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
@@ -8,19 +7,17 @@ import numpy as np
 from marketclear.model.arrays import Flags
 from marketclear.participants.kind import FREE
 from marketclear.uc.dual.exact import Dual
-from marketclear.uc.search.dispatch import feasible_commitment
 from marketclear.uc.search.dive import Dive
-from marketclear.uc.search.doubts import rounded_up
 from marketclear.uc.search.incumbent import Incumbent
 from marketclear.uc.search.neighbourhood import Work, improve
 from marketclear.uc.search.nodes import FinishNode, PlanesNode
 from marketclear.uc.search.regret import regrets
 from marketclear.uc.search.repair import repair
+from marketclear.uc.search.rounding import round_mix
 from marketclear.uc.search.whole import close_gap
 
 # How readily each dive rounds small units up. Large markets do best with the first, and need no second.
 _GENEROSITIES = (1.0, 4.0)
-_BLUR = 1e-3  # of a participant, which is not rounded up
 # Open places up to which HiGHS gets the whole problem unasked: to the optimum, or to the gap sought.
 _SMALL, _MEDIUM = 150, 500
 _SMALL_NODES, _MEDIUM_NODES = 5000, 1000
@@ -29,22 +26,21 @@ _PLACES_PER_PAIR, _MOST_PAIRS, _MOST_ITERATIONS = 400, 11, 65_000
 
 
 def first_schedule(best: Incumbent, dual: Dual) -> bool:
-    """The dual's mix rounded up, however rough it still is, and mended. False if the case is infeasible."""
+    """The dual's mix rounded, however rough it still is, and mended. False if the case is infeasible."""
     regret = cache(lambda: regrets(best.market, best.dual.node_prices, best.watch))
-    return repair(best, regret, _rounded(best, dual))
+    on, outcome = round_mix(best, dual.running)
+    return best.schedule is not None or repair(best, regret, on, outcome)
 
 
 def search_schedule(best: Incumbent, dual: Dual, prove: bool) -> bool:
     """Leaves the outcome in `best`. False if the case is proven infeasible."""
-    market, near = best.market, _rounded(best, dual)
-    for dive in _dives(best, dual):
-        dive.run()
-        near = near if dive.last_commitment is None else dive.last_commitment
-    places = int(np.sum(market.bidders.size @ (market.bidders.required == FREE)))
+    market = best.market
+    near = _dive(best, dual)
+    places = int(np.sum((market.bidders.size * (market.capacity > 0.0)) @ (market.bidders.required == FREE)))
     if best.within(min(best.gap, _OPTIMAL) if places <= _SMALL else best.gap):
         return True
     regret = regrets(market, best.dual.node_prices, best.watch)
-    if best.schedule is None and not repair(best, lambda: regret, near):
+    if best.schedule is None and near is not None and not repair(best, lambda: regret, near):
         return False
     if places <= _SMALL:
         close_gap(best, regret, _OPTIMAL, _SMALL_NODES)
@@ -55,21 +51,23 @@ def search_schedule(best: Incumbent, dual: Dual, prove: bool) -> bool:
     return True
 
 
-def _dives(best: Incumbent, dual: Dual) -> Iterator[Dive]:
-    """Each only if those before it have left the gap open."""
-    by_planes = dual.planes_are_quick
-    for generosity in _GENEROSITIES if by_planes else ():
-        if not best.within(best.gap):
-            yield Dive(PlanesNode(dual.planes, best.watch), best, generosity)
-    if (not by_planes or best.schedule is None) and dual.finish and dual.finish.upper_bound < np.inf:
-        best.offer_commitment(_rounded(best, dual))
-        if not best.within(best.gap):
-            yield Dive(FinishNode(dual.finish, best.watch), best, _GENEROSITIES[0])
+def _dive(best: Incumbent, dual: Dual) -> Flags | None:
+    """By the cutting planes where they are quick, and otherwise or if that fails by the finish.
 
-
-def _rounded(best: Incumbent, dual: Dual) -> Flags:
-    wanted, _ = rounded_up(best.market.bidders, dual.running, _BLUR)
-    return feasible_commitment(best.market, wanted, best.dual.node_prices)
+    Returns a commitment to mend if there is still no schedule.
+    """
+    for generosity in _GENEROSITIES if dual.planes_are_quick else ():
+        Dive(PlanesNode(dual.planes, best.watch), best, generosity).run()
+        if best.schedule is None or best.within(best.gap):
+            break
+    if best.schedule is not None:
+        return None
+    near, _ = round_mix(best, dual.running)
+    if best.within(best.gap) or not dual.finish or dual.finish.upper_bound == np.inf:
+        return near
+    dive = Dive(FinishNode(dual.finish, best.watch), best, _GENEROSITIES[0])
+    dive.run()
+    return near if dive.last_commitment is None else dive.last_commitment
 
 
 def _work(places: int, gap: float, hour: int) -> Work:

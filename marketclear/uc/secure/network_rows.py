@@ -17,7 +17,7 @@ from marketclear.uc.dual.function import Evaluation
 from marketclear.uc.rows import Rows
 
 TOLERANCE = 1e-7  # MW of the solvers by which a limit may be passed
-_MOST_PER_PERIOD = 5  # limits added at a time
+_PER_PERIOD = 5  # limits added at a time, or as many as there are already
 _ROUNDING = 1e-12  # of a shift factor
 
 
@@ -61,7 +61,11 @@ class NetworkRows:
             passed[limit.element, period] = max(passed[limit.element, period], lacking[row])
         overload += passed
         broken = self.limits.broken(
-            self.injections(delivered), overload, TOLERANCE / scale, _MOST_PER_PERIOD, known
+            self.injections(delivered),
+            overload,
+            TOLERANCE / scale,
+            max(_PER_PERIOD, len(known) // rows.periods),
+            known,
         )
         periods = defaultdict(list)
         for limit, period, _ in broken:
