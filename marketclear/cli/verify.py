@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,7 @@ import click
 
 from marketclear.cli.options import case_argument, examples
 from marketclear.cli.streams import warn, write_stdout
-from marketclear.model.errors import OptionError
+from marketclear.model.errors import CaseError, OptionError
 from marketclear.report.layout import printable
 
 if TYPE_CHECKING:
@@ -44,6 +45,9 @@ def command(case: Path, folder: Path, show_all: bool) -> None:
         "hours": result.summary.get("slice_hours"),
     }
     loaded = load_case(case, **where)
+    if (loaded.kind, result.summary.get("kind")) == ("network", "uc"):
+        with suppress(CaseError):  # a PyPSA network is of either kind
+            loaded = load_case(case, "uc", **where)
     breaches = list(dict.fromkeys(damage + find_breaches(loaded, result)))
     if result.summary.get("name", loaded.name) != loaded.name:
         warn(f"the result is named '{result.summary['name']}', and the case '{loaded.name}'")

@@ -21,6 +21,7 @@ from marketclear.readers.keys.key import CaseSpec, ListSpec
 from marketclear.readers.keys.override import apply_override
 from marketclear.readers.keys.table import Table, empty_table, known_entries, tabulate
 from marketclear.readers.markets.specs import SPECS
+from marketclear.readers.pypsa.recognition import holds_network, is_network
 from marketclear.readers.sheets.sources import is_workbook
 from marketclear.readers.text.decoding import read_text
 from marketclear.readers.text.packing import format_of
@@ -31,6 +32,8 @@ Chain = tuple[Path, ...]  # the files that extend the one being read
 
 def read_file(path: Path, findings: Findings, chain: Chain = (), named_at: Place | None = None) -> Draft:
     """Each format's parser is imported only when a file needs it."""
+    if holds_network(path):
+        return read_network(path, findings, named_at)
     if is_workbook(path):
         from marketclear.readers.sheets.workbook_case import read_workbook_tree
 
@@ -54,6 +57,12 @@ def read_file(path: Path, findings: Findings, chain: Chain = (), named_at: Place
 
         tree, place = parse_yaml(text, file, findings)
     return _read_tree(tree, place, findings, (*chain, path))
+
+
+def read_network(source: Any, findings: Findings, named_at: Place | None = None) -> Draft:
+    from marketclear.readers.pypsa.case import read_pypsa
+
+    return read_pypsa(source, findings, named_at)
 
 
 def read_mapping(mapping: Mapping[str, Any], findings: Findings) -> Draft:
@@ -124,6 +133,8 @@ def _read_base(name: Any, place: Place, findings: Findings, chain: Chain) -> Dra
 
         findings.warnings += name.warnings
         return _read_tree(case_tree(name), Place(label="extends"), findings, chain)
+    if is_network(name):
+        return read_network(name, findings)
     if not isinstance(name, str) or not name.strip() or "\0" in name:
         place.refuse(f"expected the name of a file, found {describe(name)}", "Name one case file")
     path = place.beside(name)

@@ -9,13 +9,14 @@ from typing import Any
 
 from marketclear.model.case import Case
 from marketclear.model.errors import CaseError, OptionError
-from marketclear.readers.document import read_file, read_mapping
+from marketclear.readers.document import read_file, read_mapping, read_network
 from marketclear.readers.findings import Findings, Place
-from marketclear.readers.keys.draft import Draft
+from marketclear.readers.keys.draft import Draft, widened
 from marketclear.readers.keys.horizon import read_series_files
 from marketclear.readers.keys.labels import drop_inactive
 from marketclear.readers.markets.common import CaseRecords
 from marketclear.readers.markets.specs import SPECS
+from marketclear.readers.pypsa.recognition import is_network
 
 Source = str | PathLike[str] | Mapping[str, Any]
 
@@ -27,7 +28,7 @@ def load_case(
     first: int | str | date | None = None,
     hours: float | None = None,
 ) -> Case:
-    """Read a case file or a workbook, or a mapping with the keys of a case, which may hold data frames.
+    """Read a case file, a workbook, a PyPSA network, or a mapping of case keys, which may hold data frames.
 
     With `kind`, a case of another kind is refused. `first` (a period or a time) and `hours` take a slice.
     Raises CaseError, which lists every fault found, or OptionError for a slice that the case does not have.
@@ -44,6 +45,8 @@ def load_with_files(
     findings = Findings()
     try:
         draft = _read_draft(source, findings)
+        if kind == "uc" and draft.may_widen:
+            draft = widened(draft, SPECS[kind])
         found = draft.spec.kind
         if kind not in (None, found):
             problem = f"this case is of kind {found}, not {kind}"
@@ -61,6 +64,8 @@ def _read_draft(source: Source, findings: Findings) -> Draft:
         draft = read_mapping(source, findings)
     elif isinstance(source, str | PathLike):
         draft = read_file(Path(source), findings)
+    elif is_network(source):
+        draft = read_network(source, findings)
     else:
         mend = 'Give a path, or a mapping such as {"demand": series, "units": frame} or {"extends": case}'
         Place().refuse(f"a {type(source).__name__} is not a case file", mend)

@@ -13,6 +13,7 @@ class Draft:
     place: Place  # of the whole case
     settings: Table  # one row, of the keys that are not lists of records
     lists: dict[str, Table]
+    may_widen: bool = False  # its format has no kinds, so a network case is also a `uc` case on request
 
 
 def empty_draft(spec: CaseSpec, place: Place) -> Draft:
