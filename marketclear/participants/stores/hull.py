@@ -1,8 +1,9 @@
 """The convex hull of stores' schedules, as far as it has been explored.
 
 Where no price in the master's range makes it pay to charge and discharge at once, no optimum does, and the
-modes can be left out. In the other periods they are held: a store is a mix of copies of its programme,
-one for each pattern of modes that it has answered with. Fractional modes would allow more than that.
+modes can be left out. In the other periods a store's programme is held to the modes of its latest answer,
+since fractional modes would allow more than a mix of schedules. If other answers had other modes there,
+the programme is mixed with the paths through the levels of all answers.
 """
 
 from typing import NamedTuple
@@ -11,82 +12,94 @@ import numpy as np
 
 from marketclear.model.arrays import Flags, Floats, Integers, joined, rows_of
 from marketclear.model.watch import Watch
-from marketclear.participants.kind import FREE, Bidders, Block, PriceRange, Responses, Terms, grid_places
+from marketclear.participants.kind import (
+    FREE,
+    PORTS,
+    Bidders,
+    Block,
+    PriceRange,
+    Responses,
+    Terms,
+    grid_places,
+)
+from marketclear.participants.stores.paths import write_paths
 from marketclear.participants.stores.response import IDLE, respond
 from marketclear.participants.stores.storage import Storage
-from marketclear.programme.builder import ABSENT, Builder, everywhere
+from marketclear.programme.builder import Builder
 
 _CLEAR_LOSS = 1e-6  # of the margins; a smaller loss would not keep a solver from doing both
-_USED = 1e-6  # the share from which a copy counts as used
-_LIVES = 2  # masters that a pattern stays in without being used
-_FORGETFUL_ROUNDS = 25  # after these every pattern stays, so that the rounds must end
+_SAME = 1e-11  # of a level, or of 1 if that is more
 
 
-class _Patterns(NamedTuple):
+class _Answers(NamedTuple):
     bidder: Integers
-    on: Flags
-    matters: Flags  # the periods in which the other mode would not do
-    lives: Integers
+    power: Floats
+    levels: Floats
 
 
 class StoreHull:
     def __init__(self, storage: Storage, bus: Integers, bidders: Bidders) -> None:
         """`storage` and `bus` are by bidder."""
         self._storage, self._bus, self._required = storage, bus, bidders.required
-        self._latest = np.zeros(bidders.required.shape, dtype=bool)
-        self._patterns = _Patterns(bus[:0], self._latest[:0], self._latest[:0], bus[:0])
-        # Of the last master: its patterns, their places among all, their shares, and where it held modes.
-        self._written, self._places, self._shares, self._held = self._patterns, bus[:0], bus[:0], self._latest
-        self._rounds = 0
+        self._price, self._latest = np.zeros(self._required.shape), np.zeros(self._required.shape, dtype=bool)
+        self._known = _Answers(bus[:0], self._price[:0], self._price[:0])
+        self._chooses = storage.may_choose.any(axis=1)
+        # What the last master had: the limits of the programmes, and the answers that its paths were made of.
+        self._written, self._walked = storage, self._known
 
     def respond(self, prices: Floats, watch: Watch) -> tuple[Responses, Flags]:
-        responses = respond(self._storage, self._required, prices[self._bus], watch)
-        self._latest, matters = responses.on, np.abs(responses.quantity[:, 0]) > IDLE
-        self._add(np.arange(len(self._bus)), responses.on, matters)
-        bidder, on, _, _ = self._written
-        fits = ~((on != responses.on[bidder]) & (matters & self._held)[bidder]).any(axis=1)
-        return responses, np.bincount(bidder[fits], minlength=len(self._bus)) == 0
+        self._price = prices[self._bus]
+        responses, levels = respond(self._storage, self._required, self._price, watch)
+        self._latest = responses.on
+        answers = _Answers(np.arange(len(self._bus)), responses.quantity[:, 0], levels)
+        self._known = joined([self._known, rows_of(answers, self._chooses & ~_is_among(levels, self._known))])
+        return responses, _breaks(answers, self._written) & ~_is_among(levels, self._walked)
 
     def remember(self, bidders: Integers, on: Flags) -> None:
-        self._add(bidders, on, everywhere(on))
+        """Each as the best schedule with these modes at the latest prices."""
+        bidders, modes = bidders[self._chooses[bidders]], on[self._chooses[bidders]].astype(np.int8)
+        held = rows_of(self._storage, bidders).held_to(modes)
+        responses, levels = respond(held, modes, self._price[bidders], Watch())
+        answers = _Answers(bidders, responses.quantity[:, 0], levels)
+        self._known = joined([self._known, rows_of(answers, np.isfinite(responses.profit))])
 
     def write(self, model: Builder, prices: PriceRange) -> Block:
+        own, periods, known = np.arange(len(self._bus)), self._required.shape[1], self._known
         fill, draw = self._storage.margins(prices.low[self._bus])
-        self._held = self._storage.may_choose & (fill + draw >= -_CLEAR_LOSS * (np.abs(fill) + np.abs(draw)))
-        self._places = self._covering()
-        self._written = bidder, on, _, _ = rows_of(self._patterns, self._places)
-        is_mixed = np.bincount(bidder, minlength=len(self._bus)) > 1
-        self._shares = shares = model.add_columns(is_mixed[bidder], 0.0, 1.0, owner=bidder)
-        model.add_terms(model.add_rows(is_mixed, 1.0, 1.0)[bidder], shares)
-        held = self._held[bidder]
-        copies = rows_of(self._storage, bidder).held_to(np.where(held, on, FREE).astype(np.int8))
-        flows = copies.write(model, bidder, shares)
-        whole = model.add_columns(shares == ABSENT, 1.0, 1.0, owner=bidder)
-        running = grid_places(bidder, on.shape[1]), np.maximum(shares, whole)[:, None]
+        is_held = self._storage.may_choose & (fill + draw >= -_CLEAR_LOSS * (np.abs(fill) + np.abs(draw)))
+        self._written = storage = self._storage.held_to(np.where(is_held, self._latest, FREE).astype(np.int8))
+        is_mixed = np.isin(own, known.bidder[_breaks(known, storage)])
+        self._walked = walked = rows_of(known, is_mixed[known.bidder])
+        share, wholes = model.add_columns(is_mixed, 0.0, 1.0), model.add_rows(is_mixed, 1.0, 1.0)
+        model.add_terms(wholes, share)
+        quantity = storage.quantity_terms(storage.write(model, own, share), own)
+        running = np.maximum(share, model.add_columns(~is_mixed, 1.0, 1.0))
+        on = Terms.of((grid_places(own, periods), running[:, None], self._latest))
+        if not is_mixed.any():
+            return Block(quantity, on)
+        arcs = write_paths(model, self._storage, walked.bidder, walked.levels, wholes)
+        power = arcs.discharge - arcs.charge
+        is_on = np.where(np.abs(power) > IDLE, power > 0.0, self._latest[arcs.store, arcs.period])
         return Block(
-            copies.quantity_terms(flows, bidder),
-            Terms.of((*running, np.where(held, on, self._latest[bidder]))),
+            joined([quantity, Terms.of((arcs.store * PORTS * periods + arcs.period, arcs.column, power))]),
+            joined([on, Terms.of((arcs.store * periods + arcs.period, arcs.column, is_on))]),
         )
 
     def note(self, values: Floats) -> None:
-        self._rounds += 1
-        if self._rounds <= _FORGETFUL_ROUNDS:
-            used = self._places[(self._shares == ABSENT) | (values[self._shares] > _USED)]
-            lives = self._patterns.lives - 1
-            lives[used], self._patterns.matters[used] = _LIVES, True
-            self._patterns = rows_of(self._patterns._replace(lives=lives), lives > 0)
+        """Its columns are exact as they are."""
 
-    def _add(self, bidders: Integers, on: Flags, matters: Flags) -> None:
-        self._patterns = joined([self._patterns, _Patterns(bidders, on, matters, np.full(len(on), _LIVES))])
 
-    def _covering(self) -> Integers:
-        """Patterns that allow the schedules of all. In each pass every bidder takes its oldest one left."""
-        bidder, on, matters, _ = self._patterns
-        left, chosen, leader = np.arange(len(bidder)), [], np.zeros(len(self._bus), dtype=np.int64)
-        while len(left):
-            owners, firsts = np.unique(bidder[left], return_index=True)
-            leader[owners] = left[firsts]
-            chosen.append(left[firsts])
-            own = bidder[left]
-            left = left[((on[left] != on[leader[own]]) & matters[left] & self._held[own]).any(axis=1)]
-        return np.sort(np.concatenate(chosen))
+def _breaks(answers: _Answers, storage: Storage) -> Flags:
+    """Which answers use a mode that is closed."""
+    limit = np.where(
+        answers.power > 0.0, storage.discharge_max[answers.bidder], storage.charge_max[answers.bidder]
+    )
+    return np.asarray(
+        ((limit == 0.0) & (np.abs(answers.power) > IDLE) & storage.has_modes[answers.bidder]).any(axis=1)
+    )
+
+
+def _is_among(levels: Floats, known: _Answers) -> Flags:
+    """By bidder."""
+    is_same = np.isclose(levels[known.bidder], known.levels, _SAME, _SAME).all(axis=1)
+    return np.bincount(known.bidder[is_same], minlength=len(levels)) > 0

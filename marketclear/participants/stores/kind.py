@@ -36,9 +36,8 @@ class Stores:
         self.required = np.select([storage.may_choose, only_charges], [FREE, OFF], ON).astype(np.int8)
 
     def respond(self, bidders: Bidders, prices: Floats) -> Responses:
-        return respond(
-            self.storage.of(bidders), bidders.required, prices[self.nodes[bidders.designs, 0]], Watch()
-        )
+        price = prices[self.nodes[bidders.designs, 0]]
+        return respond(self.storage.of(bidders), bidders.required, price, Watch())[0]
 
     def hull(self, bidders: Bidders) -> Hull:
         return StoreHull(self.storage.of(bidders), self.nodes[bidders.designs, 0], bidders)

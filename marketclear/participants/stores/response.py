@@ -9,7 +9,7 @@ from marketclear.model.watch import Watch
 from marketclear.participants.kind import FREE, ON, Requirements, Responses, Scope
 from marketclear.participants.stores.formulation import formulate
 from marketclear.participants.stores.modes import lean_to_discharge
-from marketclear.participants.stores.recursion import DRAWN, FILLED, NO_ROOM, NO_SCHEDULE, plan_stores
+from marketclear.participants.stores.recursion import DRAWN, FILLED, LEVEL, NO_ROOM, NO_SCHEDULE, plan_stores
 from marketclear.participants.stores.storage import Storage
 from marketclear.programme.builder import Builder
 
@@ -17,8 +17,10 @@ IDLE = 1e-9  # MW
 _POINTS_PER_PERIOD = 64  # of the recursion, at first
 
 
-def respond(storage: Storage, required: Requirements, price: Floats, watch: Watch) -> Responses:
-    """`storage` is already held to what is `required`, and `price` is by [store, period]."""
+def respond(
+    storage: Storage, required: Requirements, price: Floats, watch: Watch
+) -> tuple[Responses, Floats]:
+    """Also the levels. `storage` is already held to what is `required`; `price` is by [store, period]."""
     fill_margin, draw_margin = storage.margins(price)
     most_filled = storage.charge_max * storage.charge_efficiency
     most_drawn = storage.discharge_max / storage.discharge_efficiency
@@ -47,9 +49,11 @@ def respond(storage: Storage, required: Requirements, price: Floats, watch: Watc
     if len(rows := np.flatnonzero(is_bound & (required == FREE).any(axis=1))):
         modes = np.array([_best_modes(storage, required, price, np.array([row]), watch) for row in rows])
         modes = np.where(required[rows] == FREE, modes, required[rows]).astype(np.int8)
-        held = respond(rows_of(storage, rows).held_to(modes), modes, price[rows], watch)
+        held, plans[rows, :, LEVEL] = respond(
+            rows_of(storage, rows).held_to(modes), modes, price[rows], watch
+        )
         responses.on[rows], responses.quantity[rows], responses.profit[rows] = held
-    return responses
+    return responses, plans[:, :, LEVEL]
 
 
 def _plans(storage: Storage, terms: Floats) -> tuple[Floats, Integers]:
