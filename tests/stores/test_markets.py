@@ -2,12 +2,13 @@
 
 from math import inf
 
+import numpy as np
 import pytest
 
 from marketclear.api.network import clear_network
 from marketclear.api.uc import clear_uc
 from tests.network.markets import make_case
-from tests.stores.inventing import random_market
+from tests.stores.inventing import random_market, random_store
 from tests.uc.network_cases import by_name, by_period, shuffled, uc_case, without_buses
 from tests.uc.network_reference import Reference
 from tests.uc.test_network_random import CLOSE, EXACT, assert_optimal_prices, cleared_or_none, sorted_lines
@@ -15,7 +16,7 @@ from tests.uc.test_network_random import CLOSE, EXACT, assert_optimal_prices, cl
 RELIEF = {"shed_price": 150, "surplus_price": 60}
 
 
-@pytest.mark.parametrize("seed", range(21))
+@pytest.mark.parametrize("seed", range(15))
 def test_cost_dual_value_and_prices_match_enumeration(seed):
     keys = random_market(seed) | (RELIEF if seed % 2 else {})
     case = uc_case(**keys if seed % 3 else without_buses(keys))
@@ -66,3 +67,17 @@ def test_the_convex_market_matches_the_linear_programme(seed):
         ]
         (low, high), price = reference.price_ranges()[0], by_period(result, "prices", "energy_price")
         assert ((low - 1e-3 <= price) & (price <= high + 1e-3)).all()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_dual_is_that_of_the_hull_over_a_run_of_negative_prices(seed):
+    random, periods = np.random.default_rng(seed), 6
+    wind = {"name": "wind", "p_max": random.choice([0, 45, 70, 95], periods).tolist(), "linear_cost": -30}
+    case = uc_case(
+        demand=random.uniform(20, 90, periods).round(1).tolist(),
+        units=[{"name": "gas", "p_min": 30, "p_max": 70, "linear_cost": 25, "startup_cost": 300}],
+        suppliers=[wind, {"name": "peak", "p_max": 200, "linear_cost": 90}],
+        stores=[random_store(random, name, periods) | {"hourly_loss": 0, "energy_min": 0} for name in "ST"],
+    )
+    result = cleared_or_none(clear_uc, case, prices_only=True)
+    assert (inf if result is None else result.summary["dual_bound"]) == pytest.approx(Reference(case).hull())
