@@ -11,6 +11,7 @@ from marketclear.grid.grid import Grid
 from marketclear.network.market import Market
 
 _SLIGHT = 5e8  # not worth a change of method
+_SPARSE_PACE = 10.0  # how much slower the same operations are in a sparse factorisation
 # Beyond these, memory runs short.
 _MOST_BORDER_ROWS = 9000
 _MOST_SHIFT_FACTORS = 3e7
@@ -31,7 +32,8 @@ class Effort(NamedTuple):
 
 
 def ramped_offers(market: Market) -> float:
-    return len(market.layout.ramp_cells) / market.layout.periods
+    """And stores, which tie the periods together as much."""
+    return (len(market.layout.ramp_cells) + market.layout.other_rows) / market.layout.periods
 
 
 def estimate_effort(market: Market, grid: Grid, line_rows: int) -> Effort:
@@ -45,4 +47,7 @@ def estimate_effort(market: Market, grid: Grid, line_rows: int) -> Effort:
     island_offers = np.bincount(grid.region[grid.island[market.injection.indices]], minlength=1)
     fronts = island_offers * (1.0 + line_rows / periods / max(offers, 1))
     sparse = 20 * periods * float((fronts**3).sum()) + 5e4 * (offers * periods + rows)
-    return Effort(np.inf if rows > _MOST_BORDER_ROWS or market.store_offers else bordered, sparse, angles)
+    if market.store_offers:
+        # No chain can hold a store, but the sparse factors end in the same border.
+        return Effort(np.inf, min(sparse, _SPARSE_PACE * bordered), angles)
+    return Effort(np.inf if rows > _MOST_BORDER_ROWS else bordered, sparse, angles)

@@ -43,7 +43,7 @@ class StoreHull:
         self._storage, self._bus, self._required = storage, bus, bidders.required
         self._price, self._latest = np.zeros(self._required.shape), np.zeros(self._required.shape, dtype=bool)
         self._known = _Answers(bus[:0], self._price[:0], self._price[:0])
-        self._chooses = storage.may_choose.any(axis=1)
+        self._chooses = np.asarray(storage.may_choose.any(axis=1))
         # What the last master had: the limits of the programmes, and the answers that its paths were made of.
         self._written, self._walked = storage, self._known
 
