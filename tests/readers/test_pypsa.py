@@ -158,6 +158,21 @@ def test_what_is_not_read_as_written_is_noted(folder):
     assert "buses (x); generators (p); shunt_impedances.csv" in notes
 
 
+def test_an_empty_number_takes_the_default_with_a_note(folder):
+    files = with_column(GRID, "generators", "marginal_cost", "NaN", "", 3)
+    case = load_case(folder(files | {"generators": "sep=,\n" + files["generators"]}))
+    assert case.suppliers.linear_cost[:3, 0].tolist() == [0, 0, 3]
+    assert "generators[coal], generators[gas]: marginal_cost is empty" in "".join(case.warnings).replace(
+        " and", ","
+    )
+
+
+def test_a_series_with_tabs(folder):
+    path = folder(GRID) / "loads-p_set.csv"
+    path.write_text(path.read_text().replace(",", "\t"))
+    assert load_case(path.parent).consumers.demand[0].tolist() == [40, 150, 110]
+
+
 def test_the_weight_and_not_the_time_gives_the_length_of_a_period(folder):
     case = load_case(folder(with_column(GRID, "snapshots", "objective", 2)))
     assert (case.start, case.period_minutes, case.suppliers.energy_limit[2]) == (None, 120, 100)
@@ -238,6 +253,8 @@ def test_an_attribute_is_refused_by_name(folder, files, stem, attribute, cells, 
         ("loads-p_set", ",gass\n0,1\n1,2\n2,3", "Did you mean 'gas'"),
         ("loads-p_set", ",gas\n2,1\n1,2\n0,3", "another order"),
         ("loads", 'name,bus\n"gas,E\ntown,3', "quote"),
+        ("loads-p_set", "gas,town\n5,1\n6,2\n7,3", "must hold the snapshots"),
+        ("loads", "Loads of March\nname,bus\ngas,E", "not a header"),
         ("loads", "name,bus\ngas,E\ngas,3", "already used"),
     ],
 )

@@ -95,6 +95,9 @@ class Components:
             self.findings.add(self.place(row, attribute), problem, mend)
 
         default = self._defaults[attribute]
+        if attribute in self.listing.static and key is ANY_NUMBER and np.isfinite(default) and None in cells:
+            is_empty = np.array([cell is None for cell in cells])
+            self.note(is_empty, f"{attribute} is empty, and so has PyPSA's default, {default:g}")
         return [default if value is None else value for value in validate_cells(cells, key, report)]
 
     def _with_varying(self, attribute: str, static: Floats) -> Floats:

@@ -2,8 +2,10 @@
 
 import csv
 import io
+import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import chain
@@ -24,6 +26,10 @@ from marketclear.readers.sheets.sheet import Heading, Row, Sheet, gather_rows
 from marketclear.readers.text.decoding import read_text
 from marketclear.readers.text.packing import without_gz
 
+_HINT = re.compile(r'"?sep=[^\n]*', re.IGNORECASE)  # a first line that tells Excel the delimiter
+_DELIMITERS = ",;\t|"
+_LONE_TITLES = ("", "name", "snapshot", "Bus")  # of the tables that may have one column
+_NUMBER = replace(ANY_NUMBER, name="a value in PyPSA")
 _EMPTY = frozenset(("nan", "NaN", "NA", "N/A", "n/a", "None", "null"))  # as pandas reads a number
 
 
@@ -50,7 +56,7 @@ def read_folder(folder: Path, findings: Findings) -> Stored:
             listing.piecewise.append(attribute.removesuffix("-pw"))
         else:
             orders = [labels, snapshots.names] if snapshots else []
-            listing.series[attribute] = partial(_read_series, path, orders, findings)
+            listing.series[attribute] = partial(_read_series, path, listing.names, orders, findings)
     return stored
 
 
@@ -67,14 +73,25 @@ def _csv_files(folder: Path) -> dict[str, Path]:
 def _read_sheet(path: Path, findings: Findings, in_bulk: bool = False) -> Sheet:
     """The first row is the header, and no row is one of units: W and E are fair names for buses."""
     text, file = read_text(path, findings), str(path)
-    top = text.lstrip().partition("\n")[0]
-    delimiter = max(",;\t|", key=lambda mark: len(next(csv.reader([top], delimiter=mark), [])))
+    if hint := _HINT.match(text):
+        text = text[hint.end() :]
+    top = text.lstrip(" \n").partition("\n")[0]
+    delimiter = max(_DELIMITERS, key=lambda mark: len(next(csv.reader([top], delimiter=mark), [])))
     rows = _rows(text, file, delimiter)
     line, header = next(rows, (1, [""]))
     titles = [plain_name(title) for title in header]
     while len(titles) > 1 and not titles[-1]:
         titles.pop()
     heading, first = Heading(0, 0, line, titles, []), next(rows, None)
+    if (
+        len(titles) == 1
+        and first
+        and any(mark in text for mark in _DELIMITERS)
+        and titles[0] not in _LONE_TITLES
+    ):
+        Place.on_line(file, line).refuse(
+            "the first row is not a header", "Remove what stands above the header"
+        )
     if in_bulk and first and (sheet := read_block(text, first[0], heading, file, delimiter)):
         return sheet
     return gather_rows(chain([first] if first else [], rows), heading, file, delimiter, findings)
@@ -119,15 +136,20 @@ def _read_listing(kind: str, path: Path, findings: Findings) -> Listing:
 
 
 def _cells(sheet: Sheet, index: int, numbers: Numbers) -> list[Any]:
-    cells = numbers.read(index, ANY_NUMBER, Fraction(1), lambda row: sheet.place(row, sheet.header[index]))
+    cells = numbers.read(index, _NUMBER, Fraction(1), lambda row: sheet.place(row, sheet.header[index]))
     return [None if cell in _EMPTY else cell for cell in cells]
 
 
-def _read_series(path: Path, orders: list[list[str]], findings: Findings) -> Varying:
+def _read_series(path: Path, names: list[str], orders: list[list[str]], findings: Findings) -> Varying:
     """`orders` are the numbers and the names of the snapshots, either of which may label the rows."""
     sheet = _read_sheet(path, findings, in_bulk=True)
     labels, place = [label or "" for label in sheet.columns[0]], sheet.header_place()
     if labels not in (*orders, [str(row) for row in range(len(labels))]):
+        if sheet.header[0] in names:
+            problem = (
+                f"the first column must hold the snapshots, not the values of {describe(sheet.header[0])}"
+            )
+            place.refuse(problem, "Add a column before it")
         if any(sorted(labels) == sorted(order) for order in orders):
             place.refuse("the rows are in another order than the snapshots", "Sort them alike")
         problem = (
