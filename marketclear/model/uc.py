@@ -42,6 +42,7 @@ class Unit:
     startup_limit: float = inf  # MW of output plus reserve in the first period of a run
     shutdown_limit: float = inf  # the same in the last
     reserve_in_shutdown_limit: bool = True  # if false, `shutdown_limit` bounds output alone
+    energy_limit: float = inf  # MWh over the horizon, net of what it takes
     must_run: bool = False
     commitment: tuple[bool | None, ...] = ()  # by period: on, off or free. Empty: free throughout
     bus: int = 0  # an index into the buses of the case's network

@@ -17,7 +17,7 @@ from marketclear.model.pool import Prices
 from marketclear.model.uc import UcCase
 from marketclear.participants.renewables import renewable_offers
 from marketclear.participants.setting import Setting
-from marketclear.participants.units.kind import Units
+from marketclear.participants.units.parting import unit_kinds
 from marketclear.uc.dual.function import Evaluation
 from marketclear.uc.market import Market
 from marketclear.uc.rows import Rows
@@ -78,7 +78,7 @@ class Assembly:
         balance = 0, np.array([1.0, 0.0]), np.arange(case.periods), case.demand * setting.megawatt
         rows = with_reserve(Rows.none(case.periods, 2).extended([balance], one_sided=False), setting)
         offers = renewable_offers(case.renewables, len(case.units), setting)
-        return Market(setting, [Units(case.units, setting)], offers, rows, None)
+        return Market(setting, unit_kinds(case.units, setting), offers, rows, None)
 
     @cached_property
     def for_search(self) -> Self:

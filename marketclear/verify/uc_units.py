@@ -69,6 +69,9 @@ class UnitSchedule:
             "power plus reserve", offered, self.field("startup_limit"), "startup_limit", self.starts
         )
 
+        if np.isfinite(most := self.field("energy_limit")[:, 0]).any():
+            audit.by_name().at_most("energy", self.power.sum(axis=1) * self.hours, most, "energy_limit")
+
         initial = np.array([_initial_power(unit) for unit in self.units])
         limit, with_reserve = self.field("shutdown_limit"), self.field("reserve_in_shutdown_limit") > 0
         for what, amount, stops in (

@@ -52,6 +52,7 @@ def test_a_slice_cuts_them(write):
         ("[9, 9]]", "[8, 9]]", "in period 3 runs from 0 to 8 MW"),
         (", [[0, 5], [9, 9]]", "", "has 2 curves, but the case has 3 periods"),
         ("[[0, 5], [9, 9]]", "[]", "is empty in period 3"),
+        ("ramp_fraction: 0.5", "energy_limit: 5, quadratic_cost: 1", "cannot be solved exactly"),
         ("initial_hours: 2", "initial_hours: -2", "is -6 MW, but the unit is off"),
     ],
 )

@@ -56,10 +56,10 @@ def random_unit(random, name="G", *, quadratic=False, hours=1.0, periods=None):
         keys["initial_power"] = float(random.choice([p_min, (p_min + p_max) / 2, p_max]))
         keys["must_run"] = bool(random.random() < 0.15)
     unit = Unit(name=name, p_min=p_min, p_max=p_max, **keys)
-    return _with_rarer_keys(random, unit, periods) if periods else unit
+    return _with_rarer_keys(random, unit, periods, hours) if periods else unit
 
 
-def _with_rarer_keys(random, unit, periods):
+def _with_rarer_keys(random, unit, periods, hours):
     keys = {key: bool(random.random() < 0.5) for key in ("reserve_in_shutdown_limit", "ramp_across_starts")}
     keys["shutdown_cost"] = float(random.choice([0, 30, 400]))
     if random.random() < 0.3 and not unit.must_run:
@@ -76,6 +76,8 @@ def _with_rarer_keys(random, unit, periods):
     elif not unit.cost_curve and random.random() < 0.5:
         keys["linear_cost"] = tuple(random.integers(-5, 45, periods).astype(float).tolist())
         keys["no_load_cost"] = tuple(random.integers(0, 300, periods).astype(float).tolist())
+    if not unit.quadratic_cost and random.random() < 0.3:
+        keys["energy_limit"] = max(float(high.sum()), 0.0) * hours * float(random.choice([0.2, 0.45, 0.7]))
     return dataclasses.replace(unit, **keys)
 
 

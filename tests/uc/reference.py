@@ -102,6 +102,8 @@ def add_dispatch(model, unit, pattern, weight, hours):
         powers.append(power)
         reserves.append(reserve)
         previous, was_on = power, on
+    if unit.energy_limit < math.inf:
+        model.addConstr(hours * sum(powers) - unit.energy_limit * weight <= 0)
     return powers, reserves, cost
 
 
@@ -123,7 +125,7 @@ def minimise(model, cost, squares=()):
 
 
 def pattern_profit(unit, pattern, hours, energy_price, reserve_price):
-    """The best profit of one pattern, before start-up costs."""
+    """The best profit of one pattern, before the cost of its starts and stops."""
     model = new_model()
     powers, reserves, cost = add_dispatch(model, unit, pattern, model.addVariable(1, 1), hours)
     for power, reserve, energy, spinning in zip(powers, reserves, energy_price, reserve_price, strict=True):

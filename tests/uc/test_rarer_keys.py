@@ -1,6 +1,7 @@
 """Units with the keys that few cases use, against enumeration. Each solve also passes the checker."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from marketclear.highs.integer import Effort
 from marketclear.model.errors import InfeasibleError
 from marketclear.model.watch import Watch
 from marketclear.participants.kind import Scope
+from marketclear.participants.units.energy import branching
 from marketclear.uc.dual.function import evaluate
 from marketclear.uc.search.incumbent import Incumbent
 from tests.uc import reference
@@ -36,7 +38,10 @@ def test_best_response_equals_enumeration(seed):
 
     best = max(profits.values(), default=-math.inf)
 
-    answer, contradictions = respond(market, market.bidders, prices), market.parts[0].kind.contradictions()
+    answer, contradictions = (
+        respond(market, market.bidders, prices),
+        [found for part in market.parts for found in part.kind.contradictions()],
+    )
 
     assert bool(contradictions) == (best == -math.inf)
     if not contradictions:
@@ -93,3 +98,16 @@ def test_on_a_network(seed):
     if result:
         assert result.summary["dual_bound"] == pytest.approx(exact.hull(), **CLOSE)
         assert not [warning for warning in result.warnings if "rule failed" in warning]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_branching_under_an_energy_limit_equals_highs(seed, monkeypatch):
+    random = np.random.default_rng(seed)
+    units = [random_unit(random, f"G{number}", periods=14) for number in range(6)]
+    units = [replace(unit, energy_limit=unit.size * random.uniform(0, 7)) for unit in units]
+    market, prices = market_of_units(units, 14), random_prices(random, 14)
+
+    by_branching = respond(market, market.bidders, prices)
+    monkeypatch.setattr(branching, "_MOST_ANSWERS", 0)
+
+    assert by_branching.profit == pytest.approx(respond(market, market.bidders, prices).profit, abs=1e-6)

@@ -28,7 +28,10 @@ def relaxation_of(market, prices):
 
 def unscreened(market, prices):
     """Every unit's profit when all get a linear programme."""
-    return relaxation_of(market, prices).hull(market.bidders).respond(prices, Watch())[0].profit
+    known, profit = market.respond(market.bidders, prices).quantity, np.zeros(len(market.bidders.size))
+    for kind, rows, own in market.by_kind(market.bidders):
+        profit[rows] = kind.relaxation(known[rows]).hull(own).respond(prices, Watch())[0].profit
+    return profit
 
 
 def relaxed_value(market, table):

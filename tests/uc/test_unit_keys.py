@@ -20,6 +20,7 @@ SCHEDULES = {
         3300,
     ),
     "derated": (unit("A", 10, [100, 20, 100], 10, ramp_down=15, **ON), [35, 20, 50], 3300),
+    "energy for one run": (unit("A", 30, 100, [10, 30, 20], energy_limit=70), [40, 0, 30], 5000),
     "hourly offers": (unit("A", 10, 100, [10, 70, 20], no_load_cost=[0, 0, 100]), [50, 0, 50], 4100),
 }
 PUMP = [unit("A", 10, 10, 10), unit("pump", -10, -5, 4, min_up_hours=2)]
@@ -70,6 +71,11 @@ def test_min_uplift_is_refused_with_a_pump():
             "after 5 h on at 50 MW before period 1",
         ),
         (
+            {"energy_limit": 15, "must_run": True},
+            "in period 2: A passes its energy_limit of 15 MWh, "
+            "since its other rules make it give 30 MWh in all",
+        ),
+        (
             {"p_min": [10, 40, 10], "ramp_up": 10, "must_run": True},
             "in period 2: A cannot keep within its p_min and p_max, given its must_run and its ramp_up of 10",
         ),
@@ -83,3 +89,16 @@ def test_an_outage_is_named_when_demand_is_not_met():
     (short,) = refusal([unit("A", 10, 100, 10, commitment=[None, 0]), BACKUP], [250, 250])
 
     assert str(short) == "50 MW short in period 2: the fixed commitment of A; the capacity of B"
+
+
+def test_an_energy_limit_is_named_when_demand_is_not_met():
+    (short,) = refusal([unit("A", 10, 100, 10, energy_limit=80), BACKUP], [250, 250])
+
+    assert str(short) == "20 MW short in period 2: the energy limit of A; the capacity of B"
+
+
+def test_a_spent_energy_limit_is_in_the_price():
+    """One more MW in either period takes energy from the other, where B must replace it."""
+    result = solve([unit("A", 0, 100, 10, energy_limit=60), BACKUP], [50, 50])
+
+    assert result.tables["prices"]["energy_price"] == pytest.approx([50, 50])

@@ -107,3 +107,9 @@ TIERS = {"linear_cost": 10, "startup_tiers": ((1, 100), (3, 900))}
 )
 def test_costs(fields, power, cost):
     assert schedule_of(power, **fields).cost().sum().value == pytest.approx(cost)
+
+
+def test_energy_counts_over_the_horizon():
+    assert breaches_of([40, 0, 20], energy_limit=30, minutes=30) == []
+    (breach,) = breaches_of([40, 0, 22], energy_limit=30, minutes=30)
+    assert "energy is 31, above energy_limit of 30" in str(breach)

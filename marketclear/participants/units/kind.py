@@ -7,7 +7,18 @@ import numpy as np
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.errors import Imbalance
 from marketclear.model.uc import Unit
-from marketclear.participants.kind import FREE, OFF, ON, Bidders, Block, Hull, Requirements, Responses, Scope
+from marketclear.participants.kind import (
+    FREE,
+    OFF,
+    ON,
+    Bidders,
+    Block,
+    Hull,
+    Relaxation,
+    Requirements,
+    Responses,
+    Scope,
+)
 from marketclear.participants.programmed import ProgrammedBidders
 from marketclear.participants.setting import Setting
 from marketclear.participants.units.causes import limits_on_less, limits_on_more
@@ -27,10 +38,11 @@ _SEARCH_ERROR, _RELAXATION_ERROR = 1e-4, 1e-6
 
 
 class Units:
-    def __init__(self, units: Sequence[Unit], setting: Setting) -> None:
+    def __init__(self, units: Sequence[Unit], setting: Setting, party: Integers) -> None:
+        """`party` is the place of each unit among the parties of the case."""
         self.fleet = fleet = build_fleet(units, setting)
         self.setting, self.count, self.required = setting, fleet.count, fleet.required
-        self.party, self.is_curved = fleet.case_row, bool(fleet.quadratic.any())
+        self.party, self.is_curved = party[fleet.case_row], bool(fleet.quadratic.any())
         self.nodes = np.column_stack([fleet.limits["bus"], np.full_like(fleet.count, setting.reserve_node)])
         stages = fleet.by_period(np.arange(len(fleet.count)))
         self.capacity = np.maximum(stages["p_min"] + stages["headroom"], -stages["p_min"]).max(axis=1)
@@ -50,7 +62,7 @@ class Units:
             tangents = more_tangents(tangents, designs, self._output(designs, quantity))
         return Formulation(model, self.fleet, designs, scope, tangents, self.setting.reserve > 0.0).block
 
-    def relaxation(self, known: Floats) -> "RelaxedUnits":
+    def relaxation(self, known: Floats) -> Relaxation:
         designs, tangents = np.arange(len(self.count)), even_tangents(self.fleet, _RELAXATION_ERROR)
         return RelaxedUnits(self, more_tangents(tangents, designs, self._output(designs, known)))
 

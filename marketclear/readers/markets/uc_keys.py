@@ -63,6 +63,7 @@ _UNIT = by_name(
     upper_limit("startup_limit", "Output plus reserve in the first period of a run, MW"),
     upper_limit("shutdown_limit", "Output plus reserve in the last period of a run, MW"),
     Key("reserve_in_shutdown_limit", FLAG, "If false, shutdown_limit bounds output alone", default=True),
+    upper_limit("energy_limit", "Most energy over the horizon, MWh"),
     MUST_RUN,
     Key("commitment", SERIES, "1 for on, 0 for off, and null for free", least=0, most=1, gaps=True),
 )

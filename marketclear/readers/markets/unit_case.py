@@ -20,7 +20,7 @@ _NOISE = 1e-6  # rounding in published curves: MW at their ends, and the share b
 _SERIES = ("p_min", "p_max", "no_load_cost", "linear_cost")
 _NUMBERS = (
     *("quadratic_cost", *EXPONENTIAL_START, "shutdown_cost", "min_up_hours", "min_down_hours"),
-    *("initial_hours", "initial_power", "startup_limit", "shutdown_limit"),
+    *("initial_hours", "initial_power", "startup_limit", "shutdown_limit", "energy_limit"),
 )
 
 
@@ -34,6 +34,10 @@ def read_units(records: Records, buses: Buses) -> tuple[Unit, ...]:
     # A limit that varies may have been wider before period 1.
     floor = np.where(p_min.max(axis=1) > lowest, np.minimum(lowest, 0.0), lowest)
     _check_initial_states(records, numbers, floor, np.where(p_max.min(axis=1) < highest, np.inf, highest))
+
+    for row in records.rows((numbers["energy_limit"] < np.inf) & (numbers["quadratic_cost"] > 0)):
+        problem, mend = "cannot be solved exactly with a quadratic_cost", "Give the cost as a cost_curve"
+        records.fault(row, "energy_limit", problem, mend, "quadratic_cost")
 
     fields: dict[str, list[Any]] = {key: column.tolist() for key, column in numbers.items()}
     fields |= {key: _shortest(values) for key, values in series.items()}

@@ -18,7 +18,6 @@ from marketclear.model.pool import LimitPrices, NetworkSchedule, NodalPrices, Pr
 from marketclear.model.records import name_order, reorder
 from marketclear.model.uc import UcCase
 from marketclear.participants.consumers import adjustments, bids, fixed_deliveries, shedding
-from marketclear.participants.kind import Kind
 from marketclear.participants.links import ChoosingLinks, must_choose, transfer_offers
 from marketclear.participants.offers import NO_PARTY, Offers, offers_of
 from marketclear.participants.renewables import renewable_offers
@@ -27,7 +26,7 @@ from marketclear.participants.stores.kind import Stores
 from marketclear.participants.stores.reach import levels_of
 from marketclear.participants.stores.storage import flows_of
 from marketclear.participants.suppliers.kind import Suppliers
-from marketclear.participants.units.kind import Units
+from marketclear.participants.units.parting import unit_kinds
 from marketclear.uc.assembly import Assembly, with_reserve
 from marketclear.uc.dual.function import Evaluation
 from marketclear.uc.market import Market
@@ -57,9 +56,7 @@ class NetworkAssembly(Assembly):
         injections = np.zeros((len(new_bus), setting.periods)) - network.shunt[:, None]
         np.add.at(injections, self._fixed.bus, self._fixed.megawatts)
         self.rows = NetworkRows(self.limits, injections, setting)
-        kinds: list[Kind] = [
-            Units([replace(unit, bus=new_bus[unit.bus]) for unit in self.case.units], setting)
-        ]
+        kinds = unit_kinds([replace(unit, bus=new_bus[unit.bus]) for unit in self.case.units], setting)
         if network.suppliers.name:
             kinds.append(Suppliers(network, self._party("supplier"), setting))
         if len(choosing := np.flatnonzero(must_choose(network.links))):

@@ -4,6 +4,7 @@ import numpy as np
 
 from marketclear.dispatch.economic import economic_dispatch, pick_price
 from marketclear.model.arrays import Floats
+from marketclear.model.errors import OptionError
 from marketclear.participants.units.fleet import BEND, SLOPE, Fleet
 from marketclear.participants.units.kind import Units
 from marketclear.participants.units.segments import cost_segments
@@ -12,7 +13,9 @@ from marketclear.uc.market import Market
 
 def fleet_of(market: Market) -> Fleet:
     """The thesis knows only units on one bus."""
-    (part,) = market.parts
+    part, *others = market.parts
+    if others:
+        raise OptionError("the methods and the recovery of the thesis know no energy_limit: leave them out")
     assert isinstance(part.kind, Units)
     return part.kind.fleet
 

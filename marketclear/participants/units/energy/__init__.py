@@ -1,0 +1,1 @@
+"""Units with an energy limit, which ties all of their periods together."""
