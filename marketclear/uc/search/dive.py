@@ -9,8 +9,7 @@ import numpy as np
 
 from marketclear.model.arrays import Flags
 from marketclear.model.progress import Progress
-from marketclear.uc.search.dispatch import feasible_commitment
-from marketclear.uc.search.doubts import Decision, Doubts, rounded_up, split
+from marketclear.uc.search.doubts import Decision, Doubts, rounded, split
 from marketclear.uc.search.incumbent import Incumbent
 from marketclear.uc.search.nodes import Node
 
@@ -105,10 +104,10 @@ class Dive:
         return max(_ACCURACY * self._room, 0.02 * (value - self._root.best.value))
 
     def _finish(self, doubts: Doubts, cutoff: float) -> bool:
-        """Rounds the mix up and offers its dispatch. True if that is feasible and below `cutoff`."""
+        """Rounds the mix and offers its dispatch. True if that is feasible and below `cutoff`."""
         node = doubts.node
-        wanted, parent = rounded_up(node.bidders, node.running, doubts.blur)
-        self.last_commitment = on = feasible_commitment(self._market, wanted, node.best.node_prices)
+        on, parent = rounded(self._market, node.bidders, node.running, node.best.node_prices, doubts.blur)
+        self.last_commitment = on
         schedule = node.dispatched(on, parent, cutoff, self._accuracy)
         self._best.offer(schedule)
         return schedule is not None and schedule.cost < cutoff + self._accuracy(cutoff)

@@ -8,6 +8,7 @@ import numpy as np
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.participants.kind import ON, Bidders, Requirements
 from marketclear.uc.market import Market
+from marketclear.uc.search.dispatch import feasible_commitment
 from marketclear.uc.search.nodes import Node
 
 _ALTERNATIVES = 3
@@ -27,12 +28,11 @@ class Doubts:
         self._running = node.running
         doubt = np.minimum(self._running, bidders.size[:, None] - self._running)
         self._open: Flags = doubt > blur
-        worth = market.capacity[bidders.designs] * market.price_scale
-        # In $ at a typical price: the output that is in doubt, and what rounding up would add.
-        self.stake = worth * (doubt * self._open).sum(axis=1)
-        self._added = worth * ((np.ceil(self._running - blur) - self._running).clip(0.0) * self._open).sum(
-            axis=1
-        )
+        worth = market.capacity[bidders.designs, None] * self._open
+        worth *= _weight_of_output(market, bidders, node.best.node_prices)
+        # In $: the output that is in doubt, and what rounding up would add.
+        self.stake = (worth * doubt).sum(axis=1)
+        self._added = (worth * (np.ceil(self._running - blur) - self._running).clip(0.0)).sum(axis=1)
         in_doubt = np.flatnonzero(self._open.any(axis=1))
         self.in_doubt: list[int] = in_doubt[np.argsort(-self.stake[in_doubt], kind="stable")].tolist()
 
@@ -65,12 +65,25 @@ class Doubts:
         return rest[np.cumsum(self._added[rest]) <= budget].tolist()
 
 
-def rounded_up(bidders: Bidders, running: Floats, blur: float) -> tuple[Flags, Integers]:
-    """Where each participant runs if every share is rounded up, and the bidder that it belongs to."""
+def rounded(
+    market: Market, bidders: Bidders, running: Floats, prices: Floats, blur: float
+) -> tuple[Flags, Integers]:
+    """A commitment for each participant, and the bidder that it belongs to.
+
+    Shares are rounded up, but down for a bidder that has one where output is far from welcome.
+    """
+    is_open = np.abs(running - running.round()) > blur
+    is_unwelcome = (is_open & (_weight_of_output(market, bidders, prices) > market.price_scale)).any(axis=1)
     parent = np.repeat(np.arange(len(bidders.size)), bidders.size)
     rank = np.arange(len(parent)) - np.searchsorted(parent, parent)
     order = np.argsort(bidders.designs[parent], kind="stable")
-    return (running[parent] > rank[:, None] + blur)[order], parent[order]
+    wanted = running[parent] > (rank + np.where(is_unwelcome, 1.0 - blur, blur)[parent])[:, None]
+    return feasible_commitment(market, wanted[order], prices), parent[order]
+
+
+def _weight_of_output(market: Market, bidders: Bidders, prices: Floats) -> Floats:
+    """By [bidder, period]: a typical price, or more where the price is far below zero."""
+    return np.maximum(market.price_scale, -0.5 * prices[market.nodes[bidders.designs, 0]])
 
 
 def split(bidders: Bidders, decisions: list[Decision]) -> tuple[Bidders, Integers]:

@@ -7,13 +7,14 @@ import numpy as np
 from marketclear.model.arrays import Flags
 from marketclear.participants.kind import FREE
 from marketclear.uc.dual.exact import Dual
+from marketclear.uc.search.dispatch import dispatch
 from marketclear.uc.search.dive import Dive
+from marketclear.uc.search.doubts import rounded
 from marketclear.uc.search.incumbent import Incumbent
 from marketclear.uc.search.neighbourhood import Work, improve
 from marketclear.uc.search.nodes import FinishNode, PlanesNode
 from marketclear.uc.search.regret import regrets
 from marketclear.uc.search.repair import repair
-from marketclear.uc.search.rounding import round_mix
 from marketclear.uc.search.whole import close_gap
 
 # How readily each dive rounds small units up. Large markets do best with the first, and need no second.
@@ -21,6 +22,7 @@ _GENEROSITIES = (1.0, 4.0)
 # Open places up to which HiGHS gets the whole problem unasked: to the optimum, or to the gap sought.
 _SMALL, _MEDIUM = 150, 500
 _SMALL_NODES, _MEDIUM_NODES = 5000, 1000
+_BLUR = 1e-3  # of a participant, which is not rounded up
 _OPTIMAL = 1e-9
 _PLACES_PER_PAIR, _MOST_PAIRS, _MOST_ITERATIONS = 400, 11, 65_000
 
@@ -28,8 +30,7 @@ _PLACES_PER_PAIR, _MOST_PAIRS, _MOST_ITERATIONS = 400, 11, 65_000
 def first_schedule(best: Incumbent, dual: Dual) -> bool:
     """The dual's mix rounded, however rough it still is, and mended. False if the case is infeasible."""
     regret = cache(lambda: regrets(best.market, best.dual.node_prices, best.watch))
-    on, outcome = round_mix(best, dual.running)
-    return best.schedule is not None or repair(best, regret, on, outcome)
+    return repair(best, regret, _rounded(best, dual))
 
 
 def search_schedule(best: Incumbent, dual: Dual, prove: bool) -> bool:
@@ -62,12 +63,17 @@ def _dive(best: Incumbent, dual: Dual) -> Flags | None:
             break
     if best.schedule is not None:
         return None
-    near, _ = round_mix(best, dual.running)
+    near = _rounded(best, dual)
+    best.offer(dispatch(best.market, near, best.dual, best.watch))
     if best.within(best.gap) or not dual.finish or dual.finish.upper_bound == np.inf:
         return near
     dive = Dive(FinishNode(dual.finish, best.watch), best, _GENEROSITIES[0])
     dive.run()
     return near if dive.last_commitment is None else dive.last_commitment
+
+
+def _rounded(best: Incumbent, dual: Dual) -> Flags:
+    return rounded(best.market, best.market.bidders, dual.running, best.dual.node_prices, _BLUR)[0]
 
 
 def _work(places: int, gap: float, hour: int) -> Work:

@@ -9,7 +9,6 @@ from marketclear.highs.integer import Effort
 from marketclear.model.arrays import Flags
 from marketclear.participants.kind import Scope
 from marketclear.uc.dual.finish import IMBALANCE
-from marketclear.uc.programme import Mix
 from marketclear.uc.search.dispatch import Schedule, attempt_dispatch
 from marketclear.uc.search.incumbent import Incumbent
 from marketclear.uc.search.regret import Regret
@@ -19,15 +18,10 @@ _FIRST_HOURS, _FIRST_PLACES = 3, 10  # on each side of a missed row, and free in
 _NODES = 100
 
 
-def repair(
-    best: Incumbent, regret: Callable[[], Regret], on: Flags, outcome: Schedule | Mix | None = None
-) -> bool:
-    """Leaves a schedule in `best`, unless HiGHS fails. False if the whole problem is proven to have none.
-
-    `outcome` is that of dispatching `on`, if it is known.
-    """
+def repair(best: Incumbent, regret: Callable[[], Regret], on: Flags) -> bool:
+    """Leaves a schedule in `best`, unless HiGHS fails. False if the whole problem is proven to have none."""
     market, reach, places = best.market, _FIRST_HOURS * best.market.periods_per_hour, _FIRST_PLACES
-    outcome = outcome or attempt_dispatch(market, on, best.dual, best.watch)
+    outcome = attempt_dispatch(market, on, best.dual, best.watch)
     while not isinstance(outcome, Schedule):
         best.watch.check()
         best.dual = best.dual.on_rows(best.dual.rows.joined(outcome.rows))
