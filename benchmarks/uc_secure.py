@@ -17,8 +17,9 @@ def main(paths: list[Path]) -> None:
         run = clear("uc", path)
         missed += not (run["dual_gap"] <= 1e-7 and run.megabytes < 4000)
         print(
-            f"{path.name.split('.')[0]:16} {run.seconds:6.1f} s {run.megabytes:5.0f} MB  cost {run['cost']:13.2f}",
-            f" dual {run['dual_bound']:13.2f}  dual gap {run['dual_gap']:.0e}  gap {run['gap']:.3%}",
+            f"{path.name.split('.')[0]:16} {run.seconds:6.1f} s {run.megabytes:5.0f} MB",
+            f" cost {run['cost']:13.2f}  dual {run['dual_bound']:13.2f}",
+            f" dual gap {run['dual_gap']:.0e}  gap {run['gap']:.3%}",
             flush=True,
         )
     raise SystemExit(missed > 0)

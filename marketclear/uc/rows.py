@@ -70,11 +70,15 @@ class Rows:
 
     def only(self, kept: Flags) -> "Rows":
         used, family = np.unique(self.family[kept], return_inverse=True)
-        names, by_row = (
-            tuple(self.names[each] for each in used),
-            (self.period, self.requirement, self.one_sided),
+        return replace(
+            self,
+            names=tuple(self.names[each] for each in used),
+            weights=self.weights[used],
+            family=family,
+            period=self.period[kept],
+            requirement=self.requirement[kept],
+            one_sided=self.one_sided[kept],
         )
-        return Rows(self.periods, names, self.weights[used], family, *(values[kept] for values in by_row))
 
     def padded(self, values: Floats, fill: float = 0.0) -> Floats:
         """Values of the first rows, and `fill` for the rest."""
