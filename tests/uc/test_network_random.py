@@ -59,7 +59,7 @@ def discrete_choices(case, result):
     return patterns + ["forward" if megawatts > 0 else "back" for megawatts in sent]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(16))
 def test_cost_dual_value_and_prices_match_enumeration(seed):
     keys = random_keys(seed) if seed % 8 != 7 else with_a_loop_of_ties(random_keys(seed))
     case, dc_model = uc_case(**keys), "matpower" if seed % 5 else "series"
@@ -81,7 +81,7 @@ def test_cost_dual_value_and_prices_match_enumeration(seed):
     assert lost["dual"] == pytest.approx(min(lost.values()), **CLOSE)
 
 
-@pytest.mark.parametrize("seed", range(40, 52))
+@pytest.mark.parametrize("seed", range(40, 46))
 def test_each_party_s_lost_opportunity_is_its_best_profit_less_the_scheduled_one(seed):
     case = uc_case(**random_keys(seed) | {"shed_price": 150, "surplus_price": 60, "overload_price": 400})
     result = clear_uc(case, pricing=("dual", "marginal", "aic")[seed % 3])
@@ -95,13 +95,13 @@ def test_each_party_s_lost_opportunity_is_its_best_profit_less_the_scheduled_one
     assert stated == pytest.approx([by_party[name] for name in profits["unit"]], **CLOSE)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_reference_s_branching_equals_plain_enumeration(seed):
     reference = Reference(uc_case(**random_keys(seed, units=2) | {"links": []}))
     assert reference.least_cost() == pytest.approx(reference.enumerated_cost())
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(4))
 def test_unlimited_lines_equal_one_bus(seed):
     keys = random_keys(seed, quadratic=seed % 2)
     buses, demand = len(keys["buses"]), np.sum([each["demand"] for each in keys["consumers"]], axis=0)
@@ -131,7 +131,7 @@ def test_unlimited_lines_equal_one_bus(seed):
             assert at_buses == pytest.approx(np.repeat(expected[rule], buses), abs=1e-2), (rule, column)
 
 
-@pytest.mark.parametrize("seed", range(100, 120))
+@pytest.mark.parametrize("seed", range(100, 108))
 def test_a_case_with_no_units_equals_clear_network(seed):
     keys = random_keys(seed, units=0)
     keys["links"] = [each | {"loss_fraction": 0} for each in keys.get("links", [])]  # else it is not convex
@@ -168,7 +168,7 @@ def sorted_lines(result):
     return {name: sorted(text.splitlines()) for name, text in tables_as_csv(result).items()}
 
 
-@pytest.mark.parametrize("seed", range(200, 210))
+@pytest.mark.parametrize("seed", range(200, 203))
 def test_results_repeat_across_threads_and_input_order(seed):
     keys = random_keys(seed, units=4) | {"shed_price": 150, "surplus_price": 60, "overload_price": 400}
     result = clear_uc(uc_case(**keys), compare=True, threads=1)

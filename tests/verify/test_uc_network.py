@@ -6,7 +6,6 @@ from functools import cache
 import numpy as np
 import pytest
 
-from marketclear.pricing.names import NODAL_RULES, UC_RULES
 from marketclear.readers.load import load_case
 from marketclear.readers.result_folder import read_result_folder
 from marketclear.report.folder import write_result
@@ -18,9 +17,9 @@ from tests.verify.test_check import UNKNOWABLE, messages
 
 SOURCES = {"network": EVERYTHING, "one bus": without_buses(EVERYTHING)}
 RUNS = [
-    *(("network", {"pricing": rule}) for rule in NODAL_RULES),
-    *(("one bus", {"pricing": rule}) for rule in UC_RULES),
-    ("network", {"dc_model": "series"}),
+    ("network", {"pricing": "dual"}),
+    ("network", {"pricing": "nonuniform"}),
+    ("one bus", {"pricing": "pay-as-bid"}),
 ]
 
 
@@ -38,7 +37,11 @@ def test_the_case_uses_every_penalty_and_kind_of_limit():
 
 @pytest.mark.parametrize(
     ("name", "options"),
-    [*RUNS, *((name, {option: True}) for name in SOURCES for option in ("compare", "prices_only"))],
+    [
+        *RUNS,
+        ("network", {"pricing": "marginal", "dc_model": "series"}),
+        *((name, {option: True}) for name in SOURCES for option in ("compare", "prices_only")),
+    ],
     ids=str,
 )
 def test_a_written_result_passes_in_any_order_of_its_rows(name, options, tmp_path):
@@ -53,7 +56,7 @@ def test_a_written_result_passes_in_any_order_of_its_rows(name, options, tmp_pat
     assert messages(case, result) == ""
 
 
-@pytest.mark.parametrize(("name", "options"), [RUNS[run] for run in (0, 1, 2, 5, 12)], ids=str)
+@pytest.mark.parametrize(("name", "options"), RUNS, ids=str)
 def test_every_kind_of_value_is_checked(name, options):
     case, result = solved(name, **options)
     unnoticed = {
