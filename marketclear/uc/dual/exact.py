@@ -1,6 +1,6 @@
 """Optimal dual prices: cutting planes for as long as they gain quickly, and then the finish."""
 
-from math import inf, sqrt
+from math import inf
 
 import numpy as np
 
@@ -18,6 +18,7 @@ _EXACT_FROM = 1e-6  # whoever asks for a gap this small gets the last digits too
 _HANDOVER = 2e-5  # the gap at which the finish takes over
 _PATIENCE = 12  # rounds in which the cutting planes must halve their gap
 _QUICK_ROUNDS, _QUICK_ROWS = 60, 200
+_FIRST_WIDTHS = 0.01, 0.3  # of the finish's box, as shares of a typical price; a narrow one is a small master
 _FIRST_SCREENING = 1e-2  # the gap from which the mix says which rows are broken
 # The cutting planes' Newton system is dense in the rows. It pays while they are few, or the bidders many.
 _FEW_ROWS, _ROWS_PER_BIDDER = 400, 2
@@ -101,7 +102,7 @@ class Dual:
 
     def _start_finish(self) -> Finish:
         planes, market = self.planes, self.market
-        width = min(3.0 * sqrt(self._planes_gap), 0.3)
+        width = float(np.clip(10.0 * self._planes_gap, *_FIRST_WIDTHS))
         finish = Finish(market, market.bidders, (planes.best.rows, planes.best.prices), width, self._watch)
         finish.remember(planes.cuts.bidder, planes.cuts.on)
         return finish

@@ -89,47 +89,53 @@ class Finish:
         """One round. With `least` it is `done` only at the optimal prices that are least in size."""
         self._watch.check()
         market, before = self.market, self.best
-        if self._explores:
-            for corner in bounds_around(self.rows, before.prices, self._width):
-                self._try(corner)
-            self._explores = False
         solved = self._solve_master()
-        self.mix, self._grown = mix, _ = solved.mix, False
+        self.mix = mix = solved.mix
+        self._grown = False
         delivered = market.delivered(self.bidders.designs, mix.quantity, np.ones(len(mix.costs)), mix.taken)
         rows, binds = market.rows_for(self.rows, delivered), np.abs(mix.missing) > IMBALANCE
-        feasible = rows is self.rows and not binds.any()
-        if feasible:
+        if rows is self.rows and not binds.any():
             self.upper_bound = min(self.upper_bound, mix.cost)
-
-        choosing = least and feasible and self._closed
-        point = self._try(solved.least() if choosing else solved.prices)
-        settled = feasible and self._is_content(mix, point)
-        self._closed = self._closed or settled or self.gap <= _CLOSED
-        if least and feasible and self._closed and not choosing:
-            point, choosing = self._try(solved.least()), True
-            settled = self._is_content(mix, point)
-        if choosing:
-            binds = self._at_a_side(point.prices, solved)
-        self._expected = point.prices
-        if not settled and point is not self.best and not choosing:
+            point, binds, settled = self._price_feasible(solved, least)
+        else:
+            point, settled = self._try(solved.prices), False
+        if not (settled or self._closed) and point is not self.best:
             self._try(before.prices + _SECOND_QUERY * (point.prices - before.prices))
         require_bounded(market, self.best)
 
         changed = (self._grown and not settled) or binds.any() or rows is not self.rows
         self._idle_rounds = 0 if changed else self._idle_rounds + 1
         self.done = not changed and (settled or self._idle_rounds > _NEWTON_ROUNDS * bool(mix.guessed.any()))
-        # Rounding must not undo the choice among optimal prices.
-        if feasible and market.relative(self.best.value - point.value, point.value) <= _CLOSED * (
-            1.0 if settled or self.done else 1e-3
+        # Rounding must not undo the choice among optimal prices, nor hold up Newton's last steps.
+        if market.relative(self.best.value - point.value, point.value) <= (
+            _CLOSED if settled or self.done else _GAIN
         ):
             self.best = point
         self._adapt_box(before, point, solved, binds)
-        if rows is not self.rows:
-            self.rows, self.best, self._expected = rows, self.best.on_rows(rows), rows.padded(point.prices)
-            self._width = widths_for(market, rows, self._width)
+        self._expected = rows.padded(point.prices)
+        self.rows, self.best, self._width = (
+            rows,
+            self.best.on_rows(rows),
+            widths_for(market, rows, self._width),
+        )
+
+    def _price_feasible(self, solved: _Solved, least: bool) -> tuple[Evaluation, Flags, bool]:
+        """The prices of a master that meets every row, where the box binds them, and if all are content."""
+        if not (least and self._closed):
+            point = self._try(solved.prices)
+            settled = self._is_content(solved.mix, point)
+            self._closed = self._closed or settled or self.gap <= _CLOSED
+            if not (least and self._closed):
+                return point, np.zeros(len(self.rows), dtype=bool), settled
+        point = self._try(solved.least())
+        return point, self._at_a_side(point.prices, solved), self._is_content(solved.mix, point)
 
     def _solve_master(self) -> _Solved:
         market, rows, watch = self.market, self.rows, self._watch
+        # Answers at the box's corners bring in the commitments that its prices may call for.
+        for corner in bounds_around(rows, self.best.prices, self._width) if self._explores else ():
+            self._try(corner)
+        self._explores = False
         lower, upper = bounds_around(rows, self.best.prices, self._width)
         prices = rows.price_range(lower, upper, self._expected.clip(lower, upper))
         programme = Programme(market, self.bidders.designs, rows)

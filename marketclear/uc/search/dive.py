@@ -30,9 +30,8 @@ class Dive:
     def __init__(self, root: Node, best: Incumbent, generosity: float) -> None:
         self._root, self._best, self._market = root, best, best.market
         self._size = self._market.size_of(root.best.value)
-        self._room = (
-            float(np.clip(best.gap, 2e-4, 5e-3)) * self._size
-        )  # $; a finer gap is for the later search
+        # $; a finer gap is for the later search
+        self._room = float(np.clip(best.gap, 2e-4, 5e-3)) * self._size
         self._batch, self._generosity = _BATCH, generosity
         self.last_commitment: Flags | None = None  # worth searching around, even if it was infeasible
 
@@ -57,9 +56,8 @@ class Dive:
             is_time_to_try = room_left > 0.0 and step % _PATIENCE == _PATIENCE - 1
             room_left = max(room_left, _ACCURACY * self._rise(node))
             if is_time_to_try or stake < _SMALL_STAKE * min(room_left, tried_at):
-                if self._finish(doubts, node.best.value + 0.8 * room_left) or self._best.within(
-                    self._best.gap
-                ):
+                is_good = self._finish(doubts, node.best.value + 0.8 * room_left)
+                if is_good or self._best.within(self._best.gap):
                     return
                 tried_at = stake
             following = self._step(doubts)
