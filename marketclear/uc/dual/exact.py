@@ -90,7 +90,7 @@ class Dual:
             self._upper_bound = min(self._upper_bound, planes.upper_bound())
         elif gap <= self._screen_below and not planes.add_broken_rows():
             self._screen_below = 0.2 * gap
-        elif gap <= self._screen_below and len(rows) > _QUICK_ROWS:
+        elif gap <= self._screen_below and len(rows) > _FEW_ROWS:
             planes.drop_idle_rows()
         self._rounds_left -= 1
         climbs = planes.best.value - value > 0.2 * planes.box_gap

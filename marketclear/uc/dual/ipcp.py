@@ -5,6 +5,8 @@ gap is left. It then asks the bidders for their answers there, and on the way ba
 The constants are shares of the case's own sizes, so one set serves every market.
 """
 
+from collections.abc import Hashable
+
 import numpy as np
 
 from marketclear.ipm.central_path import Centre, feasible_weights, follow_central_path
@@ -41,6 +43,7 @@ class CuttingPlanes:
         self.newton_steps = 0
         self._idle = np.zeros(len(bidders.size), dtype=np.int64)
         self._last_centre = prices
+        self._dropped_rows: set[Hashable] = set()
         self._rounds_stalled, self._gap_at_progress = 0, np.inf
 
     @property
@@ -102,12 +105,19 @@ class CuttingPlanes:
         return True
 
     def drop_idle_rows(self) -> None:
-        """Of the later rows, those with more room than price. Another round must then follow."""
+        """Later rows with more room than price, but each only once, or the method would cycle.
+
+        Another round must then follow.
+        """
         market, best, room = self.market, self.best, self._centre.surplus
         prices = np.maximum(self._centre.prices, best.prices[: len(room)])
         is_idle = np.zeros(len(best.rows), dtype=bool)
         is_idle[: len(room)] = room * market.price_scale > _IDLE_ROOM * market.power_scale * prices
         is_idle[: len(market.rows)] = False
+        for row in np.flatnonzero(is_idle):
+            place = best.rows.names[best.rows.family[row]], best.rows.period[row]
+            is_idle[row] = place not in self._dropped_rows
+            self._dropped_rows.add(place)
         rows, kept = best.rows.only(~is_idle), ~is_idle
         self.best = evaluate(market, self.bidders, rows, best.prices[kept])
         self._last_centre, self.box.width = self._last_centre[kept], self.box.width[kept]
