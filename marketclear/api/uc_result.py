@@ -134,5 +134,8 @@ def _compare(rules: tuple[str, ...], books: _Books, threads: int, watch: Watch) 
             lambda rule: (watch.wait_for(pending[rule]) if rule in pending else known).outcome(),
             watch.report,
         )
+    except BaseException:
+        watch.interrupted = True  # or Ctrl-C would wait for the rules that are under way
+        raise
     finally:
         cores.shutdown(cancel_futures=True)

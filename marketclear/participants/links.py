@@ -58,7 +58,7 @@ class ChoosingLinks:
         self.party, self.count, self.is_curved = party[chosen], np.ones_like(chosen), False
         self.nodes = np.column_stack([links.from_bus, links.to_bus])[chosen]
         self._forward, self._reverse = (
-            setting.megawatt * np.minimum(limit[chosen], setting.unlimited)
+            setting.megawatt * np.minimum(limit[chosen], setting.ample)
             for limit in (links.limit, links.reverse_limit)
         )
         self._cost, self._arrives = (
@@ -68,7 +68,8 @@ class ChoosingLinks:
         self.required = np.select([self._reverse == 0.0, self._forward == 0.0], [ON, OFF], FREE).astype(
             np.int8
         )
-        self.capacity = np.maximum(self._forward, self._reverse).max(axis=1)
+        most = np.maximum(self._forward, self._reverse).max(axis=1)
+        self.capacity = np.minimum(most, setting.megawatt * setting.peak)
 
     def respond(self, bidders: Bidders, prices: Floats) -> Responses:
         designs = bidders.designs

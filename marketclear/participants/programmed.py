@@ -61,7 +61,7 @@ class ProgrammedBidders:
     def respond(self, prices: Floats, watch: Watch) -> tuple[Responses, Flags]:
         columns, terms, (count, periods) = self._columns, self._block.quantity, self._bidders.required.shape
         revenue = sums_by(terms.columns, terms.amounts * prices[self._priced_at], len(self._owner))
-        values = self._best_values(columns.cost - revenue, watch)
+        values = self._best_values(revenue, watch)
         self._held = values if self._held is None else self._held
         moved = ~self._moves & (np.abs(values - self._held) > _SAME)
         self._moves |= moved
@@ -100,9 +100,9 @@ class ProgrammedBidders:
     def note(self, values: Floats) -> None:
         """Its columns are exact as they are."""
 
-    def _best_values(self, net_cost: Floats, watch: Watch) -> Floats:
-        values = self._model.fixed_values.copy()
-        costs = np.abs(net_cost[self._model.columns])
+    def _best_values(self, revenue: Floats, watch: Watch) -> Floats:
+        values, net_cost = self._model.fixed_values.copy(), self._columns.cost - revenue
+        costs = (np.abs(self._columns.cost) + np.abs(revenue))[self._model.columns]
         price_scale = float(np.median(costs[costs > 0.0])) if costs.any() else 1.0
 
         def solve(number: int) -> None:

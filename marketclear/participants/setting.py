@@ -27,6 +27,11 @@ class Setting:
         """More than any flow, surplus or overload can be."""
         return 1e3 * self.peak
 
+    @property
+    def usual_size(self) -> float:
+        """The solvers' MW up to which a participant's cost says something of the prices."""
+        return 10.0 * self.peak * self.megawatt
+
     def per_period(self, hourly_price: Amount) -> Amount:
         """From the case's $/MWh to the solvers' $/MW for a period."""
         return hourly_price * (self.hours / self.megawatt)

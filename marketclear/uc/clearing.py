@@ -3,9 +3,10 @@
 The thesis's own methods are imported only when they are asked for, which keeps the default start quick.
 """
 
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
-from marketclear.model.errors import InfeasibleError, NoScheduleError, OptionError, SolverError
+from marketclear.model.errors import Imbalance, InfeasibleError, NoScheduleError, OptionError, SolverError
 from marketclear.model.pool import Prices
 from marketclear.model.uc import UcCase
 from marketclear.model.watch import ExpiredError, Watch
@@ -21,6 +22,7 @@ from marketclear.uc.search.incumbent import Incumbent
 from marketclear.uc.search.recovery import first_schedule, search_schedule
 
 _ROUNDING = 1e-9  # a relative gap this small counts as none
+_NO_COST = 5e-7  # $; it is written as 0, and the gap is then in $
 _ANY_SCHEDULE = Options(gap=1.0)
 _ROUGH = 1e-5  # a dual gap that serves the search
 
@@ -58,13 +60,17 @@ class Clearing:
     @property
     def gap(self) -> float:
         assert self.schedule is not None
-        return self.market.relative(self.schedule.cost - self.lower_bound, self.schedule.cost)
+        cost, excess = self.schedule.cost, self.schedule.cost - self.lower_bound
+        return excess / abs(cost) if abs(cost) >= _NO_COST else excess
 
     @property
     def status(self) -> str:
         if self.schedule is None:
             return "priced"
-        return "optimal" if self.gap <= max(self.options.gap, _ROUNDING) else "feasible"
+        is_rounding = (
+            self.market.relative(self.schedule.cost - self.lower_bound, self.schedule.cost) <= _ROUNDING
+        )
+        return "optimal" if is_rounding or self.gap <= self.options.gap else "feasible"
 
 
 def clear(case: UcCase, options: Options, watch: Watch, threads: int = 1) -> Clearing:
@@ -82,13 +88,16 @@ def clear(case: UcCase, options: Options, watch: Watch, threads: int = 1) -> Cle
 
     def solve(relieved: Assembly) -> Schedule:
         try:
-            schedule = _Solve(relieved, Options(dual_gap=_ROUGH), watch).run().schedule
-        except NoScheduleError:
-            raise NoScheduleError(
-                "the case is infeasible, but the search for the cause was stopped"
+            clearing = _Solve(relieved, Options(dual_gap=_ROUGH), watch).run()
+        except (UnboundedDualError, _NoScheduleExistsError):
+            raise InfeasibleError(
+                [Imbalance(1, 0.0, "no relief of a usual size gives it a schedule")]
             ) from None
-        assert schedule is not None
-        return schedule
+        except NoScheduleError:
+            clearing = None
+        if clearing is None or clearing.schedule is None or clearing.stopped_by:
+            raise NoScheduleError("the case is infeasible, but the search for the cause was stopped")
+        return clearing.schedule
 
     raise InfeasibleError(network_imbalances(case, options.dc_model, threads, solve))
 
@@ -135,7 +144,9 @@ class _Solve:
         options, watch = self._options, self._watch
         if watch.limited and not options.prices_only and options.recovery == "search":
             self._find_fallback()
-        with watch.sharing(0.9 if self._fallback else 1.0 if options.prices_only else 0.6):
+        is_all_that_is_asked = options.prices_only and options.method == "ipcp"
+        share = 1.0 if is_all_that_is_asked else 0.9 if self._fallback and options.method == "ipcp" else 0.5
+        with watch.catching_interrupt() if self._fallback else nullcontext(), watch.sharing(share):
             self._guide.solve()
         dual = self._guide.solution if options.method == "ipcp" else self._climb()
         priced = Clearing(self._assembly, options, dual, self._guide, None, dual.point.value)
@@ -172,11 +183,15 @@ class _Solve:
             with watch.sharing(0.5):
                 guide.solve()
         best = Incumbent(guide.market, guide.point, options.gap, watch)
-        with watch.catching_interrupt(), watch.sharing(options.search_share if self._fallback else 1.0):
+        with watch.catching_interrupt(), watch.sharing(options.search_share):
             if not search_schedule(best, guide, options.prove):
                 raise _NoScheduleExistsError
         if watch.cause:
             best.offer(self._fallback)
+        if watch.cause and best.schedule is None:
+            with watch.sharing(1.0):
+                if not first_schedule(best, guide):
+                    raise _NoScheduleExistsError
         if (found := best.schedule) is None:
             if watch.cause:
                 raise NoScheduleError(

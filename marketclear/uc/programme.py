@@ -107,6 +107,11 @@ class Programme:
             values[block.on.columns] = on[bidders].ravel()[block.on.places]
         return values
 
+    def without_imbalance(self, values: Floats) -> Floats:
+        balanced = values.copy()
+        balanced[self._slack.columns] = 0.0
+        return balanced
+
     def read(self, values: Floats) -> Mix:
         """For values of all columns."""
         count, periods, columns = len(self._designs), self._market.periods, self.model.columns

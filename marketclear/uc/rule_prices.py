@@ -10,12 +10,11 @@ from marketclear.model.progress import Progress
 from marketclear.model.watch import Watch
 from marketclear.participants.kind import Bidders, Hull, Relaxation, Responses
 from marketclear.uc.dual.exact import Dual
-from marketclear.uc.dual.finish import Finish
+from marketclear.uc.dual.finish import PROVEN, Finish
 from marketclear.uc.dual.function import Evaluation, UnboundedDualError
 from marketclear.uc.market import Market, Part
 from marketclear.uc.search.dispatch import Schedule, committed_finish
 
-_PRICING_GAP = 1e-8
 _FIRST_WIDTH = 0.02  # of the box, as a share of a typical price
 _GAIN = 1e-11  # of a bidder's turnover; a smaller one is rounding
 
@@ -93,6 +92,6 @@ def _proven(finish: Finish, stage: str, watch: Watch) -> Evaluation:
             finish.advance(least=True)
     except UnboundedDualError:
         raise SolverError(f"the {stage} have no bound") from None
-    if finish.gap > _PRICING_GAP:
+    if finish.gap > PROVEN:
         raise SolverError(f"the {stage} did not converge")
     return finish.best

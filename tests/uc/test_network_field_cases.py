@@ -5,6 +5,7 @@ from math import inf
 import numpy as np
 import pytest
 
+from marketclear import InfeasibleError
 from marketclear.api.uc import clear_uc
 from tests.network.markets import line, load, supplier
 from tests.uc.network_cases import COMMITTED_TRIANGLE, by_name, by_period, uc_case
@@ -121,3 +122,40 @@ def test_an_overload_is_paid_for_and_warned_of():
 def test_a_link_that_would_rather_waste_power_has_the_lost_opportunity():
     result = clear_uc(uc_case(**NEGATIVE_PRICE_LINK))
     assert by_name(result, "profits", "lost_opportunity") == pytest.approx({"W": 0, "K": 100}, abs=1e-5)
+
+
+def test_lossy_links_may_burn_more_than_a_few_times_the_load():
+    """To lose 20 MW at 2% each way, about 500 MW must go round."""
+    case = uc_case(
+        buses=[{"name": "A"}, {"name": "B"}],
+        links=[{"name": name, "from": "A", "to": "B", "loss_fraction": 0.02} for name in ("K", "L")],
+        units=[{"name": "G", "bus": "A", "p_min": 120, "p_max": 150, "linear_cost": 10, "must_run": True}],
+        consumers=[{"name": "town", "bus": "A", "demand": 100}],
+    )
+
+    assert clear_uc(case).summary["cost"] == pytest.approx(1200)
+
+
+@pytest.mark.parametrize("quadratic_cost", [0, 0.01])
+def test_stand_ins_for_unlimited_do_not_set_the_size_of_the_market(quadratic_cost):
+    suppliers = [
+        {"name": f"S{cost}", "p_max": 1e10, "linear_cost": cost, "quadratic_cost": quadratic_cost}
+        for cost in (10, 20, 30, 40)
+    ]
+    case = uc_case(suppliers=suppliers, consumers=[{"name": "town", "demand": 100}], surplus_price=5)
+
+    result = clear_uc(case, compare=True)
+
+    assert result.summary["cost"] == pytest.approx(1000 + 1e4 * quadratic_cost)
+    assert result.tables["prices"]["energy_price"] == pytest.approx([10 + 200 * quadratic_cost])
+    assert not result.warnings
+
+
+def test_a_minimum_output_far_above_the_load_is_named():
+    case = uc_case(
+        units=[{"name": "G", "p_min": 5000, "p_max": 6000, "must_run": True}],
+        consumers=[{"name": "town", "demand": 1}],
+    )
+
+    with pytest.raises(InfeasibleError, match=r"4999 MW in excess in period 1.*G"):
+        clear_uc(case)

@@ -70,11 +70,10 @@ class Suppliers:
 
     def merit_order(self) -> tuple[Floats, Floats]:
         supply = self._supply
-        extra, width = (
-            supply.cost(supply.upper) - supply.least_cost,
-            (supply.upper - supply.lower).sum(axis=1),
-        )
-        return extra.sum(axis=1) / np.where(width > 0.0, width, np.inf), supply.upper
+        low = supply.lower.clip(-self._setting.usual_size, supply.upper).clip(supply.lower)
+        high = np.minimum(supply.upper, low + 2.0 * self._setting.usual_size)
+        extra, width = (supply.cost(high) - supply.cost(low)).sum(axis=1), (high - low).sum(axis=1)
+        return extra / np.where(width > 0.0, width, np.inf), supply.upper
 
     def cost_ceiling(self) -> float:
         supply = self._supply

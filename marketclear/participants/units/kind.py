@@ -94,8 +94,9 @@ class Units:
     def merit_order(self) -> tuple[Floats, Floats]:
         designs = np.arange(len(self.count))
         stages = self.fleet.by_period(designs)
-        p_max = stages["p_min"] + stages["headroom"]
-        full_cost = (self.fleet.running_cost(designs, stages["headroom"]) * (p_max > 0.0)).sum(axis=1)
+        headroom = np.minimum(stages["headroom"], self.setting.usual_size)
+        p_max = stages["p_min"] + headroom
+        full_cost = (self.fleet.running_cost(designs, headroom) * (p_max > 0.0)).sum(axis=1)
         energy = p_max.clip(0.0).sum(axis=1)
         average = full_cost / np.where(energy > 0.0, energy, np.inf)
         return average, p_max.clip(0.0) * self.count[:, None] * (self.required != OFF)

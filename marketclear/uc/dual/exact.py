@@ -7,7 +7,7 @@ import numpy as np
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.progress import Progress
 from marketclear.model.watch import Watch
-from marketclear.uc.dual.finish import Finish
+from marketclear.uc.dual.finish import PROVEN, Finish
 from marketclear.uc.dual.function import Evaluation, require_bounded
 from marketclear.uc.dual.ipcp import CuttingPlanes
 from marketclear.uc.dual.solution import DualSolution, Round
@@ -60,7 +60,9 @@ class Dual:
 
     @property
     def is_exact(self) -> bool:
-        return bool(self.finish and self.finish.done) and self._gap <= _EXACT_FROM
+        return (
+            bool(self.finish and self.finish.done and self.finish.gap <= PROVEN) and self._gap <= _EXACT_FROM
+        )
 
     @property
     def done(self) -> bool:

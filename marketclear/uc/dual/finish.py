@@ -25,6 +25,7 @@ from marketclear.uc.programme import Mix, Programme
 from marketclear.uc.rows import Rows, revenues
 
 IMBALANCE = 1e-7  # MW that count as none
+PROVEN = 1e-8  # the gap within which a finish that is done has not merely stalled
 _GAIN = 1e-12  # of a bidder's turnover; a smaller one is rounding
 _CLOSED = 1e-9  # the gap from which the choice among optimal prices begins
 _LEAST_WIDTH, _GROWTH, _SHRINKAGE = 1e-3, 4.0, 0.5  # of the box; widths are shares of a typical price
@@ -155,7 +156,8 @@ class Finish:
         def least() -> Floats:
             # Rows with more to buy count for a little more, and of equal rows the later one.
             weights = 1.0 + _TIE_BREAK * np.argsort(np.argsort(rows.requirement, kind="stable")) / len(rows)
-            return least_prices(model, optimum, priced, weights, market.price_scale, watch)
+            balanced = optimum._replace(values=programme.without_imbalance(values)[model.columns])
+            return least_prices(model, balanced, priced, weights, market.price_scale, watch)
 
         return _Solved(programme.read(values), optimum.row_prices[priced], least, lower, upper)
 

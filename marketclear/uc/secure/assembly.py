@@ -33,7 +33,7 @@ from marketclear.uc.market import Market
 from marketclear.uc.search.dispatch import Schedule
 from marketclear.uc.secure.network_rows import TOLERANCE, NetworkRows, binding_limits
 
-_ENDLESS = 1e6  # times a small party; so large an amount says nothing of the size of the market
+_ENDLESS = 1e3  # times the firm load; so large an amount says nothing of the size of the market
 
 
 class NetworkAssembly(Assembly):
@@ -119,8 +119,9 @@ class NetworkAssembly(Assembly):
                 *(np.array([[max(unit.highest, 0.0)]]) for unit in self.case.units),
             ]
             optional += [source.p_max[None] for source in self.case.renewables]
-        known = np.concatenate([part.ravel() for part in sizes + optional])
-        endless = _ENDLESS * np.quantile(known[known > 0.0], 0.25, method="lower") if known.any() else 0.0
+        firm = float(sum((part.sum(axis=0) for part in sizes), np.zeros(network.periods)).max())
+        known = np.concatenate([part.ravel() for part in optional])
+        endless = _ENDLESS * (firm or (float(known[known > 0.0].min()) if known.any() else 0.0))
         sizes += [np.where(part < endless, part, 0.0) for part in optional]
         return len(network.buses), sum((part.sum(axis=0) for part in sizes), np.zeros(network.periods))
 

@@ -39,7 +39,7 @@ class _Relieved(NetworkAssembly):
         return limits.with_overload_prices(np.where(np.isinf(limits.overload_price), _OVERLOAD, _ALLOWED))
 
     def offers(self, setting: Setting) -> dict[str, Offers]:
-        network, most = self.network, setting.megawatt * setting.ample
+        network, most = self.network, setting.megawatt * max(setting.ample, self._least_output())
         buses, load = np.arange(len(network.buses)), np.zeros((len(network.buses), setting.periods))
         np.add.at(load, network.consumers.bus, network.consumers.sheddable)
         load += np.maximum(network.shunt, 0.0)[:, None]
@@ -55,6 +55,14 @@ class _Relieved(NetworkAssembly):
             "excess": relief(buses, -most, 0.0, -_SURPLUS),
             "reserve": relief(np.array([setting.reserve_node]), 0.0, most, _RESERVE),
         }
+
+    def _least_output(self) -> float:
+        """The most MW that can be forced on the market."""
+        lowest = [
+            np.max(source.p_min) for group in (self.case.units, self.case.renewables) for source in group
+        ]
+        lowest += [unit.initial_power or 0.0 for unit in self.case.units]
+        return 2.0 * float(np.abs(lowest).sum() + self.network.suppliers.p_min.clip(0.0).sum())
 
     def forced(self, solved: Schedule) -> Iterator[Imbalance]:
         overload = np.zeros(self.limits.lower.shape)
