@@ -48,22 +48,22 @@ class LinearSolver:
 
     def solve(self, watch: Watch) -> Optimum:
         """For a programme that is known to be feasible. Any other verdict is rounding."""
+        self._run_until(watch, Outcome.OPTIMAL)
+        return self._optimum()
+
+    def solve_if_feasible(self, watch: Watch) -> Optimum | None:
+        outcome = self._run_until(watch, Outcome.OPTIMAL, Outcome.INFEASIBLE)
+        return self._optimum() if outcome is Outcome.OPTIMAL else None
+
+    def _run_until(self, watch: Watch, *verdicts: Outcome) -> Outcome:
         session, retries = self._session, list(_RETRIES)
-        while session.run(watch) is not Outcome.OPTIMAL:
+        while (outcome := session.run(watch)) not in verdicts:
             watch.check()
             if not retries:
                 raise SolverError("HiGHS could not solve a linear programme")
             session.call("clearSolver")
             session.set(**retries.pop(0))
-        return self._optimum()
-
-    def try_to_solve(self) -> Optimum | None:
-        """None if it is infeasible, or beyond the simplex method."""
-        outcome = self._session.run()
-        if outcome is Outcome.UNFINISHED:
-            self._session.call("clearSolver")
-            outcome = self._session.run()
-        return self._optimum() if outcome is Outcome.OPTIMAL else None
+        return outcome
 
     def _optimum(self) -> Optimum:
         session = self._session

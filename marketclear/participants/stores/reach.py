@@ -95,6 +95,6 @@ def levels_of(case: NetworkCase, charge: Floats, discharge: Floats, megawatt: fl
 
     from marketclear.highs.linear import LinearSolver  # most networks clear without HiGHS
 
-    if (optimum := LinearSolver(reduced, 1.0).solve(Watch())) is None:
+    if (optimum := LinearSolver(reduced, 1.0).solve_if_feasible(Watch())) is None:
         raise SolverError("HiGHS found no levels for the schedule of the stores")
     return reduced.expand(optimum.values)[level] / scale

@@ -46,7 +46,10 @@ def search_schedule(best: Incumbent, dual: Dual, prove: bool) -> bool:
     if places <= _SMALL:
         close_gap(best, regret, _OPTIMAL, _SMALL_NODES)
     else:
-        improve(best, regret, _work(places, best.gap, market.periods_per_hour))
+        rows_per_period = len(best.dual.rows) / market.periods
+        improve(
+            best, regret, _work(places, best.gap, market.periods_per_hour * max(rows_per_period / 2.0, 1.0))
+        )
     if prove or _SMALL < places <= _MEDIUM:
         close_gap(best, regret, max(best.gap, _OPTIMAL), None if prove else _MEDIUM_NODES)
     return True
@@ -76,11 +79,11 @@ def _rounded(best: Incumbent, dual: Dual) -> Flags:
     return rounded(best.market, best.market.bidders, dual.running, best.dual.node_prices, _BLUR)[0]
 
 
-def _work(places: int, gap: float, hour: int) -> Work:
+def _work(places: int, gap: float, dearness: float) -> Work:
     """The fixed amount of work: more for a larger case, and up to ten times more for a gap below 0.1%.
 
-    An iteration costs more where an `hour` has more periods.
+    `dearness` is what an iteration costs beside one on hourly periods and one bus.
     """
     finer = np.clip((1e-3 / max(gap, _OPTIMAL)) ** 2, 1.0, 10.0)
     pairs = np.clip(places // _PLACES_PER_PAIR, 1, _MOST_PAIRS)
-    return Work(round(pairs * finer), round(_MOST_ITERATIONS * finer / hour))
+    return Work(round(pairs * finer), round(_MOST_ITERATIONS * finer / dearness))

@@ -1,5 +1,6 @@
 """The model (4.16) of the dual function, with one cut a round for all units together, and its bound."""
 
+from contextlib import suppress
 from math import inf
 from typing import NamedTuple
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from marketclear.highs.linear import LinearSolver
 from marketclear.model.arrays import Floats
+from marketclear.model.errors import SolverError
+from marketclear.model.watch import Watch
 from marketclear.programme.builder import Builder
 from marketclear.uc.dual.function import evaluate
 from marketclear.uc.market import Market
@@ -62,8 +65,9 @@ class CutModel:
         self.mismatches = np.vstack([self.mismatches, mismatch])
         self.costs = np.append(self.costs, bidders.size @ cuts.cost + (taken * offers.price).sum())
         self._mixer.add_column(self.costs[-1] - self.costs[0], np.append(mismatch, 1.0))
-        if mix := self._mixer.try_to_solve():
-            self.upper_bound = min(self.upper_bound, mix.cost + float(self.costs[0]))
+        with suppress(SolverError):  # cuts can be too alike for the simplex method; the last bound then holds
+            if mix := self._mixer.solve_if_feasible(Watch()):
+                self.upper_bound = min(self.upper_bound, mix.cost + float(self.costs[0]))
         self.upper_bound = max(self.upper_bound, self.best.value)  # they can cross by rounding
 
 

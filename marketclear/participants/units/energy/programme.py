@@ -32,7 +32,7 @@ def best_schedule(write: Callable[[Builder], Block], prices: Floats) -> tuple[Fl
     price_scale = max(float(np.median(sizes)), 1e-6 * sizes.max()) if len(sizes) else 1.0
 
     values, bound = None, inf
-    if solved := LinearSolver(model, price_scale).solve(watch):
+    if solved := LinearSolver(model, price_scale).solve_if_feasible(watch):
         values, bound = solved.values, solved.cost
         if np.any(np.abs(values - values.round())[model.integer] > _WHOLE):
             values, bound, _ = solve_integer(model, price_scale, Effort(0.0, local=True), watch)
@@ -40,7 +40,7 @@ def best_schedule(write: Callable[[Builder], Block], prices: Floats) -> tuple[Fl
         return np.zeros(periods, dtype=bool), np.zeros((PORTS, periods)), -inf
     if values is not None:
         lower, upper = (np.where(model.integer, values.round(), end) for end in (model.lower, model.upper))
-        solved = LinearSolver(model._replace(lower=lower, upper=upper), price_scale).solve(watch)
+        solved = LinearSolver(model._replace(lower=lower, upper=upper), price_scale).solve_if_feasible(watch)
     if values is not None and solved:
         values = model.expand(solved.values)
         if solved.cost - bound <= _PROVEN * (np.abs(net_cost) @ np.abs(values) + price_scale):
