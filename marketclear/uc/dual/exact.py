@@ -16,7 +16,10 @@ from marketclear.uc.market import Market
 _EXACT_FROM = 1e-6  # whoever asks for a gap this small gets the last digits too
 
 _HANDOVER = 2e-5  # the gap at which the finish takes over
-_PATIENCE = 12  # rounds in which the cutting planes must halve their gap
+# Rounds in which the cutting planes must halve their gap. Far from the optimum the finish's master grows
+# with the bidders times the periods, so beyond so many of those the planes get more.
+_PATIENCE, _MANY_PLACES = 12, 40_000
+_MOST_SEEDS = 8  # of a bidder's cuts, the heaviest, whose runs the finish starts with
 _QUICK_ROUNDS, _QUICK_ROWS = 60, 200
 _FIRST_WIDTHS = 0.01, 0.3  # of the finish's box, as shares of a typical price; a narrow one is a small master
 _FIRST_SCREENING = 1e-2  # the gap from which the mix says which rows are broken
@@ -38,7 +41,8 @@ class Dual:
         self._cuts_on = len(market.bidders.size) > 0 and len(market.rows) <= max(
             _FEW_ROWS, _ROWS_PER_BIDDER * len(market.bidders.size)
         )
-        self._screen_below, self._gap_to_halve, self._rounds_left = _FIRST_SCREENING, inf, _PATIENCE
+        self._patience = round(_PATIENCE * max(market.bidders.required.size / _MANY_PLACES, 1.0))
+        self._screen_below, self._gap_to_halve, self._rounds_left = _FIRST_SCREENING, inf, self._patience
 
     @property
     def point(self) -> Evaluation:
@@ -97,7 +101,7 @@ class Dual:
         self._rounds_left -= 1
         climbs = planes.best.value - value > 0.2 * planes.box_gap
         if climbs or gap < 0.5 * self._gap_to_halve or planes.best.rows is not rows:
-            self._gap_to_halve, self._rounds_left = gap if planes.best.rows is rows else inf, _PATIENCE
+            self._gap_to_halve, self._rounds_left = gap if planes.best.rows is rows else inf, self._patience
         is_there = market.relative(self._upper_bound - planes.best.value, planes.best.value) <= aim
         self._cuts_on = self._rounds_left > 0 and not is_there
         self.planes_are_quick = is_there and len(self._rounds) < _QUICK_ROUNDS and len(rows) <= _QUICK_ROWS
@@ -106,7 +110,9 @@ class Dual:
         planes, market = self.planes, self.market
         width = float(np.clip(10.0 * self._planes_gap, *_FIRST_WIDTHS))
         finish = Finish(market, market.bidders, (planes.best.rows, planes.best.prices), width, self._watch)
-        finish.remember(planes.cuts.bidder, planes.cuts.on)
+        order = np.lexsort((-planes.weights, planes.cuts.bidder))
+        seeds = order[np.arange(len(order)) - planes.starts[planes.cuts.bidder] < _MOST_SEEDS]
+        finish.remember(planes.cuts.bidder[seeds], planes.cuts.on[seeds])
         return finish
 
     def _note(self, newton_steps: int, gap: float) -> None:
