@@ -1,15 +1,13 @@
 """From a solved unit commitment to its result: settle, compare and tabulate."""
 
-from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import NamedTuple, cast
+from typing import cast
 
-from marketclear.grid.limits import Limits
+from marketclear.api.uc_books import Books
 from marketclear.model.pool import NetworkPool, Pool
 from marketclear.model.progress import Progress
-from marketclear.model.result import Result, Summary, Table
-from marketclear.model.settlement import Outcome, Settlement
+from marketclear.model.result import Result
 from marketclear.model.uc import UcCase
 from marketclear.model.watch import Watch
 from marketclear.pricing.compare import Comparison, compare_rules
@@ -21,16 +19,8 @@ from marketclear.pricing.names import (
     resolve_rule,
     resolve_rule_with_pumps,
 )
-from marketclear.pricing.nodal import NodalPool
 from marketclear.pricing.rules import settle
-from marketclear.report.penalty_notes import penalty_warnings
 from marketclear.report.pool_tables import comparison_tables, payment_summary
-from marketclear.report.uc_network_tables import (
-    nodal_comparison_tables,
-    priced_tables,
-    settled_summary,
-    settled_tables,
-)
 from marketclear.report.uc_tables import (
     convergence_table,
     dual_prices_table,
@@ -69,9 +59,10 @@ def priced_result(clearing: Clearing) -> Result:
     if network is None:
         tables = {"prices": dual_prices_table(clearing)}
     else:
-        limits = Limits(network, clearing.options.dc_model)
-        tables = priced_tables(limits, clearing.dual_prices)
-        warnings += limits.warnings
+        from marketclear.api.uc_nodal import nodal_prices
+
+        tables, skipped = nodal_prices(clearing, network)
+        warnings += skipped
     return Result(uc_summary(clearing, {"pricing": "dual"}), tables, tuple(dict.fromkeys(warnings)))
 
 
@@ -88,9 +79,10 @@ def settled_result(
     if case.network is None:
         books = _one_bus_books(cast(Pool, pool), rule)
     else:
+        from marketclear.api.uc_nodal import nodal_books
+
         watch.report(Progress("settling"))
-        limits = Limits(case.network, clearing.options.dc_model)
-        books = _nodal_books(NodalPool(case, limits, cast(NetworkPool, pool)), rule)
+        books = nodal_books(clearing, case.network, cast(NetworkPool, pool), rule)
     tables = books.tables | {"convergence": convergence_table(clearing)}
     warnings += books.warnings
     if compare:
@@ -100,31 +92,13 @@ def settled_result(
     return Result(uc_summary(clearing, books.payments), tables, tuple(dict.fromkeys(warnings)))
 
 
-class _Books(NamedTuple):
-    """A schedule under the chosen rule, and the means to settle and tabulate it under others."""
-
-    settlement: Settlement
-    payments: Summary
-    tables: dict[str, Table]
-    warnings: tuple[str, ...]
-    settle: Callable[[str], Settlement]
-    comparison_tables: Callable[[Mapping[str, Outcome]], dict[str, Table]]
-
-
-def _one_bus_books(pool: Pool, rule: str) -> _Books:
+def _one_bus_books(pool: Pool, rule: str) -> Books:
     settlement = settle(pool, rule)
     payments, tables = payment_summary(rule, settlement.totals()), one_bus_tables(pool.schedule, settlement)
-    return _Books(settlement, payments, tables, (), partial(settle, pool), comparison_tables)
+    return Books(settlement, payments, tables, (), partial(settle, pool), comparison_tables)
 
 
-def _nodal_books(pool: NodalPool, rule: str) -> _Books:
-    settlement = pool.settle(rule)
-    payments, tables = settled_summary(pool, settlement), settled_tables(pool, settlement)
-    warnings = (*pool.limits.warnings, *penalty_warnings(pool.parties.network, pool.network_schedule))
-    return _Books(settlement, payments, tables, warnings, pool.settle, partial(nodal_comparison_tables, pool))
-
-
-def _compare(rules: tuple[str, ...], books: _Books, threads: int, watch: Watch) -> Comparison:
+def _compare(rules: tuple[str, ...], books: Books, threads: int, watch: Watch) -> Comparison:
     """Several rules solve a dual of their own, so they share the cores."""
     cores, known = ThreadPoolExecutor(threads), books.settlement
     try:

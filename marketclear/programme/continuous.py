@@ -10,7 +10,7 @@ from marketclear.model.watch import Watch
 
 _ROUNDING, _FEASIBLE = 1e-9, 1e-7  # MW by which a row may be broken: by a direct method, and by any
 _NEAR = 1e-5  # of a value
-_SIMPLEX_ROWS = 3000  # beyond this, the steps of the simplex method grow faster than the model
+_SIMPLEX_ROWS = 5000  # beyond this, the steps of the simplex method grow faster than the model
 _TYPICAL_MEGAWATTS = 100.0
 
 

@@ -67,7 +67,8 @@ class Finish:
         self.mix: Mix | None = None
         self.done = False
         self._width = np.maximum(width, np.full(len(self.rows), _LEAST_WIDTH)) * market.price_scale
-        self._explores, self._closed, self._idle_rounds = bool((bidders.required == FREE).any()), False, 0
+        self._has_choices = self._explores = bool((bidders.required == FREE).any())
+        self._closed, self._idle_rounds = False, 0
 
     @property
     def gap(self) -> float:
@@ -198,7 +199,7 @@ class Finish:
         mix = solved.mix
         promised = mix.cost + float(mix.missing @ point.prices) - before.value
         is_true = not self._grown or self._closed or point.value - before.value > 0.3 * promised
-        growth = _GROWTH**2 if self._closed else _GROWTH
+        growth = _GROWTH if self._has_choices and not self._closed else _GROWTH**2
         if is_true:
             # Far beyond all usual prices it grows ever faster, so that an infeasible case is soon proven so.
             width = np.where(binds, width * np.maximum(growth, width / scale), width)
