@@ -100,6 +100,8 @@ def _unit(rng, series):
         unit["sign"], unit["marginal_cost"] = -1, -rng.uniform(40, 200)
     elif rng.random() < 0.5:  # below p_min_pu it must be off
         unit |= {"p_max_pu": series(0, 1), "min_up_time": 0}
+    if "sign" not in unit and "p_init" not in unit and "min_up_time" not in unit:
+        unit["e_sum_max"] = nominal * least * 2.3
     return unit | {"committable": True}
 
 

@@ -76,21 +76,16 @@ def tabulated(parts: Sequence[Part], spec: ListSpec, whole: Place) -> Table:
 
 
 def _cells(part: Part, name: str, spec: ListSpec) -> list[Any]:
-    components, absent = part.components, [None] * len(part.rows)
+    components = part.components
     if name not in part.columns:
-        return absent
+        return [None] * len(part.rows)
     attribute, values = part.columns[name]
     if isinstance(values, list):
         return [values[row] or None for row in part.rows]
     if values.dtype == bool:
         return list(values[part.rows].tolist())
     values = values if values.ndim > 1 else values[:, None]
-    if (key := spec.keys.get(name)) is None:
-        components.refuse(
-            part.chosen & ~np.isnan(values).all(axis=1), attribute, f"{attribute} of {spec.name}"
-        )
-        return absent
-    is_series = varies(values)
+    key, is_series = spec.keys[name], varies(values)
     if key.holds is not Holds.SERIES:
         what = f"a change of {attribute} over time"
         components.refuse(part.chosen & is_series, attribute, what, "Give one value for all snapshots")
