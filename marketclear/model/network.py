@@ -11,6 +11,7 @@ import numpy as np
 
 from marketclear.model.arrays import CostCurve, Floats, Integers
 from marketclear.model.case import Case
+from marketclear.model.reserves import ReserveOffers, Reserves
 from marketclear.model.stores import Stores
 
 ONLY_BUS = "system"
@@ -149,6 +150,8 @@ class NetworkCase(Case):
     interfaces: Interfaces = field(default_factory=Interfaces.none)
     links: Links = field(default_factory=Links.none)
     stores: Stores = field(default_factory=Stores.none)
+    reserves: Reserves = field(default_factory=Reserves.none)
+    reserve_offers: ReserveOffers = field(default_factory=ReserveOffers.none)
     shed_price: Floats | None = None  # $/MWh by period, at which each consumer's fixed demand may go unserved
     surplus_price: Floats | None = None  # $/MWh by period, at which any bus may spill any amount
     overload_price: float = inf  # $/MWh of a line's or an interface's largest excess in a period
@@ -161,6 +164,10 @@ class NetworkCase(Case):
             object.__setattr__(self, "links", Links.none(self.periods))
         if not self.stores.name:
             object.__setattr__(self, "stores", Stores.none(self.periods))
+        if not self.reserves.name:
+            object.__setattr__(self, "reserves", Reserves.none(self.periods))
+        if not self.reserve_offers.unit:
+            object.__setattr__(self, "reserve_offers", ReserveOffers.none(self.periods))
 
     @property
     def periods(self) -> int:

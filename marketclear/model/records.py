@@ -17,9 +17,22 @@ from marketclear.model.network import (
     NetworkCase,
     Suppliers,
 )
+from marketclear.model.reserves import ReserveOffers, Reserves
 from marketclear.model.stores import Stores
 
-Records = TypeVar("Records", Lines, Suppliers, Consumers, Contracts, Links, Stores, Interfaces, Contingencies)
+Records = TypeVar(
+    "Records",
+    Lines,
+    Suppliers,
+    Consumers,
+    Contracts,
+    Links,
+    Stores,
+    Interfaces,
+    Contingencies,
+    Reserves,
+    ReserveOffers,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +48,7 @@ class Order:
     stores: Integers
     interfaces: Integers
     contingencies: Integers
+    reserves: Integers
 
     @property
     def elements(self) -> Integers:
@@ -88,6 +102,7 @@ def reorder(case: NetworkCase, order: Order) -> NetworkCase:
         contracts=take(case.contracts, order.contracts),
         links=take(case.links, order.links),
         stores=take(case.stores, order.stores),
+        reserves=take(case.reserves, order.reserves),
         interfaces=replace(interfaces, lines=tuple(map(tuple, weights))),
         contingencies=replace(contingencies, lines=tuple(map(tuple, lost))),
     )
@@ -111,6 +126,8 @@ def take_periods(case: NetworkCase, periods: slice) -> NetworkCase:
         stores=edit_columns(case.stores, edit),
         interfaces=edit_columns(case.interfaces, edit),
         reserve=case.reserve[periods],
+        reserves=edit_columns(case.reserves, edit),
+        reserve_offers=edit_columns(case.reserve_offers, edit),
         shed_price=None if case.shed_price is None else case.shed_price[periods],
         surplus_price=None if case.surplus_price is None else case.surplus_price[periods],
     )

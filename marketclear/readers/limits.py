@@ -17,3 +17,4 @@ MAGNITUDE = 1e15  # of a finite number
 FAULTS = 500  # reading stops when so many are known
 
 TOO_DEEP = f"nested beyond the limit of {NESTING} levels"
+RESERVES = 1000

@@ -77,7 +77,8 @@ def test_the_schema_and_the_manual_have_every_key():
         market["title"]: market["properties"] for market in json.loads(clear("schema").stdout)["anyOf"]
     }
     manual = "".join(
-        (ROOT / "docs" / page).read_text("utf-8") for page in ("cases.md", "network.md", "storage.md")
+        (ROOT / "docs" / page).read_text("utf-8")
+        for page in ("cases.md", "network.md", "storage.md", "reserves.md")
     )
     documented = set(re.findall(r"`(\w+)`", manual))
     for kind, spec in SPECS.items():

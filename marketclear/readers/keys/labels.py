@@ -16,6 +16,8 @@ def drop_inactive(draft: Draft, findings: Findings) -> None:
         if "active" in table.columns:
             active = Records(table, findings).flags("active")
             draft.lists[name] = table.only(active.nonzero()[0].tolist())
+            names = (table.get(row, "name") for row in (~active).nonzero()[0].tolist())
+            draft.lists[name].left_out = frozenset(plain_name(name) for name in names if name is not None)
 
 
 def read_tags(table: Table, findings: Findings) -> dict[str, dict[str, str]]:

@@ -1,5 +1,6 @@
 """Typed columns out of a table. A bad value is reported and becomes NaN, which fails no later comparison."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
@@ -12,7 +13,10 @@ from marketclear.readers import limits
 from marketclear.readers.findings import Findings, describe, plain_key, plain_name
 from marketclear.readers.keys.cells import validate_cells
 from marketclear.readers.keys.column import Column
+from marketclear.readers.keys.key import Holds, Key
 from marketclear.readers.keys.table import Table
+
+_ONE_NAME = Key("name", Holds.NAME, "One of a list of names")
 
 
 class Records:
@@ -38,13 +42,33 @@ class Records:
         return texts if "".join(texts).isascii() else list(map(plain_name, texts))
 
     def choice(self, key: str) -> str:
-        """The choice in the first row; by default the first on offer."""
-        choices, written = self.table.keys[key].choices, self.texts(key)[0]
-        chosen = {plain_key(choice): choice for choice in choices}.get(plain_key(written))
-        if written and not chosen:
-            mend = self.findings.suggest(written, choices, f"Use one of: {', '.join(choices)}")
-            self.fault(0, key, f"{describe(written)} is not a choice", mend)
-        return chosen or choices[0]
+        return self.choices(key)[0]
+
+    def choices(self, key: str) -> list[str]:
+        """By default the first on offer."""
+        choices, written = self.table.keys[key].choices, self.texts(key)
+        known = {plain_key(choice): choice for choice in choices}
+        for row, word in enumerate(written):
+            if word and plain_key(word) not in known:
+                mend = self.findings.suggest(word, choices, f"Use one of: {', '.join(choices)}")
+                self.fault(row, key, f"{describe(word)} is not a choice", mend)
+        return [known.get(plain_key(word), choices[0]) for word in written]
+
+    def names(self, row: int, key: str, noun: str) -> list[str | None]:
+        """One name, a list of them, or the keys of a mapping to weights. None for one that is at fault."""
+        cell, own = self.table.get(row, key), self.table.keys[key]
+        if isinstance(cell, dict) and own.holds is not Holds.WEIGHTS:
+            self.fault(row, key, f"expected a list of {noun}s, found {describe(cell)}", "Write [A-B, A-C]")
+            return []
+        cells = [] if cell is None else list(cell) if isinstance(cell, list | dict) else [cell]
+        if None in cells:
+            self.fault(row, key, f"lacks the name of a {noun}", "Name at least one, and leave no gap")
+        written = validate_cells(cells, _ONE_NAME, lambda _, *words: self.fault(row, key, *words))
+        names = [name and plain_name(name) for name in written]
+        for name, count in Counter(filter(None, names)).items():
+            if count > 1:
+                self.fault(row, key, f"names the {noun} {describe(name)} twice", "Name it once")
+        return names
 
     def flags(self, key: str) -> Flags:
         flags, default = self._validate(self._cells(key), key), self.table.keys[key].default

@@ -21,6 +21,7 @@ class Table:
     edits: dict[str, dict[int, Place]] = field(default_factory=dict)  # by key and row
     unreadable: bool = False  # already reported, so nothing in it or missing from it is a further fault
     is_all: bool = False  # written as the word `all`, and so without records
+    left_out: frozenset[str] = frozenset()  # the names of records that are not active
 
     def get(self, row: int, key: str) -> Any:
         return self.columns[key][row] if key in self.columns else None

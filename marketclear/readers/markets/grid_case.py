@@ -1,15 +1,11 @@
 """The lines, links, interfaces and contingencies of a case."""
 
-from dataclasses import replace
-from typing import Any
-
 import numpy as np
 
 from marketclear.model.arrays import Floats
 from marketclear.model.network import Contingencies, Interfaces, Lines, Links
-from marketclear.readers.findings import describe, plain_name
+from marketclear.readers.findings import describe
 from marketclear.readers.keys.cells import validate_cells
-from marketclear.readers.keys.key import Holds
 from marketclear.readers.keys.records import Records
 from marketclear.readers.markets.buses import Buses
 from marketclear.readers.markets.common import unique_names
@@ -98,15 +94,10 @@ class _LineNames:
 
     def __init__(self, records: Records, lines: Lines) -> None:
         self._records, self._key = records, records.table.keys["lines"]
-        self._name_key = replace(self._key, holds=Holds.NAME)
         self._index = {name: line for line, name in enumerate(lines.name)} if records.size else {}
 
     def indices(self, row: int) -> list[int]:
-        cell = self._records.table.get(row, "lines")
-        if isinstance(cell, dict):
-            self._fault(row, f"expected a list of lines, found {describe(cell)}", "Write [A-B, A-C]")
-            return []
-        return [line for line in self._lines(row, cell) if line is not None]
+        return [line for line in self._lines(row) if line is not None]
 
     def weights(self, row: int) -> tuple[tuple[int, float], ...]:
         cell = self._records.table.get(row, "lines")
@@ -115,26 +106,19 @@ class _LineNames:
         if None in cell.values():
             self._fault(row, "a line has no weight", "Give each 1, or -1 to count it in reverse")
         weights = validate_cells(list(cell.values()), self._key, lambda _, *words: self._fault(row, *words))
-        pairs = zip(self._lines(row, list(cell)), weights, strict=True)
+        pairs = zip(self._lines(row), weights, strict=True)
         return tuple((line, weight) for line, weight in pairs if line is not None and weight is not None)
 
-    def _lines(self, row: int, cell: Any) -> list[int | None]:
+    def _lines(self, row: int) -> list[int | None]:
         """None for a name that is at fault."""
-        if cell is None:
-            return []
-        cells = cell if isinstance(cell, list) else [cell]
-        if not cells or None in cells:
+        if self._records.table.get(row, "lines") in ([], {}):
             self._fault(row, "lacks the name of a line", "Name at least one, and leave no gap")
-        written = validate_cells(cells, self._name_key, lambda _, *words: self._fault(row, *words))
-        names, seen = [name and plain_name(name) for name in written], set()
+        names = self._records.names(row, "lines", "line")
         for name in filter(None, names):
             if name not in self._index:
                 mend = self._records.findings.suggest(name, self._index, "Use the name of an active line")
                 self._fault(row, f"unknown line {describe(name)}", mend)
-            elif name in seen:
-                self._fault(row, f"names the line {describe(name)} twice", "Name it once")
-            seen.add(name)
-        return [self._index.get(name) for name in names]
+        return [self._index.get(name or "") for name in names]
 
     def _fault(self, row: int, problem: str, mend: str) -> None:
         self._records.fault(row, "lines", problem, mend)

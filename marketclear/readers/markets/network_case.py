@@ -12,6 +12,7 @@ from marketclear.readers.markets.buses import Buses
 from marketclear.readers.markets.common import CaseRecords, cost_curves, ramps, unique_names
 from marketclear.readers.markets.grid_case import read_contingencies, read_interfaces, read_lines, read_links
 from marketclear.readers.markets.network_keys import PRICE_OF_FRACTION
+from marketclear.readers.markets.reserve_case import read_reserve_offers, read_reserves
 from marketclear.readers.markets.store_case import read_stores
 
 _SLOPE_NOISE = 1e-5  # MATPOWER files round their curves to a few digits
@@ -39,6 +40,7 @@ def build_network(records: CaseRecords, buses: Buses, *other_parties: Records) -
     shed_price, surplus_price = (
         settings.series(key)[0] if settings.given(key)[0] else None for key in ("shed_price", "surplus_price")
     )
+    reserves = read_reserves(lists["reserves"])
     return NetworkCase(
         buses=buses.names,
         shunt=buses.numbers("shunt", 0.0),
@@ -54,6 +56,8 @@ def build_network(records: CaseRecords, buses: Buses, *other_parties: Records) -
         interfaces=read_interfaces(lists["interfaces"], lines),
         links=links,
         stores=read_stores(lists["stores"], buses),
+        reserves=reserves,
+        reserve_offers=read_reserve_offers(records, reserves),
         shed_price=shed_price,
         surplus_price=surplus_price,
         overload_price=float(settings.numbers("overload_price")[0]),

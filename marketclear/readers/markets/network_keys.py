@@ -3,6 +3,7 @@
 from dataclasses import replace
 from math import inf
 
+from marketclear.readers import limits
 from marketclear.readers.keys.key import Holds, Key, ListSpec, by_name, upper_limit
 from marketclear.readers.markets.common_keys import (
     COST_CURVE,
@@ -20,6 +21,7 @@ from marketclear.readers.markets.common_keys import (
     SMALLEST,
     case_spec,
 )
+from marketclear.readers.markets.reserve_keys import OFFER, PRODUCT
 from marketclear.readers.markets.store_keys import STORE
 
 PRICE_OF_FRACTION = {
@@ -126,6 +128,8 @@ NETWORK_LISTS = (
     ListSpec("consumers", "Loads, fixed or partly dispatchable", _CONSUMER),
     ListSpec("contracts", "Bilateral contracts", _CONTRACT),
     ListSpec("stores", "Batteries, pumped storage and reservoirs", STORE),
+    ListSpec("reserves", "Reserve products", PRODUCT, most=limits.RESERVES),
+    ListSpec("reserve_offers", "Who may hold each reserve product, and at what price", OFFER),
     ListSpec("links", "DC lines, and exchanges between zones", _LINK),
     ListSpec("interfaces", "Bounds on weighted sums of flows", _INTERFACE),
     ListSpec("contingencies", "Outages to ride out", _CONTINGENCY, bare_names=True, takes_all=True),

@@ -62,9 +62,9 @@ def _value(value: Any, key: Key) -> Any:
     if isinstance(value, datetime):
         return value.isoformat()
     if key.holds in (Holds.NAME, Holds.TEXT):
-        return value or None
+        return None if value in ("", *key.choices[:1]) else value
     if key.holds in (Holds.NAMES, Holds.WEIGHTS):
-        return value
+        return (list(value) if isinstance(value, tuple) else value) or None
     if key.holds is Holds.FLAG:
         return None if bool(value) == bool(key.default) else bool(value)
     if key.holds is Holds.PAIRS:
