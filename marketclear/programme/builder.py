@@ -40,6 +40,16 @@ class Builder:
             self._columns = [np.concatenate(self._columns, axis=1)]
         return Columns(*self._columns[0])
 
+    @property
+    def row_bounds(self) -> Floats:
+        """The lower and the upper."""
+        return np.concatenate(self._rows, axis=1)
+
+    @property
+    def terms(self) -> list[np.ndarray]:
+        """The row, column and coefficient of each."""
+        return [np.concatenate(part) for part in zip(*self._terms, strict=True)]
+
     def add_columns(
         self,
         where: Flags,
@@ -67,8 +77,8 @@ class Builder:
     def reduce(self, priced_rows: Integers | None = None) -> SparseModel:
         """The model to solve. `priced_rows` stay, whether or not they can bind."""
         lower, upper, cost, bend, integer, _ = self.columns
-        row_lower, row_upper = np.concatenate(self._rows, axis=1)
-        rows, columns, values = (np.concatenate(part) for part in zip(*self._terms, strict=True))
+        row_lower, row_upper = self.row_bounds
+        rows, columns, values = self.terms
 
         def row_sums(terms: Floats) -> Floats:
             return sums_by(rows, terms, len(row_lower))

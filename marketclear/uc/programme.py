@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from marketclear.highs.linear import Optimum
 from marketclear.highs.sparse_model import SparseModel
 from marketclear.model.arrays import Flags, Floats, Integers, sums_by
 from marketclear.participants.kind import PORTS, Block, Scope, Terms
@@ -28,6 +29,15 @@ class Mix(NamedTuple):
     missing: Floats  # MW that each row lacks, or has too many if negative
 
 
+class Master(NamedTuple):
+    """A solved programme, kept for the schedules of its mix and for the ranges of its prices."""
+
+    programme: "Programme"
+    model: SparseModel
+    priced: Integers  # where the market's rows stand in the model
+    optimum: Optimum
+
+
 class _Placed(NamedTuple):
     bidders: Integers
     columns: slice
@@ -39,7 +49,7 @@ class Programme:
 
     def __init__(self, market: Market, designs: Integers, rows: Rows) -> None:
         self.model, self._market, self._designs, self._rows = Builder(), market, designs, rows
-        self._blocks: list[_Placed] = []
+        self.blocks: list[_Placed] = []
         self._slack = Terms.of((designs[:0], designs[:0], 0.0))
 
     @staticmethod
@@ -62,7 +72,7 @@ class Programme:
     def add_block(self, bidders: Integers, write: Callable[[Builder], Block]) -> None:
         first = self.model.size
         block = write(self.model)
-        self._blocks.append(_Placed(bidders, slice(first, self.model.size), block))
+        self.blocks.append(_Placed(bidders, slice(first, self.model.size), block))
 
     def join(self, taken: Floats, cells: Cells) -> None:
         """Adds the offers and the rows. Of the offers, the `cells` are open and the rest is `taken`."""
@@ -71,7 +81,7 @@ class Programme:
         self._offered = model.add_columns(
             everywhere(cells.offer), offers.lower[cells], offers.upper[cells], offers.price[cells]
         )
-        node, period, column, amount = self._deliveries()
+        node, period, column, amount = self.deliveries()
         lower, upper = model.columns[:2]
         is_fixed = lower[column] == upper[column]
         fixed = sums_by(
@@ -103,7 +113,7 @@ class Programme:
     def values_for(self, on: Flags) -> Floats:
         """Those of the columns that say a commitment, and NaN for the others."""
         values = np.full(self.model.size, np.nan)
-        for bidders, _, block in self._blocks:
+        for bidders, _, block in self.blocks:
             values[block.on.columns] = on[bidders].ravel()[block.on.places]
         return values
 
@@ -118,7 +128,7 @@ class Programme:
         running, quantity = np.zeros((count, periods)), np.zeros((count, PORTS, periods))
         costs, guessed = np.zeros((2, count))
         spent, owner = (columns.cost + columns.bend * values) * values, columns.owner.astype(np.int64)
-        for bidders, own, block in self._blocks:
+        for bidders, own, block in self.blocks:
             running[bidders] = block.on.read(values, len(bidders), periods)
             quantity[bidders] = block.quantity.read(values, len(bidders), PORTS, periods)
             if block.curves:
@@ -133,14 +143,14 @@ class Programme:
         missing = self._slack.read(values, len(self._rows))
         return Mix(running, quantity, costs, guessed, taken, cost, self._rows, missing)
 
-    def _deliveries(self) -> list[np.ndarray]:
+    def deliveries(self) -> list[np.ndarray]:
         """The node, period, column and amount of each."""
         market, offers, (offer, period) = self._market, self._market.offers, self._cells
         parts = [
             (offers.node[offer], period, self._offered, np.ones(len(offer))),
             (offers.far_node[offer], period, self._offered, offers.far_share[offer]),
         ]
-        for bidders, _, block in self._blocks:
+        for bidders, _, block in self.blocks:
             port, period = np.divmod(block.quantity.places, market.periods)
             parts.append((market.nodes[self._designs[bidders]].ravel()[port], period, *block.quantity[1:]))
         return [np.concatenate(column) for column in zip(*parts, strict=True)]

@@ -83,6 +83,7 @@ class StoreHull:
         return Block(
             joined([quantity, Terms.of((arcs.store * PORTS * periods + arcs.period, arcs.column, power))]),
             joined([on, Terms.of((arcs.store * periods + arcs.period, arcs.column, is_on))]),
+            shares=np.append(share[is_mixed], arcs.column),
         )
 
     def note(self, values: Floats) -> None:

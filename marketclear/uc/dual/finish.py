@@ -21,7 +21,7 @@ from marketclear.programme.least_prices import least_prices
 from marketclear.uc.dual.box import bounds_around, widths_for
 from marketclear.uc.dual.function import Evaluation, evaluation, require_bounded
 from marketclear.uc.market import Market
-from marketclear.uc.programme import Mix, Programme
+from marketclear.uc.programme import Master, Mix, Programme
 from marketclear.uc.rows import Rows, revenues
 
 IMBALANCE = 1e-7  # MW that count as none
@@ -65,6 +65,7 @@ class Finish:
         self.best = self._ask(self._expected)
         self.upper_bound = inf
         self.mix: Mix | None = None
+        self.master: Master | None = None  # of which `mix` is the optimum
         self.done = False
         self._width = np.maximum(width, np.full(len(self.rows), _LEAST_WIDTH)) * market.price_scale
         self._has_choices = self._explores = bool((bidders.required == FREE).any())
@@ -150,7 +151,7 @@ class Finish:
         optimum = solve_by_merit_order(model, priced[~rows.one_sided]) or solve_continuous(
             model, market.price_scale, watch
         )
-        values = model.expand(optimum.values)
+        values, self.master = model.expand(optimum.values), Master(programme, model, priced, optimum)
         for _, hull in self._hulls:
             hull.note(values)
 

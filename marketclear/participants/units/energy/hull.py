@@ -69,7 +69,7 @@ class CopyHull:
                 (bidder[row] * width + place, column_of[terms.columns], terms.amounts * factor[terms.columns])
             )
 
-        return Block(scaled(block.quantity, PORTS * on.shape[1]), scaled(block.on, on.shape[1]))
+        return Block(scaled(block.quantity, PORTS * on.shape[1]), scaled(block.on, on.shape[1]), None, shares)
 
     def note(self, values: Floats) -> None:
         """Its columns are exact as they are."""

@@ -44,10 +44,11 @@ class RunHull:
         cells, stretch = stretches.cells, np.repeat(np.arange(len(stretches.lengths)), stretches.lengths)
         stage = fleet.stage_at(bidders.designs[cells.bidder], cells.period)
         base_cost = fleet.cost_in(stage, cells.base)
+        first_share = model.size
         flows, forced = add_flows(
             model, fleet, bidders, stretches, sums_by(stretch, base_cost, len(stretches.lengths)), self._rests
         )
-        flow, forced = flows[stretch], forced[stretch]
+        flow, forced, shares = flows[stretch], forced[stretch], np.arange(first_share, model.size)
         self._written = flow, stretches.cell_of_runs
 
         expected = self._known.expected_flows(stretches.cell_of_runs, len(flow))
@@ -66,7 +67,7 @@ class RunHull:
         )
         curved = (bend > 0.0) & ~forced[cell]
         curves = Curves(output[curved], flow[cell][curved], bend[curved])
-        return Block(quantity, Terms.of((cells.bidder * periods + cells.period, flow, 1.0)), curves)
+        return Block(quantity, Terms.of((cells.bidder * periods + cells.period, flow, 1.0)), curves, shares)
 
     def note(self, values: Floats) -> None:
         flow, cell_of_runs = self._written
