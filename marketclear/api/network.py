@@ -10,6 +10,7 @@ from marketclear.model.progress import ProgressCallback, ignore_progress
 from marketclear.model.result import Result
 from marketclear.network.clearing import clear
 from marketclear.network.options import Method, check_options
+from marketclear.network.outcome import Outcome
 from marketclear.network.settlement import network_schedule, nodal_prices
 from marketclear.pricing.settlement import Terms, draw_up
 from marketclear.report.labels import labelled
@@ -21,6 +22,7 @@ from marketclear.report.network_tables import (
 )
 from marketclear.report.nodal_books import NodalAccounts
 from marketclear.report.penalty_notes import penalty_warnings
+from marketclear.report.rights_table import with_rights
 from marketclear.verify.check import require_valid
 
 
@@ -48,22 +50,30 @@ def clear_network(
     asked = Method(solver, newton)
     with threadpool_limits(1):
         clearing = clear(case, dc_model, asked, progress)
-        parties, schedule = Parties(case), network_schedule(case, clearing.outcome)
-        placed = parties.place(schedule, clearing.outcome.counterflow)
-        settlement = draw_up(placed, "dual", Terms(nodal_prices(clearing.outcome)))
-        accounts = NodalAccounts(parties, schedule, settlement)
-        tables = network_tables(case, clearing.outcome, accounts, dc_model)
-        used, warnings = clearing.method, case.warnings + clearing.warnings
-        warnings += (*penalty_warnings(case, schedule), *counterflow_warnings(case, clearing.outcome))
-        warnings += tuple(overlap_warnings(case, clearing.outcome))
-        summary = network_summary(case, accounts) | {
-            "dc_model": dc_model,
+        settled = settled_network(case, clearing.outcome, dc_model)
+        used, warnings = clearing.method, case.warnings + clearing.warnings + settled.warnings
+        summary = settled.summary | {
             "solver": used.solver,
             "newton": used.newton if used.solver == "ipm" else "none",
         }
         if used != asked:
             summary["fallback"] = fallback = f"{asked} did not converge, so {used} cleared the case"
             warnings += (fallback,)
-        result = Result(summary, tables, warnings)
+        result = Result(summary, settled.details, warnings)
         require_valid(case, result)
     return labelled(case, result)
+
+
+def settled_network(case: NetworkCase, outcome: Outcome, dc_model: str) -> Result:
+    """The tables and books of an outcome, with no word of how it was found."""
+    parties, schedule = Parties(case), network_schedule(case, outcome)
+    settlement = draw_up(parties.place(schedule, outcome.counterflow), "dual", Terms(nodal_prices(outcome)))
+    accounts = NodalAccounts(parties, schedule, settlement)
+    summary = network_summary(case, accounts) | {"dc_model": dc_model}
+    warnings = (
+        *penalty_warnings(case, schedule),
+        *counterflow_warnings(case, outcome),
+        *overlap_warnings(case, outcome),
+    )
+    tables = network_tables(case, outcome, accounts, dc_model)
+    return with_rights(Result(summary, tables, warnings), case, settlement)

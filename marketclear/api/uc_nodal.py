@@ -7,6 +7,7 @@ from marketclear.grid.limits import Limits
 from marketclear.model.network import NetworkCase
 from marketclear.model.pool import NetworkPool
 from marketclear.model.result import Table
+from marketclear.model.uc import UcCase
 from marketclear.pricing.nodal import NodalPool
 from marketclear.report.penalty_notes import penalty_warnings
 from marketclear.report.uc_network_tables import (
@@ -24,8 +25,8 @@ def nodal_prices(clearing: Clearing, network: NetworkCase) -> tuple[dict[str, Ta
     return priced_tables(limits, clearing.dual_prices), limits.warnings
 
 
-def nodal_books(clearing: Clearing, network: NetworkCase, solved: NetworkPool, rule: str) -> Books:
-    pool = NodalPool(clearing.case, Limits(network, clearing.options.dc_model), solved)
+def nodal_books(case: UcCase, network: NetworkCase, solved: NetworkPool, rule: str, dc_model: str) -> Books:
+    pool = NodalPool(case, Limits(network, dc_model), solved)
     settlement = pool.settle(rule)
     payments, tables = settled_summary(pool, settlement), settled_tables(pool, settlement)
     warnings = (*pool.limits.warnings, *penalty_warnings(network, pool.network_schedule))

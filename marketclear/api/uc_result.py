@@ -21,6 +21,7 @@ from marketclear.pricing.names import (
 )
 from marketclear.pricing.rules import settle
 from marketclear.report.pool_tables import comparison_tables, payment_summary
+from marketclear.report.rights_table import with_rights
 from marketclear.report.uc_tables import (
     convergence_table,
     dual_prices_table,
@@ -75,21 +76,37 @@ def settled_result(
     watch: Watch | None = None,
 ) -> Result:
     """`pool` is a `NetworkPool` if the case has a network."""
-    case, warnings, watch = clearing.case, list(uc_warnings(clearing)), watch or Watch()
+    watch, dc_model = watch or Watch(), clearing.options.dc_model
+    books = settled_pool(clearing.case, pool, rule, dc_model, compare, threads, watch)
+    compared = {name: books.details.pop(name) for name in ("comparison", "rule_prices") if compare}
+    tables = books.details | {"convergence": convergence_table(clearing)} | compared
+    warnings = dict.fromkeys((*uc_warnings(clearing), *books.warnings))
+    return Result(uc_summary(clearing, books.summary), tables, tuple(warnings))
+
+
+def settled_pool(
+    case: UcCase,
+    pool: Pool | NetworkPool,
+    rule: str,
+    dc_model: str,
+    compare: bool,
+    threads: int,
+    watch: Watch,
+) -> Result:
+    """The tables and books of a schedule, with no word of how it was found."""
     if case.network is None:
         books = _one_bus_books(cast(Pool, pool), rule)
     else:
         from marketclear.api.uc_nodal import nodal_books
 
         watch.report(Progress("settling"))
-        books = nodal_books(clearing, case.network, cast(NetworkPool, pool), rule)
-    tables = books.tables | {"convergence": convergence_table(clearing)}
-    warnings += books.warnings
+        books = nodal_books(case, case.network, cast(NetworkPool, pool), rule, dc_model)
+    tables, warnings = books.tables, books.warnings
     if compare:
         comparison = _compare(rules_of(case), books, threads, watch)
-        tables |= books.comparison_tables(comparison.outcomes)
+        tables = tables | books.comparison_tables(comparison.outcomes)
         warnings += comparison.warnings
-    return Result(uc_summary(clearing, books.payments), tables, tuple(dict.fromkeys(warnings)))
+    return with_rights(Result(books.payments, tables, warnings), case.network, books.settlement)
 
 
 def _one_bus_books(pool: Pool, rule: str) -> Books:

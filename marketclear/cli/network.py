@@ -68,4 +68,5 @@ def _tables(case: Any) -> list[str]:
         "payments",
         *["storage"] * bool(case.stores.name),
         *["limits"] * (not case.is_plain),
+        *["rights"] * bool(case.rights.name),
     ]

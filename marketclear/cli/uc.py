@@ -116,6 +116,7 @@ def command(case: Path, output: Output, **options: Any) -> None:
             return ["summary", "prices", *["limits"] * has_buses]
         of_network = ["payments"] * (network is not None) + ["flows", "limits"] * has_buses
         of_network += ["storage"] * (network is not None and bool(network.stores.name))
+        of_network += ["rights"] * (network is not None and bool(network.rights.name))
         return [*pool_tables(options["compare"]), *of_network, "convergence"]
 
     clear_market(case, "uc", options, output, tables)

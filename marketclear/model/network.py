@@ -12,6 +12,7 @@ import numpy as np
 from marketclear.model.arrays import CostCurve, Floats, Integers
 from marketclear.model.case import Case
 from marketclear.model.reserves import ReserveOffers, Reserves
+from marketclear.model.rights import Rights
 from marketclear.model.stores import Stores
 
 ONLY_BUS = "system"
@@ -152,6 +153,7 @@ class NetworkCase(Case):
     stores: Stores = field(default_factory=Stores.none)
     reserves: Reserves = field(default_factory=Reserves.none)
     reserve_offers: ReserveOffers = field(default_factory=ReserveOffers.none)
+    rights: Rights = field(default_factory=Rights.none)  # only settled, so no solver reorders them
     shed_price: Floats | None = None  # $/MWh by period, at which each consumer's fixed demand may go unserved
     surplus_price: Floats | None = None  # $/MWh by period, at which any bus may spill any amount
     overload_price: float = inf  # $/MWh of a line's or an interface's largest excess in a period

@@ -36,6 +36,9 @@ class Unit:
     min_down_hours: float = 0.0
     initial_hours: float = -inf  # positive: on for so long; negative: off
     initial_power: float | None = None  # None: the first p_min when on
+    # No keys. A window of a longer case needs them, since they decide whether the unit may stop at once.
+    initial_reserve: float = 0.0  # MW that it held before period 1, and that count in `shutdown_limit`
+    initial_p_min_change: float = 0.0  # MW by which p_min rises into period 1
     ramp_up: float = inf  # MW/h, on output plus reserve
     ramp_down: float = inf  # MW/h, on output
     ramp_across_starts: bool = True  # a run also begins and ends within a ramp of p_min

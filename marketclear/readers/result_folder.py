@@ -16,7 +16,7 @@ from marketclear.verify.breach import Breach
 
 # Columns and summary keys that hold names, so that a bus called 007 stays text.
 _NAMES = frozenset({"bus", "case", "from", "key", "line", "name", "rule", "time", "to", "unit", "value"})
-_NAMES_IN_TABLE = frozenset({("limits", "limit"), ("limits", "outage")})
+_NAMES_IN_TABLE = frozenset({("rights", "right"), ("limits", "limit"), ("limits", "outage")})
 _TABLE_NAME = re.compile(r"[\w-]+")
 
 

@@ -13,7 +13,7 @@ from marketclear.model.result import Table
 from marketclear.verify.sheet import as_numbers
 
 # The first of these that a table has names its rows, together with any of the counters.
-_SUBJECTS = ("unit", "line", "bus", "rule", "case")
+_SUBJECTS = ("unit", "line", "bus", "rule", "case", "right")
 _COUNTERS = ("period", "solution", "round")
 _FURTHER_KEYS = {"limits": ("limit", "outage"), "rule_prices": ("rule",)}
 

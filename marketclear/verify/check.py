@@ -11,6 +11,7 @@ from marketclear.model.result import Result
 from marketclear.verify.auction import check_auction
 from marketclear.verify.breach import Breach, MalformedResultError
 from marketclear.verify.network import check_network
+from marketclear.verify.rights import check_rights
 from marketclear.verify.sheet import Sheet, open_summary
 from marketclear.verify.times import time_breaches
 from marketclear.verify.uc import check_uc
@@ -31,6 +32,7 @@ def find_breaches(case: Case, result: Result) -> list[Breach]:
         summary.choice("kind", [case.kind])
         with np.errstate(all="ignore"):  # absent limits are infinite, and tampered cells may overflow
             _CHECKS[case.kind](case, result, summary)
+            check_rights(case, result, summary)
     except MalformedResultError as error:
         breaches.extend(error.breaches)
     return [*breaches, *time_breaches(case, result)]

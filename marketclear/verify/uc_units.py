@@ -74,14 +74,15 @@ class UnitSchedule:
 
         initial = np.array([_initial_power(unit) for unit in self.units])
         limit, with_reserve = self.field("shutdown_limit"), self.field("reserve_in_shutdown_limit") > 0
+        offered_before = offered.lagged(initial + self.field("initial_reserve")[:, 0])
         for what, amount, stops in (
-            ("power plus reserve before the stop", offered, self.stops & with_reserve),
-            ("power before the stop", self.power, self.stops & ~with_reserve),
+            ("power plus reserve before the stop", offered_before, self.stops & with_reserve),
+            ("power before the stop", self.power.lagged(initial), self.stops & ~with_reserve),
         ):
-            audit.at_most(what, amount.lagged(initial), limit, "shutdown_limit", stops)
+            audit.at_most(what, amount, limit, "shutdown_limit", stops)
 
         # A start counts as a rise from p_min, and a stop as a fall to the p_min of the period before.
-        last_p_min = np.column_stack([p_min[:, :1], p_min[:, :-1]])
+        last_p_min = np.column_stack([p_min[:, :1] - self.field("initial_p_min_change"), p_min[:, :-1]])
         rise = self.power - self.power.lagged(initial) - p_min * self.starts + last_p_min * self.stops
         ramped = (self.field("ramp_across_starts") > 0) | (self.on & self.was_on)
         ramp_up, ramp_down = self.field("ramp_up") * self.hours, self.field("ramp_down") * self.hours

@@ -78,7 +78,7 @@ def test_the_schema_and_the_manual_have_every_key():
     }
     manual = "".join(
         (ROOT / "docs" / page).read_text("utf-8")
-        for page in ("cases.md", "network.md", "storage.md", "reserves.md")
+        for page in ("cases.md", "network.md", "storage.md", "reserves.md", "rights.md")
     )
     documented = set(re.findall(r"`(\w+)`", manual))
     for kind, spec in SPECS.items():

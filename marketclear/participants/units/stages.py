@@ -64,7 +64,10 @@ def stages_of(unit: Unit, setting: Setting) -> Stages:
         )
         limits.append((offer.p_min, headroom, ramp_up, ramp_down, *caps, len(costs[-1]), *binds))
         floor, room_before, ramped = offer.p_min, headroom, ramped or any(binds)
-    may_stop = initial - first.p_min <= min(shutdown_limit - first.p_min, last_fall) + DUST
+    may_stop = initial - first.p_min <= DUST + min(
+        shutdown_limit - first.p_min - scale * unit.initial_reserve,
+        last_fall - scale * unit.initial_p_min_change,
+    )
     steady = first.p_min <= initial <= first.p_max and all(
         (offer.p_min, offer.p_max, offer.curve) == (first.p_min, first.p_max, first.curve) for offer in offers
     )

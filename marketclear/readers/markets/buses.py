@@ -28,7 +28,8 @@ class Buses:
         if self._listed.size:
             named = tuple(unique_names(self._listed)[0])
         else:
-            named = tuple(sorted(set().union(*self._used.values()) - {""}, key=_natural_order))
+            joined = [names for (of, _), names in self._used.items() if of is not records.lists["rights"]]
+            named = tuple(sorted(set().union(*joined) - {""}, key=_natural_order))
         self.are_named, self.names = bool(named), named or (ONLY_BUS,)
         self._index = {name: index for index, name in enumerate(named)} or {"": 0}
 
@@ -47,7 +48,7 @@ class Buses:
         return indices
 
     def ends(self, records: Records, noun: str) -> tuple[Integers, Integers]:
-        """Of lines or links. One without a name is named after them."""
+        """Of lines, links or rights. One without a name is named after them."""
         from_bus, to_bus = self.indices(records, "from"), self.indices(records, "to")
         for row in records.rows((from_bus == to_bus) & (from_bus >= 0) & self.are_named):
             problem = f"the {noun} starts and ends at bus {describe(self.names[to_bus[row]])}"

@@ -13,6 +13,7 @@ from marketclear.readers.markets.common import CaseRecords, cost_curves, ramps, 
 from marketclear.readers.markets.grid_case import read_contingencies, read_interfaces, read_lines, read_links
 from marketclear.readers.markets.network_keys import PRICE_OF_FRACTION
 from marketclear.readers.markets.reserve_case import read_reserve_offers, read_reserves
+from marketclear.readers.markets.rights import read_rights
 from marketclear.readers.markets.store_case import read_stores
 
 _SLOPE_NOISE = 1e-5  # MATPOWER files round their curves to a few digits
@@ -58,6 +59,7 @@ def build_network(records: CaseRecords, buses: Buses, *other_parties: Records) -
         stores=read_stores(lists["stores"], buses),
         reserves=reserves,
         reserve_offers=read_reserve_offers(records, reserves),
+        rights=read_rights(lists["rights"], buses),
         shed_price=shed_price,
         surplus_price=surplus_price,
         overload_price=float(settings.numbers("overload_price")[0]),

@@ -22,6 +22,7 @@ from marketclear.readers.markets.common_keys import (
     case_spec,
 )
 from marketclear.readers.markets.reserve_keys import OFFER, PRODUCT
+from marketclear.readers.markets.rights import RIGHT
 from marketclear.readers.markets.store_keys import STORE
 
 PRICE_OF_FRACTION = {
@@ -133,6 +134,7 @@ NETWORK_LISTS = (
     ListSpec("links", "DC lines, and exchanges between zones", _LINK),
     ListSpec("interfaces", "Bounds on weighted sums of flows", _INTERFACE),
     ListSpec("contingencies", "Outages to ride out", _CONTINGENCY, bare_names=True, takes_all=True),
+    ListSpec("rights", "Transmission rights, paid from the congestion rent", RIGHT),
 )
 
 NETWORK = case_spec("network", (PLAIN_DEMAND, *NETWORK_SETTINGS, *RESERVE), *NETWORK_LISTS)

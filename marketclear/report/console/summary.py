@@ -19,6 +19,8 @@ _PAYMENTS = (
     "lost_opportunity",
     "system_lost_opportunity",
     "congestion_rent",
+    "rights_due",
+    "rights_shortfall",
     "overpayment",
 )
 _NOT_LISTED = ("kind", "name", "demand_from")
