@@ -1,7 +1,8 @@
 """What the market asks of a kind of participant that plans its whole horizon.
 
-Such a participant delivers at two *ports*, each a *node* with a price of its own: a bus, or the reserve.
+Such a participant delivers at *ports*, each a *node* with a price of its own: a bus, or a reserve.
 Node prices are [node, period], in $/MW for a period. Quantities are [row, port, period], in MW.
+A kind answers with its own number of ports, and may be handed quantities with more, which are zero.
 Whatever it has to decide discretely is one flag a period, `on`.
 """
 
@@ -16,7 +17,7 @@ from marketclear.model.errors import Imbalance
 from marketclear.model.watch import Watch
 from marketclear.programme.builder import Builder, present_terms
 
-PORTS = 2
+PORTS = 2  # that every kind has. Any more are for reserve products
 # What is required of a participant in a period.
 FREE, OFF, ON = -1, 0, 1
 Requirements = NDArray[np.int8]
@@ -92,6 +93,7 @@ class Block(NamedTuple):
     quantity: Terms  # [bidder, port, period]
     on: Terms  # [bidder, period]
     curves: Curves | None = None
+    ports: int = PORTS
     # In a hull that mixes commitments: the columns that say how much of a bidder takes each way. The rows
     # that hold nothing else make them a flow, and any other column shares a row with the one that scales it.
     shares: Integers | None = None
@@ -193,5 +195,5 @@ def grid_places(rows: Integers, periods: int) -> Integers:
     return rows[:, None] * periods + np.arange(periods)
 
 
-def port_places(rows: Integers, port: int, periods: int) -> Integers:
-    return grid_places(rows * PORTS + port, periods)
+def port_places(rows: Integers, port: int, periods: int, ports: int = PORTS) -> Integers:
+    return grid_places(rows * ports + port, periods)

@@ -8,7 +8,7 @@ import numpy as np
 from marketclear.highs.linear import LinearSolver
 from marketclear.model.arrays import Flags, Floats, Integers, sums_by
 from marketclear.model.watch import Watch
-from marketclear.participants.kind import PORTS, Bidders, Block, PriceRange, Responses, Terms
+from marketclear.participants.kind import Bidders, Block, PriceRange, Responses, Terms
 from marketclear.programme.builder import Builder, everywhere
 from marketclear.programme.continuous import solve_continuous
 
@@ -67,7 +67,7 @@ class ProgrammedBidders:
         self._moves |= moved
         responses = Responses(
             self._block.on.read(values, count, periods) > 0.5,
-            terms.read(values, count, PORTS, periods),
+            terms.read(values, count, self._block.ports, periods),
             sums_by(self._owner, (revenue - columns.cost - columns.bend * values) * values, count),
         )
         return responses, np.bincount(self._owner[moved], minlength=count) > 0
@@ -95,7 +95,7 @@ class ProgrammedBidders:
             Terms(terms.places, columns[terms.columns], terms.amounts * size[terms.columns])
             for terms in (self._block.quantity, self._block.on)
         )
-        return Block(quantity, on)
+        return Block(quantity, on, ports=self._block.ports)
 
     def note(self, values: Floats) -> None:
         """Its columns are exact as they are."""

@@ -114,7 +114,7 @@ def holders_of(
     limits += np.where(
         more, "capacity", np.where(sales.lower[:, period] > 0.0, "minimum output", "")
     ).tolist()
-    nodes = np.vstack([market.nodes[market.design_of_member], np.column_stack([sales.node, sales.node])])
+    nodes = np.vstack([market.nodes[market.design_of_member], market.port_nodes(sales.node[:, None])])
     for party, limit, ports in zip(np.append(market.party, sales.party), limits, nodes, strict=True):
         if limit and (buses is None or np.isin(ports, buses).any()):
             holders[limit].append(assembly.names[party])

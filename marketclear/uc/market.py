@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from marketclear.model.arrays import Flags, Floats, Integers, rows_of
-from marketclear.participants.kind import PORTS, Bidders, Kind, Responses
+from marketclear.participants.kind import Bidders, Kind, Responses
 from marketclear.participants.offers import Offers
 from marketclear.participants.setting import Setting
 from marketclear.uc.rows import Rows, deliveries
@@ -45,9 +45,11 @@ class Market:
         self.node_count = rows.weights.shape[1]
         self.listed_offers, (self.offers, self.pool_of_offer) = offers, offers.pooled()
         self.parts = list(_parts(kinds))
-        count, self.nodes, required, self.capacity = (
+        self.ports = max(kind.nodes.shape[1] for kind in kinds)
+        self.nodes = np.concatenate([self.port_nodes(kind.nodes) for kind in kinds])
+        count, required, self.capacity = (
             np.concatenate([getattr(kind, name) for kind in kinds])
-            for name in ("count", "nodes", "required", "capacity")
+            for name in ("count", "required", "capacity")
         )
         self.bidders = Bidders(np.arange(len(count)), count, required)
         self.design_of_member = np.repeat(self.bidders.designs, count)
@@ -65,6 +67,10 @@ class Market:
     @property
     def has_later_rows(self) -> bool:
         return self._later_rows is not None
+
+    def port_nodes(self, nodes: Integers) -> Integers:
+        """With as many ports as the market has. Nothing is delivered at those that are added."""
+        return nodes[:, np.minimum(np.arange(self.ports), nodes.shape[1] - 1)]
 
     def with_offers(self, offers: Offers) -> "Market":
         """The same market, with other bounds on its pooled offers."""
@@ -90,16 +96,17 @@ class Market:
 
     def gathered(self, answers: Sequence[tuple[Integers, Responses]]) -> Responses:
         """The responses for some rows each, as one."""
-        if len(answers) == 1:
+        if len(answers) == 1 and answers[0][1].quantity.shape[1] == self.ports:
             return answers[0][1]
         count = sum(len(rows) for rows, _ in answers)
         whole = Responses(
             np.zeros((count, self.periods), dtype=bool),
-            np.zeros((count, PORTS, self.periods)),
+            np.zeros((count, self.ports, self.periods)),
             np.zeros(count),
         )
         for rows, responses in answers:
-            whole.on[rows], whole.quantity[rows], whole.profit[rows] = responses
+            ports = responses.quantity.shape[1]
+            whole.on[rows], whole.quantity[rows, :ports], whole.profit[rows] = responses
         return whole
 
     def committed(self, on: Flags) -> Bidders:

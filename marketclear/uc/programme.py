@@ -9,7 +9,7 @@ import numpy as np
 from marketclear.highs.linear import Optimum
 from marketclear.highs.sparse_model import SparseModel
 from marketclear.model.arrays import Flags, Floats, Integers, sums_by
-from marketclear.participants.kind import PORTS, Block, Scope, Terms
+from marketclear.participants.kind import Block, Scope, Terms
 from marketclear.participants.offers import Cells
 from marketclear.programme.builder import Builder, everywhere
 from marketclear.uc.market import Market
@@ -125,12 +125,12 @@ class Programme:
     def read(self, values: Floats) -> Mix:
         """For values of all columns."""
         count, periods, columns = len(self._designs), self._market.periods, self.model.columns
-        running, quantity = np.zeros((count, periods)), np.zeros((count, PORTS, periods))
+        running, quantity = np.zeros((count, periods)), np.zeros((count, self._market.ports, periods))
         costs, guessed = np.zeros((2, count))
         spent, owner = (columns.cost + columns.bend * values) * values, columns.owner.astype(np.int64)
         for bidders, own, block in self.blocks:
             running[bidders] = block.on.read(values, len(bidders), periods)
-            quantity[bidders] = block.quantity.read(values, len(bidders), PORTS, periods)
+            quantity[bidders, : block.ports] = block.quantity.read(values, len(bidders), block.ports, periods)
             if block.curves:
                 curved, levels, bend = block.curves
                 true_cost = bend * values[curved] ** 2 / np.maximum(values[levels], 1e-9)
@@ -152,5 +152,6 @@ class Programme:
         ]
         for bidders, _, block in self.blocks:
             port, period = np.divmod(block.quantity.places, market.periods)
-            parts.append((market.nodes[self._designs[bidders]].ravel()[port], period, *block.quantity[1:]))
+            nodes = market.nodes[self._designs[bidders], : block.ports]
+            parts.append((nodes.ravel()[port], period, *block.quantity[1:]))
         return [np.concatenate(column) for column in zip(*parts, strict=True)]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from marketclear.model.arrays import Flags, Floats, Integers
-from marketclear.participants.kind import FREE, Bidders, Responses
+from marketclear.participants.kind import FREE, PORTS, Bidders, Responses
 from marketclear.participants.units.fleet import Fleet
 from marketclear.participants.units.response.oracle import Oracle
 
@@ -29,7 +29,7 @@ class Screen:
         gentle = (stages["start_cap"] <= stages["ramp_up"]) & (stages["stop_output"] <= stages["ramp_down"])
         gentle &= self._fleet.limits["steady"][bidders.designs]
         rows = np.flatnonzero(suspect & gentle & whole.on.all(axis=1))
-        designs, (power, reserve) = bidders.designs[rows], whole.quantity[rows].transpose(1, 0, 2)
+        designs, (power, reserve) = bidders.designs[rows], whole.quantity[rows, :PORTS].transpose(1, 0, 2)
         own_prices = prices[self._fleet.limits["bus"][designs]], prices[self._reserve_node]
         suspect[rows] = _outage_may_pay(self._fleet, designs, power, reserve, own_prices)
         return suspect

@@ -37,7 +37,10 @@ class CutMaster:
         has_choice, open_cuts = per_bidder > 1, np.flatnonzero(self._is_open)
         differences = rows.differences(
             np.vstack(
-                [cuts.nodes[firsts[has_choice]], np.column_stack([offers.node, offers.far_node])[cells.offer]]
+                [
+                    cuts.nodes[firsts[has_choice]],
+                    market.port_nodes(np.column_stack([offers.node, offers.far_node])[cells.offer]),
+                ]
             ),
             np.concatenate([cuts.quantity[open_cuts], offered.reshape(-1, *offered.shape[2:])]),
             np.cumsum(np.concatenate([[0], per_bidder[has_choice], np.full(count, 2)])),

@@ -64,9 +64,9 @@ def committed_finish(market: Market, on: Flags, near: Evaluation, watch: Watch) 
 
 
 def schedule_of(market: Market, on: Flags, quantity: Floats, taken: Floats, point: Evaluation) -> Schedule:
-    quantity = np.concatenate(
-        [kind.tidy(on[members], quantity[members]) for kind, _, members in market.parts]
-    )
+    rough, quantity = quantity, np.zeros_like(quantity)
+    for kind, _, members in market.parts:
+        quantity[members, : kind.nodes.shape[1]] = kind.tidy(on[members], rough[members])
     cost = sum(part.sum() for part in market.costs(market.design_of_member, on, quantity))
     return Schedule(on, quantity, taken, float(cost + (market.offers.price * taken).sum()), point)
 
