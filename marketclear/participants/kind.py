@@ -93,10 +93,10 @@ class Block(NamedTuple):
     quantity: Terms  # [bidder, port, period]
     on: Terms  # [bidder, period]
     curves: Curves | None = None
-    ports: int = PORTS
     # In a hull that mixes commitments: the columns that say how much of a bidder takes each way. The rows
     # that hold nothing else make them a flow, and any other column shares a row with the one that scales it.
     shares: Integers | None = None
+    ports: int = PORTS
 
 
 class Hull(Protocol):
