@@ -18,17 +18,11 @@ UNCLAIMED_GAIN = 1e-3
 _SPREAD = 50  # cells whose rounding may add up in a flow that is worked out from all the others
 
 
-class Grid:
-    """Matrices are [line, period] or [bus, period]. Unless `prices` has angles, they are worked out."""
+class Wiring:
+    """What the case says of its lines, with no result."""
 
-    def __init__(
-        self, case: NetworkCase, dc_model: str, prices: Sheet, flows: Sheet, has_angles: bool = True
-    ) -> None:
-        self._has_angles = has_angles
-        self.case, self.lines, self.prices, self.flows = case, case.lines, prices, flows
-        self.flow, self.price = flows.figure("flow"), prices.figure("energy_price")
-        self.price_rise = self.price[self.lines.to_bus] - self.price[self.lines.from_bus]
-
+    def __init__(self, case: NetworkCase, dc_model: str) -> None:
+        self.case, self.lines = case, case.lines
         lines, without_reactance = self.lines, self.lines.reactance == 0
         if dc_model == "matpower":
             susceptance, self.shift = 1 / (lines.reactance * lines.tap), np.radians(lines.shift_degrees)
@@ -44,6 +38,38 @@ class Grid:
         from marketclear.verify.network_outages import PowerFlow
 
         return PowerFlow(self.case, self.mw_per_radian, self.ties, self.island)
+
+    def angle_limits(self) -> tuple[Floats, Floats]:
+        """In radians. They do not reach from one island to another."""
+        lines = self.lines
+        joined = self.island[lines.from_bus] == self.island[lines.to_bus]
+        return (
+            np.where(joined, np.radians(lines.angle_min_degrees), -np.inf),
+            np.where(joined, np.radians(lines.angle_max_degrees), np.inf),
+        )
+
+    def _components(self, joins: Flags) -> Integers:
+        """For each bus, the first bus to which the chosen lines connect it."""
+        start, end = self.lines.from_bus[joins], self.lines.to_bus[joins]
+        first = np.arange(len(self.case.buses))
+        while (first[start] != first[end]).any():
+            ends = np.array([first[start], first[end]])
+            np.minimum.at(first, ends.max(axis=0), ends.min(axis=0))
+            while (first != first[first]).any():
+                first = first[first]
+        return first
+
+
+class Grid(Wiring):
+    """Matrices are [line, period] or [bus, period]. Unless `prices` has angles, they are worked out."""
+
+    def __init__(
+        self, case: NetworkCase, dc_model: str, prices: Sheet, flows: Sheet, has_angles: bool = True
+    ) -> None:
+        super().__init__(case, dc_model)
+        self._has_angles, self.prices, self.flows = has_angles, prices, flows
+        self.flow, self.price = flows.figure("flow"), prices.figure("energy_price")
+        self.price_rise = self.price[self.lines.to_bus] - self.price[self.lines.from_bus]
 
     def net_outflow(self, by_line: Figure) -> Figure:
         buses = len(self.case.buses)
@@ -63,7 +89,7 @@ class Grid:
             flows.equal(
                 what, across, self.shift[:, None], "that of a line without reactance", self.ties[:, None]
             )
-        least, most = self._angle_limits()
+        least, most = self.angle_limits()
         flows.at_least(what, across, least[:, None], "its limit in radians")
         flows.at_most(what, across, most[:, None], "its limit in radians")
 
@@ -128,32 +154,12 @@ class Grid:
         what = "the gain in $/h from raising its angle by a radian, at these prices and shadow prices,"
         self.prices.equal(what, left_over, 0.0, "that of an optimum", ~unpriced[:, None])
 
-    def _angle_limits(self) -> tuple[Floats, Floats]:
-        """In radians. They do not reach from one island to another."""
-        lines = self.lines
-        joined = self.island[lines.from_bus] == self.island[lines.to_bus]
-        return (
-            np.where(joined, np.radians(lines.angle_min_degrees), -np.inf),
-            np.where(joined, np.radians(lines.angle_max_degrees), np.inf),
-        )
-
     def flows_within_angles(self) -> Floats:
         """By line, the least and the most MW that the angle limits leave."""
-        ends = (np.array(self._angle_limits()) - self.shift) * self.mw_per_radian
+        ends = (np.array(self.angle_limits()) - self.shift) * self.mw_per_radian
         return np.sort(np.where(self.mw_per_radian == 0, [[-np.inf], [np.inf]], ends), axis=0)
 
     def _ends_of_unpriced_limits(self) -> Integers:
         """An angle limit on a line that carries nothing may bind, but has no price per MW."""
-        idle = (self.mw_per_radian == 0) & ~self.ties & np.isfinite(self._angle_limits()).any(axis=0)
+        idle = (self.mw_per_radian == 0) & ~self.ties & np.isfinite(self.angle_limits()).any(axis=0)
         return np.concatenate([self.lines.from_bus[idle], self.lines.to_bus[idle]])
-
-    def _components(self, joins: Flags) -> Integers:
-        """For each bus, the first bus to which the chosen lines connect it."""
-        start, end = self.lines.from_bus[joins], self.lines.to_bus[joins]
-        first = np.arange(len(self.case.buses))
-        while (first[start] != first[end]).any():
-            ends = np.array([first[start], first[end]])
-            np.minimum.at(first, ends.max(axis=0), ends.min(axis=0))
-            while (first != first[first]).any():
-                first = first[first]
-        return first

@@ -15,7 +15,7 @@ from marketclear.model.result import Result
 from marketclear.verify.audit import Audit
 from marketclear.verify.breach import Breach, MalformedResultError
 from marketclear.verify.figure import CELL_ERROR, Figure, stack
-from marketclear.verify.network_grid import UNCLAIMED_GAIN, Grid
+from marketclear.verify.network_grid import UNCLAIMED_GAIN, Grid, Wiring
 from marketclear.verify.network_overloads import check_overloads
 from marketclear.verify.sheet import Sheet, column_of, table_of
 
@@ -32,7 +32,7 @@ def check_limits(grid: Grid, result: Result, is_optimal: bool) -> CheckedLimits:
     `is_optimal` at those prices, as in a convex market, only a limit that it reaches may have one."""
     overload = check_overloads(grid)
     case, hours = grid.case, grid.case.period_hours
-    listed = _Listed(grid, result)
+    listed = ListedLimits(grid, result)
     listed.check_overloads(overload, is_optimal)
     signed = listed.signed_prices()
     if is_optimal:
@@ -52,7 +52,7 @@ def _weighted(weights: csr_array, rows: Figure) -> Figure:
     return Figure(weights @ rows.value, abs(weights) @ rows.error)
 
 
-def _interface_weights(grid: Grid) -> csr_array:
+def interface_weights(grid: Wiring) -> csr_array:
     weights = lil_array((len(grid.case.interfaces.name), len(grid.lines.name)))
     for row, lines in enumerate(grid.case.interfaces.lines):
         for line, weight in lines:
@@ -60,12 +60,13 @@ def _interface_weights(grid: Grid) -> csr_array:
     return csr_array(weights)
 
 
-class _Listed:
+class ListedLimits:
     """The rows of `limits`, with the flow and the bound of each worked out from the case."""
 
-    def __init__(self, grid: Grid, result: Result) -> None:
+    def __init__(self, grid: Grid, result: Result, is_stated: bool = True) -> None:
+        """Unless it `is_stated` there, the grid's flow is another than that of the table."""
         self._grid, self._case, self._count = grid, grid.case, len(grid.case.overload_prices)
-        case, table = grid.case, table_of(result, "limits")
+        case, table, self._is_stated = grid.case, table_of(result, "limits"), is_stated
         names = (*case.lines.name, *case.interfaces.name)
         self._whole = grid.power_flow.whole_after() if any(column_of("limits", table, "outage")) else {}
         elements = {f"{name} angle": len(names) + line for line, name in enumerate(case.lines.name)}
@@ -90,7 +91,8 @@ class _Listed:
         self.is_own_limit = (self._outage < 0) & (is_line | (self._element >= self._count))
         self._weights = self._row_weights()
         flat = grid.flow.value.ravel(), grid.flow.error.ravel()
-        self.flow = sheet.expect("flow", _weighted(self._weights, Figure(*flat)), "the flow of the schedule")
+        flow = _weighted(self._weights, Figure(*flat))
+        self.flow = sheet.expect("flow", flow, "the flow of the schedule") if is_stated else flow
         self._shadow, self.bound = sheet.figure("shadow_price"), sheet.figure("bound")
         sheet.at_least("shadow_price", self._shadow, 0.0, "its floor")
         lower, upper = self._bounds()
@@ -103,7 +105,7 @@ class _Listed:
     def _row_weights(self) -> csr_array:
         """[row, line * periods + period]: each row's flow as a sum of the flows before any outage."""
         lines, periods = eye_array(len(self._case.lines.name), format="csr"), self._case.periods
-        own = vstack([lines, _interface_weights(self._grid), lines], format="csr")[self._element].tocoo()
+        own = vstack([lines, interface_weights(self._grid), lines], format="csr")[self._element].tocoo()
         entries = [(own.row, own.col, own.data)]
         for outage in np.unique(self._outage[self._outage >= 0]).tolist():
             rows = np.flatnonzero(self._outage == outage)
@@ -143,14 +145,16 @@ class _Listed:
         return Figure(totals[0, : self._count], totals[1, : self._count])
 
     def check_overloads(self, overload: Figure, is_optimal: bool) -> None:
-        case = self._case
-        stated = self.sheet.expect("overload", self._excess.positive_part(), "the flow beyond the bound")
+        case, stated = self._case, self._excess.positive_part()
+        if self._is_stated:
+            stated = self.sheet.expect("overload", stated, "the flow beyond the bound")
         audit = Audit(
             self.sheet.breaches, "limits", "limit", case.lines.name + case.interfaces.name, case.periods
         )
         prices, shadow = case.overload_prices[:, None], self._by_element(self._shadow, np.add)
         largest = self._by_element(stated, np.maximum)
-        audit.equal("the largest overload", largest, overload, "that of the flows", np.isfinite(prices))
+        is_listed = np.isfinite(prices) & self._is_stated
+        audit.equal("the largest overload", largest, overload, "that of the flows", is_listed)
         audit.at_most("the sum of its shadow prices", shadow, prices, "its overload price")
         if is_optimal:
             unclaimed = (prices - shadow.value - shadow.error) * np.clip(

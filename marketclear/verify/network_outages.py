@@ -42,9 +42,16 @@ class PowerFlow:
 
     def driven(self, flow: Floats, shift: Floats) -> tuple[Floats, Floats]:
         """The flows and the angle differences that have the same net outflow as `flow` at every bus."""
+        return self._solved(self._across.T @ flow, shift)
+
+    def flows_of(self, injections: Floats, shift: Floats) -> Floats:
+        """The first bus of each island takes up any imbalance."""
+        return self._solved(injections[self._island != np.arange(len(self._island))], shift)[0]
+
+    def _solved(self, outflow: Floats, shift: Floats) -> tuple[Floats, Floats]:
         turn = self._typical * shift[:, None]
-        sides = self._flows.T @ turn + np.zeros(flow.shape[1])
-        sides[: self._across.shape[1]] += self._across.T @ flow
+        sides = self._flows.T @ turn + np.zeros(outflow.shape[1])
+        sides[: self._across.shape[1]] += outflow
         state = self._factors.solve(sides)
         angles = self._across @ state[: self._across.shape[1]] / self._typical
         return self._flows @ state - self._susceptance[:, None] * turn, angles

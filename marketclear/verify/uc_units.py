@@ -12,7 +12,7 @@ from marketclear.verify.audit import Audit
 from marketclear.verify.costs import curve_cost, polynomial_cost
 from marketclear.verify.figure import Figure
 
-_HOUR_DUST = 1e-9  # three periods of 20 minutes make an hour
+HOUR_DUST = 1e-9  # three periods of 20 minutes make an hour
 
 
 class UnitSchedule:
@@ -56,7 +56,7 @@ class UnitSchedule:
             (self.starts, "starts after {} h off", "min_down_hours"),
         ):
             least = self.field(key)
-            early = switches & (self.hours_so_far < least - _HOUR_DUST)
+            early = switches & (self.hours_so_far < least - HOUR_DUST)
             audit.forbid(early, f"{verb}, but {key} is {{}}", self.hours_so_far, least)
 
     def check_output(self, audit: Audit, reserve: Figure) -> None:
@@ -72,7 +72,7 @@ class UnitSchedule:
         if np.isfinite(most := self.field("energy_limit")[:, 0]).any():
             audit.by_name().at_most("energy", self.power.sum(axis=1) * self.hours, most, "energy_limit")
 
-        initial = np.array([_initial_power(unit) for unit in self.units])
+        initial = np.array([initial_power_of(unit) for unit in self.units])
         limit, with_reserve = self.field("shutdown_limit"), self.field("reserve_in_shutdown_limit") > 0
         offered_before = offered.lagged(initial + self.field("initial_reserve")[:, 0])
         for what, amount, stops in (
@@ -114,20 +114,20 @@ class UnitSchedule:
         start_cost = np.zeros(self.on.shape)
         starters, hours_off = np.nonzero(self.starts)[0].tolist(), self.hours_so_far[self.starts].tolist()
         start_cost[self.starts] = [
-            _start_cost(self.units[row], hours) for row, hours in zip(starters, hours_off, strict=True)
+            start_cost_of(self.units[row], hours) for row, hours in zip(starters, hours_off, strict=True)
         ]
         return hourly * (self.on * self.hours) + (start_cost + self.field("shutdown_cost") * self.stops)
 
 
-def _initial_power(unit: Unit) -> float:
+def initial_power_of(unit: Unit) -> float:
     if unit.initial_hours <= 0:
         return 0.0
     return by_period(unit.p_min)[0] if unit.initial_power is None else unit.initial_power
 
 
-def _start_cost(unit: Unit, hours_off: float) -> float:
+def start_cost_of(unit: Unit, hours_off: float) -> float:
     if unit.startup_tiers:
-        reached = [cost for hours, cost in unit.startup_tiers if hours <= hours_off + _HOUR_DUST]
+        reached = [cost for hours, cost in unit.startup_tiers if hours <= hours_off + HOUR_DUST]
         return reached[-1] if reached else unit.startup_tiers[0][1]
     cooled = -np.expm1(-hours_off / unit.cooling_hours) if unit.cooling_hours > 0 else 1.0
     return unit.startup_cost + unit.cold_start_cost * cooled
