@@ -22,6 +22,7 @@ from marketclear.readers.keys.override import apply_override
 from marketclear.readers.keys.table import Table, empty_table, known_entries, tabulate
 from marketclear.readers.markets.specs import SPECS
 from marketclear.readers.pypsa.recognition import holds_network, is_network
+from marketclear.readers.rts_gmlc.recognition import find_source
 from marketclear.readers.sheets.sources import is_workbook
 from marketclear.readers.text.decoding import read_text
 from marketclear.readers.text.packing import format_of
@@ -34,6 +35,10 @@ def read_file(path: Path, findings: Findings, chain: Chain = (), named_at: Place
     """Each format's parser is imported only when a file needs it."""
     if holds_network(path):
         return read_network(path, findings, named_at)
+    if source := find_source(path):
+        from marketclear.readers.rts_gmlc.case import read_rts_gmlc
+
+        return read_rts_gmlc(source, findings)
     if is_workbook(path):
         from marketclear.readers.sheets.workbook_case import read_workbook_tree
 
@@ -106,6 +111,10 @@ def _read_tree(tree: Any, place: Place, findings: Findings, chain: Chain) -> Dra
         from marketclear.readers.ucjl.case import read_ucjl
 
         return read_ucjl(tree, place, findings)
+    if "elements" in tree and "system" in tree:
+        from marketclear.readers.egret.case import read_egret
+
+        return read_egret(tree, place, findings)
 
     base = None
     if written.get("matpower") is not None:

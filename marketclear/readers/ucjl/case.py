@@ -5,11 +5,11 @@ from math import isnan
 from typing import Any
 
 from marketclear.readers import limits
+from marketclear.readers.entries import Entry, Reading, Record, divided, renewables_and_suppliers, tabulated
 from marketclear.readers.findings import Findings, Place, describe
 from marketclear.readers.foreign import Notes
 from marketclear.readers.keys.draft import Draft, empty_draft
 from marketclear.readers.markets.uc_keys import UC
-from marketclear.readers.ucjl.entries import Entry, Reading, Record, divided, tabulated
 from marketclear.readers.ucjl.grid import CONTINGENCY_KEYS, LINE_KEYS, read_contingency, read_line, ties
 from marketclear.readers.ucjl.reserves import RESERVE_KEYS, read_reserve
 from marketclear.readers.ucjl.storage import STORE_KEYS, read_store
@@ -33,7 +33,7 @@ _BID_KEYS = {"bus": "Bus", "demand": "Demand (MW)", "price": "Revenue ($/MW)"}
 
 
 def read_ucjl(tree: dict[str, Any], place: Place, findings: Findings) -> Draft:
-    reading = Reading(findings, Notes(place.file))
+    reading = Reading(findings, Notes(place.file), "UnitCommitment.jl")
     file = Entry("", tree, place, reading)
     parameters = file.section("Parameters")
     is_versioned = _check_version(parameters)
@@ -155,14 +155,7 @@ def _generators(file: Entry) -> tuple[list[Record], list[Record], list[Record]]:
             profiled.append((entry, _profiled(entry)))
         else:
             entry.fault("Type", f"{describe(entry.get('Type'))} is not a type", "Give Thermal or Profiled")
-    # A renewable has one cost, never consumes, and makes no market by itself.
-    is_renewable = [
-        bool(units) and not isinstance(values["linear_cost"], list) and not _is_ever_negative(values["p_min"])
-        for _, values in profiled
-    ]
-    pairs = list(zip(profiled, is_renewable, strict=True))
-    suppliers = [(entry, values | {"reserve_max": 0.0}) for (entry, values), fits in pairs if not fits]
-    return units, [record for record, fits in pairs if fits], suppliers
+    return units, *renewables_and_suppliers(profiled, bool(units))
 
 
 def _profiled(entry: Entry) -> dict[str, Any]:
@@ -173,7 +166,3 @@ def _profiled(entry: Entry) -> dict[str, Any]:
         "p_max": entry.series(_PROFILED_KEYS["p_max"]),
         "linear_cost": divided(entry.series(_PROFILED_KEYS["linear_cost"]), entry.reading.step_hours),
     }
-
-
-def _is_ever_negative(series: float | list[float]) -> bool:
-    return (min(series) if isinstance(series, list) else series) < 0

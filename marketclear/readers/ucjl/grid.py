@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from math import inf, pi
 from typing import Any
 
+from marketclear.readers.entries import Entry, Record, Series, divided
 from marketclear.readers.findings import describe
-from marketclear.readers.ucjl.entries import Entry, Record, Series, divided
 
 LINE_KEYS = {
     "from": "Source bus",

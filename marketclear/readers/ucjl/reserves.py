@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from marketclear.model.wording import first_few
+from marketclear.readers.entries import Entry, Record, Series, largest
 from marketclear.readers.findings import describe
 from marketclear.readers.markets.uc_keys import UC
-from marketclear.readers.ucjl.entries import Entry, Record, Series, largest
 
 _UNNAMED = "Spinning (MW)"  # the one reserve of version 0.2
 _PROVIDES, _ELIGIBILITY = "Provides spinning reserves?", "Reserve eligibility"

@@ -3,7 +3,7 @@
 from math import inf
 from typing import Any
 
-from marketclear.readers.ucjl.entries import Entry, Series, divided, largest
+from marketclear.readers.entries import Entry, Series, divided, largest
 
 STORE_KEYS = {
     "bus": "Bus",

@@ -4,8 +4,8 @@ from itertools import accumulate, pairwise
 from math import inf, isfinite, nan
 from typing import Any
 
+from marketclear.readers.entries import NOISE, Entry, settle_initial_power
 from marketclear.readers.foreign import Point, is_convex
-from marketclear.readers.ucjl.entries import Entry
 
 _POWERS, _COSTS = "Production cost curve (MW)", "Production cost curve ($)"
 _DELAYS, _STARTS = "Startup delays (h)", "Startup costs ($)"
@@ -32,7 +32,6 @@ _DEFAULTS = {
     **dict.fromkeys(("ramp_up", "ramp_down", "startup_limit", "shutdown_limit"), inf),
     **dict.fromkeys(("initial_hours", "initial_power")),
 }
-_NOISE = 1e-6  # what a case accepts as rounding: in MW, and as a share of a slope
 _NO_POWER = 1e-3  # MW, of a unit that is off
 
 Unit = dict[str, Any]
@@ -56,7 +55,10 @@ def read_unit(entry: Entry) -> Unit:
     if unit["startup_limit"] < max(p_min):
         entry.note("the start-up limit is raised to the least output, as in UnitCommitment.jl")
         unit["startup_limit"] = max(p_min)
-    _settle_initial_power(entry, unit)
+    if unit["initial_hours"] > 0:
+        unit["initial_power"] = settle_initial_power(entry, unit, 1.0)  # the ramps are still by step
+    elif unit["initial_power"] <= _NO_POWER:
+        unit["initial_power"] = None
     _note_other_rules(entry, unit)
     if len(set(p_min)) > 1 and min(unit["ramp_up"], unit["ramp_down"]) < unit["p_max"] - unit["p_min"]:
         entry.note("ramps limit starts and stops where the least output changes, unlike in UnitCommitment.jl")
@@ -98,7 +100,7 @@ def _curves(entry: Entry) -> list[list[Point]]:
 def _convex(entry: Entry, points: list[Point]) -> list[Point]:
     points = points[:1] + [point for before, point in pairwise(points) if point != before]
     is_rising = all(isfinite(end + cost) and end > start for (start, _), (end, cost) in pairwise(points))
-    if is_rising and not is_convex(points, _NOISE):
+    if is_rising and not is_convex(points, NOISE):
         entry.note("a slope of the cost curve is raised to the one before it, as in UnitCommitment.jl")
         pieces = [(end - start, later - cost) for (start, cost), (end, later) in pairwise(points)]
         slopes = accumulate((rise / width for width, rise in pieces), max)
@@ -135,21 +137,6 @@ def _commitment(entry: Entry) -> Unit:
         if is_free or all(fixed)
         else [step if step is None else int(step) for step in fixed],
     }
-
-
-def _settle_initial_power(entry: Entry, unit: Unit) -> None:
-    """Outside the limits it counts only in the ramp into step 1, and in the leave to stop then."""
-    power, low, high = unit["initial_power"], unit["p_min"], unit["p_max"]
-    if unit["initial_hours"] < 0 and power <= _NO_POWER:
-        unit["initial_power"] = None
-    elif unit["initial_hours"] > 0 and (0 <= power < low or power > high):
-        nearest = min(max(power, low), high)
-        is_free = power + unit["ramp_up"] >= high if power < low else power - unit["ramp_down"] <= low
-        if abs(power - nearest) <= _NOISE:
-            unit["initial_power"] = nearest
-        elif is_free and (power <= unit["shutdown_limit"]) == (nearest <= unit["shutdown_limit"]):
-            entry.note("the initial power is outside the cost curve, and its nearer end changes no limit")
-            unit["initial_power"] = nearest
 
 
 def _note_other_rules(entry: Entry, unit: Unit) -> None:

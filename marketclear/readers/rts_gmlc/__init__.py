@@ -1,0 +1,1 @@
+"""The folder of the RTS-GMLC test system, as Egret reads it."""
