@@ -86,7 +86,7 @@ def _own_penalty(element: Element) -> float | None:
 def read_interface(interface: Element, open_lines: Collection[str]) -> dict[str, Any] | None:
     """`open_lines` are in the file, but carry nothing."""
     names, signs = interface.needed("lines"), interface.needed("line_orientation")
-    values = {
+    values: dict[str, Any] = {
         "name": interface.name,
         "min": interface.array("minimum_limit", -inf),
         "max": interface.array("maximum_limit", inf),

@@ -110,7 +110,7 @@ class _Products:
         return [region for region in own if (service, region) in self.by_key]
 
     def held_as(self, generator: Element, offer: Offer) -> _Product:
-        """A product without a requirement stands for an award that meets two regions', or is held off line."""
+        """An award that counts in two regions, or is held off line, has a product of its own."""
         regions = self.regions(generator, offer.service) or [None]
         met = [self.by_key[offer.service, region] for region in regions]
         if len(met) == 1 and not offer.is_offline:

@@ -1,4 +1,4 @@
-"""One simulation of an RTS-GMLC folder: its time series are set in the Egret model, which is read as any other."""
+"""One simulation of an RTS-GMLC folder: an Egret model, with the time series of that simulation."""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marketclear.model.arrays import Floats, Ints
+from marketclear.model.arrays import Floats, Integers
 from marketclear.model.clock import spell_time
 from marketclear.readers.findings import Findings, Place
 from marketclear.readers.foreign import Notes
@@ -23,7 +23,7 @@ class Span(NamedTuple):
 
 
 class SeriesFile:
-    """A row for each period and a column for each object, or a row for each day and a column for each period."""
+    """A row a period and a column an object, or a row a day and a column a period."""
 
     def __init__(self, path: Path, named_at: Place, minutes: int, findings: Findings) -> None:
         self._table = table = Table(path, (*_DATE, _PERIOD), findings, named_at, in_bulk=True)
@@ -48,7 +48,7 @@ class SeriesFile:
             place.refuse(problem, f"Give each period of {minutes} minutes once")
         self.span = Span(int(periods[0]), int(periods[-1]) + 1)
 
-    def _whole(self, title: str, most: int) -> Ints:
+    def _whole(self, title: str, most: int) -> Integers:
         values = self._table.full(title)
         for row in np.flatnonzero((values < 1) | (values > most) | (values % 1 != 0))[:1].tolist():
             self._table.sheet.place(row, title).refuse(
@@ -56,7 +56,7 @@ class SeriesFile:
             )
         return values.astype(np.int64)
 
-    def _days(self) -> Ints:
+    def _days(self) -> Integers:
         year, month, day = (
             self._whole(title, most) for title, most in zip(_DATE, (9998, 12, 31), strict=True)
         )
