@@ -31,7 +31,8 @@ PROVEN, BY_DEFAULT = 1e-4, 3e-3  # the share by which our cost may pass Egret's 
 def solve_by_egret(data, limits: Limits, network: str = "ptdf_power_flow") -> PeerRun:
     from egret.models.unit_commitment import create_tight_unit_commitment_model
 
-    logging.getLogger("egret").setLevel(logging.ERROR)
+    for name in ("egret", "pyomo"):
+        logging.getLogger(name).setLevel(logging.ERROR)
     if data.data["elements"].get("contingency"):
         return _solve_lazily(data, limits)
     model = create_tight_unit_commitment_model(data, network, ptdf_options={"lazy": False})
