@@ -1,6 +1,5 @@
 """HiGHS as a second opinion on a program that grows by rows."""
 
-import highspy
 import numpy as np
 
 from marketclear.highs.session import Outcome, Session
@@ -24,11 +23,7 @@ class HighsSolver:
         count = len(program.lower)
         session.call("addVars", count, program.lower, program.upper)
         session.call("changeColsCost", count, np.arange(count), program.linear_cost)
-        curved = np.flatnonzero(program.quadratic_cost)
-        if len(curved):
-            starts = np.searchsorted(curved, np.arange(count + 1))
-            triangular, curvature = highspy.HessianFormat.kTriangular, 2 * program.quadratic_cost[curved]
-            session.call("passHessian", count, len(curved), triangular, starts, curved, curvature)
+        session.add_squares(program.quadratic_cost)
 
     def solve(self, program: Program) -> Solution:
         """Takes up the rows that are new since the last call, and goes on from the last basis."""

@@ -9,6 +9,7 @@ import highspy
 import numpy as np
 
 from marketclear.highs.sparse_model import SparseModel
+from marketclear.model.arrays import Floats
 from marketclear.model.errors import SolverError
 from marketclear.model.watch import Watch
 
@@ -56,6 +57,15 @@ class Session:
         )  # fmt: skip
         if not len(model.cost):
             self.call("addVar", 0.0, 0.0)  # HiGHS does not check the rows of a model without columns
+
+    def add_squares(self, bend: Floats) -> None:
+        """Each column also costs `bend` times its square."""
+        if len(curved := np.flatnonzero(bend)):
+            starts, triangular = (
+                np.searchsorted(curved, np.arange(len(bend) + 1)),
+                highspy.HessianFormat.kTriangular,
+            )
+            self.call("passHessian", len(bend), len(curved), triangular, starts, curved, 2 * bend[curved])
 
     def follow_search(self, stop: Callable[[float, float], bool]) -> None:
         """`stop` is shown the best cost and the bound of a mixed-integer search, on the search's thread."""

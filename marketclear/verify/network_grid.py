@@ -24,10 +24,11 @@ class Wiring:
     def __init__(self, case: NetworkCase, dc_model: str) -> None:
         self.case, self.lines = case, case.lines
         lines, without_reactance = self.lines, self.lines.reactance == 0
+        reactance = np.where(without_reactance, 1.0, lines.reactance)
         if dc_model == "matpower":
-            susceptance, self.shift = 1 / (lines.reactance * lines.tap), np.radians(lines.shift_degrees)
+            susceptance, self.shift = 1 / (reactance * lines.tap), np.radians(lines.shift_degrees)
         else:
-            susceptance = lines.reactance / (lines.reactance**2 + lines.resistance**2)
+            susceptance = reactance / (reactance**2 + lines.resistance**2)
             self.shift = np.zeros(len(lines.name))
         self.mw_per_radian = np.where(without_reactance, 0.0, susceptance * case.base_mva)
         self.ties = without_reactance & (dc_model == "matpower")  # fix an angle difference, not a flow
