@@ -28,7 +28,7 @@ class HighsSolver:
     def solve(self, program: Program) -> Solution:
         """Takes up the rows that are new since the last call, and goes on from the last basis."""
         session, known = self._session, self._rows
-        rows, self._rows = program.matrix[known:], len(program.row_lower)
+        rows, self._rows = program.matrix.tocsr()[known:], len(program.row_lower)
         bounds = program.row_lower[known:], program.row_upper[known:]
         session.call("addRows", rows.shape[0], *bounds, rows.nnz, rows.indptr, rows.indices, rows.data)
         session.set(qp_iteration_limit=1000 + 20 * sum(program.matrix.shape))  # it can cycle

@@ -7,7 +7,7 @@ ramp rows, which join only neighbours, are factored as a band, and the energy ro
 import numpy as np
 from scipy.sparse import csr_array
 
-from marketclear.linalg.banded import BandedBlocks
+from marketclear.linalg.banded import Band, BandedBlocks
 from marketclear.linalg.bordered import BorderedSystem
 from marketclear.linalg.sparse import SparseNewton
 from marketclear.model.arrays import Floats, Integers
@@ -37,7 +37,7 @@ class _Period:
 
 class PeriodNewton:
     def __init__(self, matrix: csr_array, column_period: Integers) -> None:
-        first, last = _period_range(matrix, column_period)
+        first, last = period_range(matrix, column_period)
         neighbours = np.flatnonzero(last - first == 1)
         self._banded_rows = len(neighbours)
         by_period = neighbours[np.argsort(last[neighbours], kind="stable")]
@@ -49,7 +49,8 @@ class PeriodNewton:
             for t in range(int(column_period.max(initial=0)) + 1)
         ]
         in_band = [period.link_rows[period.link_rows < self._banded_rows] for period in self._periods]
-        self._bandwidth = max((int(np.ptp(rows)) for rows in in_band if len(rows)), default=0)
+        width = max((int(np.ptp(rows)) for rows in in_band if len(rows)), default=0)
+        self._band = Band(len(self._link_rows), self._banded_rows, width)
 
     def factor(self, column_diagonal: Floats, row_diagonal: Floats) -> None:
         for period in self._periods:
@@ -62,12 +63,13 @@ class PeriodNewton:
                 raise
 
     def _factor_border(self) -> None:
-        schur = BandedBlocks(self._link_give, self._banded_rows, self._bandwidth)
+        band, entries, each = self._band, np.zeros(self._band.entries), np.arange(self._band.rows)
+        entries[band.places(each, each)] = self._link_give
         for period in self._periods:
-            if len(period.link_rows):
-                schur.add(period.link_rows, period.schur_term())
-        schur.factor()
-        self._border = BorderedSystem(schur)
+            if len(rows := period.link_rows):
+                below, left = np.tril_indices(len(rows))
+                entries[band.places(rows[below], rows[left])] += period.schur_term()[below, left]
+        self._border = BorderedSystem(BandedBlocks(band, entries))
 
     def solve(self, column_side: Floats, row_side: Floats) -> tuple[Floats, Floats]:
         columns, duals = self._solve_periods(column_side, row_side)  # (6.38)
@@ -94,7 +96,7 @@ class PeriodNewton:
         return any(sharpened)
 
 
-def _period_range(matrix: csr_array, column_period: Integers) -> tuple[Integers, Integers]:
+def period_range(matrix: csr_array, column_period: Integers) -> tuple[Integers, Integers]:
     """The first and last period that each row touches; an empty row belongs to period 0."""
     first, last = np.zeros((2, matrix.shape[0]), dtype=np.int64)
     filled = np.flatnonzero(np.diff(matrix.indptr))

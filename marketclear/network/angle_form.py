@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, eye_array, hstack, kron
+from scipy.sparse import csr_array, diags_array, eye_array, hstack, kron, vstack
 
 from marketclear.grid.limits import Limits
 from marketclear.linalg.by_periods import PeriodNewton
@@ -44,7 +44,7 @@ class AngleForm(Form):
         demand = -(at_equations @ market.fixed_injections + grid.constants[:, None]).ravel()
         self.program = self.program.with_rows(hstack([supply, -outflow], format="csr"), demand, demand)
 
-    def _readings(self, rows: LimitRows, weights: csr_array) -> tuple[csr_array, Floats]:
+    def _with_readings(self, rows: LimitRows, weights: csr_array) -> tuple[csr_array, Floats]:
         periods = self.market.layout.periods
 
         def in_periods(matrix: csr_array) -> csr_array:
@@ -53,7 +53,8 @@ class AngleForm(Form):
             return csr_array((entries.data, places), (matrix.shape[0], matrix.shape[1] * periods))
 
         parts = in_periods(self._relief(rows)) @ self.market.cell_power, in_periods(weights @ self._gauge)
-        return hstack(parts, format="csr"), weights @ self.grid.reading_offset
+        matrix = vstack([self.program.matrix, hstack(parts, format="csr")], format="csr")
+        return matrix, weights @ self.grid.reading_offset
 
     def _system_prices(self, balance_duals: Floats) -> Floats:
         return balance_duals[self.grid.references]

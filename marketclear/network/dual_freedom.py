@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg.lapack import dpstrf, dtrtrs
 from scipy.sparse import block_diag, csr_array, eye_array
 
-from marketclear.linalg.chains import Chains
+from marketclear.linalg.chains import ChainLayout, Chains
 from marketclear.linalg.newton import RIGID
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.network.face import Face, TooDegenerateError
@@ -23,18 +23,17 @@ def free_directions(face: Face) -> csr_array:
 
     Stores are held still, which can only add directions. Their own duals then rule those out.
     """
-    layout, shared = face.form.market.layout, face.form.shared
+    layout, shared = face.form.market.layout, face.form.shared()
     touched_columns, touched_rows = np.split(face.at_lower | face.at_upper, [face.columns])
     touched_columns |= face.form.market.store_columns
     chains = Chains(layout, np.where(touched_columns, RIGID, 1.0), np.where(touched_rows, 1.0 / RIGID, RIGID))
-    batches = list(_independent_batches(face, touched_rows))
+    batches = list(_independent_batches(layout, shared.period, touched_rows))
     bases = [_null_space(chains.project(shared.select(rows))) for rows in batches]
     return eye_array(len(shared.period), format="csr")[np.concatenate(batches)].T @ block_diag(bases, "csr")
 
 
-def _independent_batches(face: Face, touched_rows: Flags) -> Iterator[Integers]:
+def _independent_batches(layout: ChainLayout, periods: Integers, touched_rows: Flags) -> Iterator[Integers]:
     """The binding shared rows by period, cut where no ramp or energy limit joins the two sides."""
-    layout, periods = face.form.market.layout, face.form.shared.period
     _, ramp_binds, energy_binds = layout.split_rows(touched_rows)
     binding = np.flatnonzero(touched_rows[layout.own_rows :])
     by_period = binding[np.argsort(periods[binding], kind="stable")]

@@ -10,25 +10,29 @@ import numpy as np
 from marketclear.grid.grid import Grid
 from marketclear.network.market import Market
 
-_SLIGHT = 5e8  # not worth a change of method
-_SPARSE_PACE = 10.0  # how much slower the same operations are in a sparse factorisation
+_SLIGHT = 5e8  # not worth the angle form
+_BAND_PACE, _SPARSE_PACE = 2.0, 20.0  # how much slower the same operations are in these factorisations
+_ENTRY = 30.0  # to write one number of a matrix
 # Beyond these, memory runs short.
 _MOST_BORDER_ROWS = 9000
-_MOST_SHIFT_FACTORS = 3e7
+_MOST_ENTRIES = 1e8
 
 
 class Effort(NamedTuple):
-    bordered: float  # shift factors, with a block for each offer and a dense border
-    sparse: float  # shift factors in one sparse system, which suits many periods or islands of few offers
+    """The first three are with shift factors."""
+
+    by_offers: float  # a block for each offer and a dense border
+    by_time: float  # a band, which suits many periods with few rows that link them
+    sparse: float  # one sparse system, which suits islands of few offers
     angles: float
 
     @property
-    def favours_border(self) -> bool:
-        return self.bordered < max(self.sparse, _SLIGHT)
+    def favours_sparse(self) -> bool:
+        return self.sparse < min(self.by_offers, self.by_time)
 
     @property
     def favours_angles(self) -> bool:
-        return min(self.bordered, self.sparse) > max(self.angles, _SLIGHT)
+        return min(self.by_offers, self.by_time, self.sparse) > max(self.angles, _SLIGHT)
 
 
 def ramped_offers(market: Market) -> float:
@@ -37,17 +41,28 @@ def ramped_offers(market: Market) -> float:
 
 
 def estimate_effort(market: Market, grid: Grid, line_rows: int) -> Effort:
-    offers, periods, ramped = market.layout.offers, market.layout.periods, ramped_offers(market)
+    layout, ramped = market.layout, ramped_offers(market)
+    offers, periods = layout.offers, layout.periods
     angles = periods * (len(grid.island) * (3e5 + 3e3 * ramped) + 10 * ramped**3)
     rows = (len(grid.references) + 1) * periods + line_rows
-    if rows * offers > _MOST_SHIFT_FACTORS:
-        return Effort(np.inf, np.inf, angles)
-    bordered = rows**3 / 3 + rows**2 * (ramped + offers / periods) + 500 * rows * offers
+    if rows * offers > _MOST_ENTRIES:
+        return Effort(np.inf, np.inf, np.inf, angles)
+    within_periods = rows * offers * (rows / periods + _ENTRY)
+
+    chained = len(layout.ramp_cells) / periods + len(layout.energy_offers)
+    by_offers = rows**3 / 3 + rows**2 * (chained + _ENTRY) + 5 * _ENTRY * rows * offers + within_periods
+    by_offers += _ENTRY * rows * layout.other_rows * (10 + rows / periods / 10)
+    if rows > _MOST_BORDER_ROWS or rows * layout.other_rows > _MOST_ENTRIES:
+        by_offers = np.inf
+
+    far = len(layout.energy_offers) + int(grid.case.stores.cyclic.sum())
+    length, width = layout.own_rows + rows, (layout.own_rows + 1.5 * rows) / periods + ramped
+    by_time = length * (_BAND_PACE * width**2 + _ENTRY * width + far * (10 * width + far)) + within_periods
+    if length * (width + far) > _MOST_ENTRIES:
+        by_time = np.inf
+
     # Links join islands into one front of the factorisation.
     island_offers = np.bincount(grid.region[grid.island[market.injection.indices]], minlength=1)
     fronts = island_offers * (1.0 + line_rows / periods / max(offers, 1))
-    sparse = 20 * periods * float((fronts**3).sum()) + 5e4 * (offers * periods + rows)
-    if market.store_offers:
-        # No chain can hold a store, but the sparse factors end in the same border.
-        return Effort(np.inf, min(sparse, _SPARSE_PACE * bordered), angles)
-    return Effort(np.inf if rows > _MOST_BORDER_ROWS else bordered, sparse, angles)
+    sparse = _SPARSE_PACE * periods * float((fronts**3).sum()) + 5e4 * (offers * periods + rows)
+    return Effort(by_offers, by_time, sparse, angles)

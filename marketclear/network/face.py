@@ -5,10 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from marketclear.grid.limits import Limits
+from marketclear.ipm.predictor_corrector import solve_program
+from marketclear.ipm.program import Program, Solution, Status
+from marketclear.linalg.ldl import LdlNewton
 from marketclear.model.arrays import Floats
-from marketclear.network.forms import Optimum, ShiftFactorForm
+from marketclear.network.forms import Optimum
 from marketclear.network.market import Market
 from marketclear.network.rows import LimitRows, allowance, has_only_plain_limits, plain_excess
+from marketclear.network.shift_form import ShiftFactorForm
 
 _TOUCHING = 1e-7  # MW
 _PRICED = 1e-6  # $/MWh
@@ -18,6 +22,12 @@ _MOST_OUTAGES = 100  # after which one line is at its limit in one period
 
 class TooDegenerateError(Exception):
     """The choice among optima is too large or too ill-conditioned to make. Any optimum stays valid."""
+
+
+def solve_choice(program: Program, stiffness: float) -> Solution:
+    """Without pivoting if that succeeds, which is far quicker. `stiffness` is a typical cost over a value."""
+    solution = solve_program(program, LdlNewton(program.matrix, stiffness))
+    return solution if solution.status is Status.SOLVED else solve_program(program)
 
 
 class Face:

@@ -1,23 +1,18 @@
 """The network in a market's program, which takes up limits as it is told to."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array, vstack
 
 from marketclear.grid.limits import Limits
 from marketclear.ipm.program import Program, Solution, Status
-from marketclear.linalg.by_offers import OfferNewton
-from marketclear.linalg.chains import SharedRows
 from marketclear.linalg.newton import NewtonSolver
-from marketclear.linalg.sparse import SparseNewton
+from marketclear.linalg.port_rows import PortMatrix
 from marketclear.model.arrays import Floats, Integers
-from marketclear.network.effort import estimate_effort
 from marketclear.network.market import Market
 from marketclear.network.rows import LimitRows, is_priced
-
-_DUST = 1e-13  # shift factors below this are rounding errors of a zero
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,9 +64,15 @@ class Form(ABC):
             self.market = self.market.with_overloads(self.limits.overload_price[unrelieved])
             self._build()
             rows, weights = self.rows, self.weights
-        matrix, offset = self._readings(rows, weights)
+        matrix, offset = self._with_readings(rows, weights)
         lower, upper = rows.bounds(self.limits)
-        self.program = self.program.with_rows(matrix, lower - offset, upper - offset)
+        self._extend(matrix, lower - offset, upper - offset)
+
+    def _extend(self, matrix: csr_array | PortMatrix, lower: Floats, upper: Floats) -> None:
+        """Takes the whole matrix, and the bounds of its new rows."""
+        program = self.program
+        lower, upper = np.append(program.row_lower, lower), np.append(program.row_upper, upper)
+        self.program = replace(program, matrix=matrix, row_lower=lower, row_upper=upper)
 
     def _relief(self, rows: LimitRows) -> csr_array:
         """[row, offer]: -1 where an overload offer relieves an upper limit, and 1 a lower."""
@@ -114,52 +115,8 @@ class Form(ABC):
     def newton(self) -> NewtonSolver: ...
 
     @abstractmethod
-    def _readings(self, rows: LimitRows, weights: csr_array) -> tuple[csr_array, Floats]:
-        """The rows' flows less their overloads, as matrix @ columns + offset."""
+    def _with_readings(self, rows: LimitRows, weights: csr_array) -> tuple[csr_array | PortMatrix, Floats]:
+        """The matrix with these rows, each a flow less its overload, and what each lacks of that."""
 
     @abstractmethod
     def _system_prices(self, balance_duals: Floats) -> Floats: ...
-
-
-class ShiftFactorForm(Form):
-    """No angles: one balance for each island, and dense rows for the limits."""
-
-    def _build(self) -> None:
-        market, grid, periods = self.market, self.grid, self.market.layout.periods
-        self.shared = market.reserve_rows()
-        self._fixed_readings = grid.readings(market.fixed_injections)
-        in_island = eye_array(len(grid.references), format="csr")[grid.island].T
-        island, period = np.divmod(np.arange(len(grid.references) * periods), periods)
-        demand = -(in_island @ market.fixed_injections).ravel()
-        self.program = market.program.with_rows(
-            self._share((in_island @ market.injection.T).toarray()[island], period), demand, demand
-        )
-
-    def _share(self, power: Floats, periods: Integers) -> csr_array:
-        added = SharedRows(periods, power, np.zeros(len(periods), dtype=bool))
-        self.shared = SharedRows._make(map(np.concatenate, zip(self.shared, added, strict=True)))
-        layout, present = self.market.layout, np.abs(power) > _DUST
-        cells = (np.arange(layout.offers) * layout.periods + periods[:, None])[present]
-        starts = np.append(0, np.cumsum(present.sum(axis=1)))
-        shape = (len(periods), layout.offers * layout.periods)
-        return csr_array((power[present], cells, starts), shape) @ self.market.cell_power
-
-    def _readings(self, rows: LimitRows, weights: csr_array) -> tuple[csr_array, Floats]:
-        _, distinct, position = np.unique(rows.pairs(self.limits), return_index=True, return_inverse=True)
-        power = (self.market.injection @ self.grid.shift_factors(weights[distinct])).T[position]
-        relief = self._relief(rows).tocoo()
-        power[relief.row, relief.col] = relief.data
-        offset = (weights[distinct] @ self._fixed_readings)[position, rows.period]
-        return self._share(power, rows.period), offset
-
-    def _system_prices(self, balance_duals: Floats) -> Floats:
-        return balance_duals
-
-    @property
-    def is_bordered(self) -> bool:
-        return estimate_effort(self.market, self.grid, len(self.rows.sign)).favours_border
-
-    def newton(self) -> NewtonSolver:
-        if not self.is_bordered:
-            return SparseNewton(self.program.matrix)
-        return OfferNewton(self.market.layout, self.shared, self.program.matrix)

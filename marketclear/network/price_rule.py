@@ -9,16 +9,15 @@ are the least in squares.
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import block_array, block_diag, csr_array, eye_array, hstack, vstack
+from scipy.sparse import block_array, block_diag, csr_array, eye_array, vstack
 
-from marketclear.ipm.predictor_corrector import solve_program
 from marketclear.ipm.program import Program
 from marketclear.model.arrays import Floats
 from marketclear.network.dual_freedom import free_directions
-from marketclear.network.face import Face, TooDegenerateError
+from marketclear.network.face import Face
 from marketclear.network.forms import Optimum
+from marketclear.network.least_squares import DUST, Goal, least_squares_in_turn
 
-_DUST = 1e-9  # a smaller change of a price, per unit of a direction, is rounding
 _SOLVED_TOGETHER = 256
 
 
@@ -30,11 +29,15 @@ def choose_prices(face: Face) -> Optimum:
     moves = _with_own_duals(face, directions)
     first_line = moves.shape[0] - len(form.rows.sign)
     row_duals = face.reduced_costs[face.columns :]
-    price_moves, distances = _price_moves(face, directions)
-    price_moves = hstack([price_moves, csr_array((len(distances), moves.shape[1] - directions.shape[1]))])
-    moving_lines = first_line + np.flatnonzero(np.diff(moves.indptr)[first_line:])
-    goals = (price_moves, distances), (moves[moving_lines], row_duals[moving_lines])
-    change = moves @ _least_squares_in_turn(_supporting_moves(face, moves), goals)
+    prices = _price_moves(face, directions)
+    prices.matrix.resize(len(prices.offset), moves.shape[1])
+    moving = np.flatnonzero(np.diff(moves.indptr)[first_line:])
+    shadow_prices = Goal(moves[first_line + moving], row_duals[first_line + moving], form.rows.period[moving])
+    allowed = _supporting_moves(face, moves)
+    # Most offers are far from the margin. Those with rows of their own would come up one period at a time.
+    is_plain = np.diff(allowed.matrix[:, directions.shape[1] :].indptr) == 0
+    seldom_binding = is_plain & (allowed.row_lower < allowed.row_upper)
+    change = moves @ least_squares_in_turn(allowed, seldom_binding, (prices, shadow_prices))
 
     optimum, periods = face.optimum, form.market.layout.periods
     limit_duals = optimum.limit_duals + change[first_line:]
@@ -48,14 +51,14 @@ def choose_prices(face: Face) -> Optimum:
 
 
 def _without_dust(matrix: csr_array) -> csr_array:
-    matrix.data[np.abs(matrix.data) < _DUST] = 0.0
+    matrix.data[np.abs(matrix.data) < DUST] = 0.0
     matrix.eliminate_zeros()
     return matrix
 
 
 def _with_own_duals(face: Face, directions: csr_array) -> csr_array:
     """[row, move]: the directions, then the dual of each binding own row of the offers that they affect."""
-    market, matrix = face.form.market, face.form.program.matrix
+    market, matrix = face.form.market, face.form.program.matrix.tocsr()
     own_rows, column_offer = market.layout.own_rows, market.column_cells // market.layout.periods
     affected = column_offer[_without_dust(directions.T.tocsr() @ matrix[own_rows:]).indices]
     is_affected = np.ones(own_rows, dtype=bool)
@@ -68,7 +71,9 @@ def _with_own_duals(face: Face, directions: csr_array) -> csr_array:
 
 def _supporting_moves(face: Face, moves: csr_array) -> Program:
     """The moves after which every reduced cost still has the sign that its limits allow."""
-    effects = vstack([-_without_dust(moves.T.tocsr() @ face.form.program.matrix).T, moves], format="csr")
+    effects = vstack(
+        [-_without_dust(moves.T.tocsr() @ face.form.program.matrix.tocsr()).T, moves], format="csr"
+    )
     lower = np.where(
         face.at_upper, -np.inf, np.where(face.at_lower, np.minimum(-face.reduced_costs, 0.0), 0.0)
     )
@@ -88,7 +93,7 @@ def _supporting_moves(face: Face, moves: csr_array) -> Program:
     )
 
 
-def _price_moves(face: Face, directions: csr_array) -> tuple[csr_array, Floats]:
+def _price_moves(face: Face, directions: csr_array) -> Goal:
     """For each nodal or reserve price that can move: how, and how far it is above its aim."""
     grid, optimum, periods = face.form.grid, face.optimum, face.form.market.layout.periods
     energy_aim, reserve_aim = _cheapest_offers(face)
@@ -96,7 +101,7 @@ def _price_moves(face: Face, directions: csr_array) -> tuple[csr_array, Floats]:
     distances = np.append(nodal, optimum.market_duals[-periods:] - reserve_aim)
     moves = vstack([_nodal_moves(face, directions), _without_dust(directions[:periods])], format="csr")
     moving = np.flatnonzero(np.diff(moves.indptr))
-    return moves[moving], distances[moving]
+    return Goal(moves[moving], distances[moving], moving % periods)
 
 
 def _nodal_moves(face: Face, directions: csr_array) -> csr_array:
@@ -108,7 +113,7 @@ def _nodal_moves(face: Face, directions: csr_array) -> csr_array:
         entries.row
     ]
     pairs, pair = np.unique(
-        form.shared.period[periods:][entries.row] * count + entries.col, return_inverse=True
+        form.program.matrix.period[entries.row] * count + entries.col, return_inverse=True
     )
     duals = csr_array((entries.data, (pair, source)), (len(pairs), islands + len(form.rows.sign)))
     duals = duals @ block_diag([eye_array(islands), form.weights], format="csr")
@@ -116,7 +121,7 @@ def _nodal_moves(face: Face, directions: csr_array) -> csr_array:
     for start in range(0, len(pairs), _SOLVED_TOGETHER):
         system, lines = np.split(duals[start : start + _SOLVED_TOGETHER].toarray().T, [islands])
         change = (system[grid.island] + grid.congestion_prices(lines)).T
-        blocks.append(csr_array(np.where(np.abs(change) > _DUST, change, 0.0)))
+        blocks.append(csr_array(np.where(np.abs(change) > DUST, change, 0.0)))
     found = vstack(blocks, format="coo")
     period, direction = np.divmod(pairs[found.row], count)
     return csr_array(
@@ -139,39 +144,3 @@ def _cheapest_offers(face: Face) -> tuple[Floats, Floats]:
     np.minimum.at(cheapest, (place[movable], period[movable]), face.gradient[movable])
     cheapest[np.isinf(cheapest)] = 0.0
     return cheapest[grid.region], cheapest[-1]
-
-
-def _least_squares_in_turn(allowed: Program, goals: tuple[tuple[csr_array, Floats], ...]) -> Floats:
-    """Minimises |matrix @ x + offset| for each goal, holding what the goals before it reached."""
-    total = np.zeros(len(allowed.lower))
-    for matrix, offset in goals:
-        residuals = _snapped(offset + matrix @ total)
-        step = _least_squares(allowed, matrix, residuals) if residuals.any() else np.zeros(len(total))
-        total += step
-        used = allowed.matrix @ step
-        lower, upper = np.minimum(allowed.row_lower - used, 0.0), np.maximum(allowed.row_upper - used, 0.0)
-        unmoved = np.zeros(len(offset))
-        allowed = replace(allowed, row_lower=lower, row_upper=upper).with_rows(matrix, unmoved, unmoved)
-    return total
-
-
-def _snapped(prices: Floats) -> Floats:
-    """Rounding errors must not set the scale of a program."""
-    return np.where(np.abs(prices) < _DUST, 0.0, prices)
-
-
-def _least_squares(allowed: Program, matrix: csr_array, offset: Floats) -> Floats:
-    free, zeros = np.full(len(offset), np.inf), np.zeros(len(offset))
-    with_residuals = Program(
-        linear_cost=np.append(allowed.linear_cost, zeros),
-        quadratic_cost=np.append(allowed.quadratic_cost, zeros + 1.0),
-        lower=np.append(allowed.lower, -free),
-        upper=np.append(allowed.upper, free),
-        matrix=block_array([[allowed.matrix, None], [-matrix, eye_array(len(offset))]], format="csr"),
-        row_lower=np.append(_snapped(allowed.row_lower), offset),
-        row_upper=np.append(_snapped(allowed.row_upper), offset),
-    )
-    solution = solve_program(with_residuals)
-    if not solution.usable:
-        raise TooDegenerateError
-    return solution.values[: len(allowed.lower)]

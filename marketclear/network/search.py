@@ -15,10 +15,11 @@ from marketclear.model.arrays import Floats
 from marketclear.model.progress import Progress, ProgressCallback
 from marketclear.network.angle_form import AngleForm
 from marketclear.network.effort import estimate_effort, ramped_offers
-from marketclear.network.forms import Form, Optimum, ShiftFactorForm
+from marketclear.network.forms import Form, Optimum
 from marketclear.network.market import Market
 from marketclear.network.options import Method
 from marketclear.network.rows import OVERLOAD, LimitRows, allowance, has_only_plain_limits, plain_excess
+from marketclear.network.shift_form import ShiftFactorForm
 
 _FINAL = Tolerances()
 _ROUGH = tuple(Tolerances(target=target, polish_below=0.0) for target in (0.3, 0.05, 1e-2, 1e-4))

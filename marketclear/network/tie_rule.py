@@ -15,15 +15,14 @@ from numpy.typing import NDArray
 from scipy.sparse import diags_array
 
 from marketclear.dispatch.economic import economic_dispatch
-from marketclear.ipm.predictor_corrector import solve_program
 from marketclear.ipm.program import Program, Solution, Status
 from marketclear.linalg.newton import RIGID
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.network import NetworkCase
-from marketclear.network.face import Face, TooDegenerateError
-from marketclear.network.forms import ShiftFactorForm
+from marketclear.network.face import Face, TooDegenerateError, solve_choice
 from marketclear.network.offers import OfferGroups
 from marketclear.network.search import find_overloads
+from marketclear.network.shift_form import ShiftFactorForm
 
 _INDIFFERENT = 1e-9  # a reduced cost below this share of a typical price is zero
 _DUST = 1e-11  # of a shift factor, or of the largest power
@@ -87,7 +86,7 @@ class _Choice:
         start = self.values.copy()
         while True:
             program, rows = self._program(start, linear_cost[self.tied], quadratic_cost[self.tied])
-            solution = solve_program(program)
+            solution = solve_choice(program, 1.0 / (np.abs(start[self.tied]).mean() or 1.0))
             if solution.status is not Status.SOLVED:
                 raise TooDegenerateError
             self.values[self.tied] = solution.values
@@ -106,7 +105,7 @@ class _Choice:
         self, start: Floats, linear_cost: Floats, quadratic_cost: Floats
     ) -> tuple[Program, Integers]:
         program, tied = self.form.program, self.tied
-        activity, matrix = program.matrix @ start, program.matrix[:, tied]
+        activity, matrix = program.matrix @ start, program.matrix.of_columns(tied)
         room_below = np.minimum(program.row_lower - activity, 0.0)
         room_above = np.maximum(program.row_upper - activity, 0.0)
         room_below[self.held_rows] = room_above[self.held_rows] = 0.0
@@ -133,7 +132,7 @@ def _tied_columns(face: Face, movable: Flags, held_rows: Flags) -> Integers:
     """The columns that can move with the held rows unchanged, found by projecting an arbitrary move.
     Reserve counts only in periods where power is tied."""
     form, layout = face.form, face.form.market.layout
-    if form.is_bordered:
+    if not form.effort.favours_sparse:
         newton = form.newton()
         newton.factor(np.where(movable, 1.0, RIGID), np.where(held_rows, 1e-12, RIGID))
         move = np.sin(np.arange(1.0, len(movable) + 1.0) ** 2)

@@ -162,6 +162,25 @@ def random_secure_market(seed, curved=False):
     return keys
 
 
+def random_stores(seed, buses, count):
+    random = np.random.default_rng([seed, 2])
+    choices = {
+        "bus": list(buses),
+        "charge_max": [5, 20, 50],
+        "discharge_max": [5, 20, 50],
+        "energy_max": [10, 40, 200],
+        "cyclic": [True, False],
+        "charge_efficiency": [1, 0.9],
+        "hourly_loss": [0, 0, 0.02],
+        "inflow": [0, 0, 3],
+        "discharge_cost": [0, 0, 2],
+    }
+    return [
+        {"name": f"S{k}"} | {key: values[random.integers(len(values))] for key, values in choices.items()}
+        for k in range(count)
+    ]
+
+
 _POWERS = "limit emergency_limit reverse_limit min max p_min p_max reserve reserve_max ramp_up ramp_down"
 _POWERS += " initial_power energy_limit demand schedule shunt base_mva"
 _PRICES = (

@@ -1,0 +1,91 @@
+"""The form without angles: one balance for each island, and dense rows of shift factors for the limits."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array, kron, vstack
+
+from marketclear.linalg.by_offers import OfferNewton
+from marketclear.linalg.by_time import TimeNewton
+from marketclear.linalg.chains import SharedRows
+from marketclear.linalg.newton import NewtonSolver
+from marketclear.linalg.port_rows import PortMatrix
+from marketclear.linalg.sparse import SparseNewton
+from marketclear.model.arrays import Floats
+from marketclear.network.effort import Effort, estimate_effort
+from marketclear.network.forms import Form
+from marketclear.network.rows import LimitRows
+
+
+class ShiftFactorForm(Form):
+    """Offers at one bus share a port. Any other that injects, and any overload, has a port of its own."""
+
+    def _build(self) -> None:
+        market, grid, periods = self.market, self.grid, self.market.layout.periods
+        self._offer_ports, self._port_buses = _ports(market.injection, len(self.overloaded))
+        self._fixed_readings = grid.readings(market.fixed_injections)
+        self._families: dict[int, int] = {}
+        in_island = eye_array(len(grid.references), format="csr")[grid.island]
+        island, period = np.divmod(np.arange(len(grid.references) * periods), periods)
+        matrix = PortMatrix(
+            sparse=market.program.matrix,
+            delivery=kron(self._offer_ports.T, eye_array(periods), format="csr") @ market.cell_power,
+            periods=periods,
+            factors=(self._port_buses @ in_island).T.toarray(order="C"),
+            family=island,
+            period=period,
+        )
+        self.program, demand = market.program, -(in_island.T @ market.fixed_injections).ravel()
+        self._extend(matrix, demand, demand)
+
+    def _with_readings(self, rows: LimitRows, weights: csr_array) -> tuple[PortMatrix, Floats]:
+        matrix, families = self.program.matrix, self._families
+        keys = 3 * rows.pairs(self.limits) + rows.sign
+        keys, distinct, position = np.unique(keys, return_index=True, return_inverse=True)
+        is_new = ~np.isin(keys, list(families))
+        families |= {key: len(matrix.factors) + count for count, key in enumerate(keys[is_new].tolist())}
+        new = distinct[is_new]
+        factors = (self._port_buses @ self.grid.shift_factors(weights[new])).T
+        factors += (self._relief(rows)[new] @ self._offer_ports).toarray()
+        family = np.array([families[key] for key in keys.tolist()], dtype=np.int64)[position]
+        extended = replace(
+            matrix,
+            factors=np.vstack([matrix.factors, factors]),
+            family=np.append(matrix.family, family),
+            period=np.append(matrix.period, rows.period),
+        )
+        return extended, (weights[distinct] @ self._fixed_readings)[position, rows.period]
+
+    def _system_prices(self, balance_duals: Floats) -> Floats:
+        return balance_duals
+
+    def shared(self) -> SharedRows:
+        """The reserve requirements, the balances and the limits."""
+        matrix = self.program.matrix
+        power = (self._offer_ports @ matrix.factors.T).T.copy()[matrix.family]
+        dense = SharedRows(matrix.period, power, np.zeros(len(power), dtype=bool))
+        return SharedRows._make(map(np.concatenate, zip(self.market.reserve_rows(), dense, strict=True)))
+
+    @property
+    def effort(self) -> Effort:
+        return estimate_effort(self.market, self.grid, len(self.rows.sign))
+
+    def newton(self) -> NewtonSolver:
+        effort, market, matrix = self.effort, self.market, self.program.matrix
+        if effort.favours_sparse:
+            return SparseNewton(matrix.tocsr())
+        if effort.by_time < effort.by_offers:
+            return TimeNewton(matrix, market.column_cells % market.layout.periods)
+        return OfferNewton(market.layout, self.shared(), matrix)
+
+
+def _ports(injection: csr_array, overloads: int) -> tuple[csr_array, csr_array]:
+    """[offer, port] and [port, bus], whose product is the injection. The overloads are the last offers."""
+    (offers, buses), counts = injection.shape, np.diff(injection.indptr)
+    offer = np.flatnonzero((counts > 0) | (np.arange(offers) >= offers - overloads))
+    place, weight, is_single = buses + offer, np.ones(len(offer)), counts[offer] == 1
+    entry = injection.indptr[offer[is_single]]
+    place[is_single], weight[is_single] = injection.indices[entry], injection.data[entry]
+    places, port = np.unique(place, return_inverse=True)
+    by_place = vstack([eye_array(buses, format="csr"), injection], format="csr")
+    return csr_array((weight, (offer, port)), (offers, len(places))), by_place[places]
