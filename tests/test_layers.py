@@ -20,6 +20,7 @@ LAYERS = [
     {"studies"},
     {"verify"},
     {"readers", "report"},
+    {"explain"},
     {"api"},
     {"batch"},
     {"cli"},

@@ -13,7 +13,19 @@ from marketclear.cli.options import examples
 from marketclear.cli.streams import CLOSED_PIPE, complain, discard, tell
 from marketclear.model.errors import MarketClearError
 
-COMMANDS = ("auction", "uc", "network", "verify", "diff", "batch", "study", "convert", "examples", "schema")
+COMMANDS = (
+    "auction",
+    "uc",
+    "network",
+    "explain",
+    "verify",
+    "diff",
+    "batch",
+    "study",
+    "convert",
+    "examples",
+    "schema",
+)
 INTERRUPTED = 130
 
 

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from marketclear.cli.options import case_argument, examples
+from marketclear.cli.stored import folder_argument, read_with_case
 from marketclear.cli.streams import warn, write_stdout
-from marketclear.model.errors import CaseError, OptionError
 from marketclear.report.layout import printable
 
 if TYPE_CHECKING:
@@ -25,7 +24,7 @@ _SHOWN_PER_TABLE = 20
     "verify", epilog=examples("clear uc cases/uc26.yaml --out day", "clear verify cases/uc26.yaml day")
 )
 @case_argument
-@click.argument("folder", metavar="DIR", type=click.Path(readable=False, path_type=Path))
+@folder_argument
 @click.option("--all", "show_all", is_flag=True, help=f"List every breach, not {_SHOWN_PER_TABLE} a table.")
 def command(case: Path, folder: Path, show_all: bool) -> None:
     """Check a result folder against its case.
@@ -33,21 +32,9 @@ def command(case: Path, folder: Path, show_all: bool) -> None:
     Limits, balance, flows, costs, prices and the books are worked out again, without the solvers' code.
     Exits 1 and names each breach if there is any.
     """
-    from marketclear.readers.load import load_case
-    from marketclear.readers.result_folder import read_result_folder
     from marketclear.verify.check import find_breaches
 
-    result, damage = read_result_folder(folder)
-    if "study" in result.summary:
-        raise OptionError(f"{folder} holds a study, which has no schedule to verify: use clear diff")
-    where: dict[str, Any] = {
-        "first": result.summary.get("slice_from"),
-        "hours": result.summary.get("slice_hours"),
-    }
-    loaded = load_case(case, **where)
-    if (loaded.kind, result.summary.get("kind")) == ("network", "uc"):
-        with suppress(CaseError):  # a PyPSA network is of either kind
-            loaded = load_case(case, "uc", **where)
+    loaded, result, damage = read_with_case(case, folder, "verify")
     breaches = list(dict.fromkeys(damage + find_breaches(loaded, result)))
     if result.summary.get("name", loaded.name) != loaded.name:
         warn(f"the result is named '{result.summary['name']}', and the case '{loaded.name}'")
