@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
@@ -17,6 +18,7 @@ from marketclear.model.watch import Watch
 from marketclear.network.options import DC_MODELS, check_choice
 from marketclear.report.labels import labelled
 from marketclear.uc.clearing import clear
+from marketclear.uc.mix_record import recorded_mix
 from marketclear.uc.options import Options, tuning_for
 from marketclear.uc.pool import UcPool
 from marketclear.verify.check import require_valid
@@ -100,7 +102,7 @@ def clear_uc(
         watch.report(Progress("checking"))
         with ThreadPoolExecutor(1) as checker:  # a large network takes seconds, which must not be silent
             watch.wait_for(checker.submit(require_valid, case, result))
-    return labelled(case, result)
+    return labelled(case, replace(result, mix=recorded_mix(clearing.assembly, clearing.guide)))
 
 
 @contextmanager

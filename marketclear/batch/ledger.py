@@ -76,7 +76,7 @@ class Ledger:
             remove_result(folder)  # tables of an earlier run would pass for this one's
             return {}
         if outcome.tables:
-            write_tables(outcome.tables, folder)
+            write_tables(outcome.tables, folder, outcome.mix)
             record_finished(self._out, name, outcome.fingerprint, outcome.tables)
         with reporting_failure(folder):
             cells = summary_cells(table_path(folder, "summary").read_bytes())

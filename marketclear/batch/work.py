@@ -13,6 +13,7 @@ from marketclear.model.errors import MarketClearError
 from marketclear.model.progress import ProgressCallback, ignore_progress
 from marketclear.model.result import Result
 from marketclear.report.csv_format import tables_as_csv
+from marketclear.report.folder import mix_file_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +23,7 @@ class Outcome:
     kind: str = ""
     fingerprint: str = ""
     tables: dict[str, bytes] = field(default_factory=dict)
+    mix: bytes | None = None
     warnings: tuple[str, ...] = ()
     exit_code: int = 0
     error: str = ""
@@ -54,10 +56,12 @@ def fill_order(order: Order, threads: int, progress: ProgressCallback = ignore_p
     case = order.case
     try:
         result = _clearing_function(case)(case, **order.options, threads=threads, progress=progress)
-        tables = tables_as_csv(result)
+        tables, mix = tables_as_csv(result), mix_file_of(result)
     except Exception as error:
         return replace(failure(error, case.kind), warnings=case.warnings)
-    return Outcome(kind=case.kind, fingerprint=order.fingerprint, tables=tables, warnings=result.warnings)
+    return Outcome(
+        kind=case.kind, fingerprint=order.fingerprint, tables=tables, mix=mix, warnings=result.warnings
+    )
 
 
 def failure(error: BaseException, kind: str = "") -> Outcome:

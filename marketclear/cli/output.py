@@ -69,7 +69,7 @@ class Output:
 
         saved = True
         if self.out is not None:
-            saved &= _attempt(write_result, result, self.out)
+            saved &= _attempt(functools.partial(write_result, mix=True), result, self.out)
         if self.report is not None:
             saved &= _attempt(_write_report, case, result, self.report)
         if self.workbook is not None:

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from marketclear.cli.options import case_argument, examples
+from marketclear.cli.progress import ProgressDisplay
 from marketclear.cli.stored import folder_argument, read_with_case
 from marketclear.cli.streams import warn, write_stdout
 from marketclear.report.layout import printable
 
 if TYPE_CHECKING:
+    from marketclear.model.case import Case
     from marketclear.model.result import Result
     from marketclear.verify.breach import Breach
 
@@ -26,10 +29,12 @@ _SHOWN_PER_TABLE = 20
 @case_argument
 @folder_argument
 @click.option("--all", "show_all", is_flag=True, help=f"List every breach, not {_SHOWN_PER_TABLE} a table.")
-def command(case: Path, folder: Path, show_all: bool) -> None:
+@click.option("--prices", is_flag=True, help="Also prove that the dual prices are optimal.")
+def command(case: Path, folder: Path, show_all: bool, prices: bool) -> None:
     """Check a result folder against its case.
 
     Limits, balance, flows, costs, prices and the books are worked out again, without the solvers' code.
+    With --prices, each party's best answer is found afresh with HiGHS, which proves the dual prices.
     Exits 1 and names each breach if there is any.
     """
     from marketclear.verify.check import find_breaches
@@ -38,15 +43,36 @@ def command(case: Path, folder: Path, show_all: bool) -> None:
     breaches = list(dict.fromkeys(damage + find_breaches(loaded, result)))
     if result.summary.get("name", loaded.name) != loaded.name:
         warn(f"the result is named '{result.summary['name']}', and the case '{loaded.name}'")
-    lines = _listing(breaches, show_all) if breaches else [_verdict(result)]
-    write_stdout("".join(printable(line) + "\n" for line in lines))
+    _say(_listing(breaches, show_all) if breaches else [_verdict(result, prices)])
+    if prices and not breaches:
+        breaches, verdict = _prove(loaded, result, folder)
+        _say(_listing(breaches, show_all) if breaches else [f"PROVEN: {verdict}."])
     if breaches:
         raise SystemExit(1)
 
 
-def _verdict(result: Result) -> str:
+def _prove(case: Case, result: Result, folder: Path) -> tuple[list[Breach], str]:
+    from marketclear.readers.mix_file import read_mix
+    from marketclear.verify.breach import MalformedResultError
+    from marketclear.verify.prices.proof import prove_prices
+
+    try:
+        result = replace(result, mix=read_mix(folder))
+    except MalformedResultError as error:
+        return list(error.breaches), ""
+    with ProgressDisplay(quiet=False, verbose=False) as progress:
+        return prove_prices(case, result, progress)
+
+
+def _say(lines: list[str]) -> None:
+    write_stdout("".join(printable(line) + "\n" for line in lines))
+
+
+def _verdict(result: Result, goes_on: bool) -> str:
     if result.summary["status"] == "priced":
-        return "OK: the prices are well formed. Without a schedule, nothing else can be checked."
+        return "OK: the prices are well formed." + " Without a schedule, only --prices can check more." * (
+            not goes_on
+        )
     flows = "flows, " if "flows" in result.details else ""
     return f"OK: limits, balance, {flows}costs and books agree with the case."
 

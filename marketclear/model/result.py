@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from marketclear.model.errors import OptionError
+from marketclear.model.mix import MixedSchedule
 
 # Columns of equal length by name, ready for pandas.DataFrame(table). Text columns hold objects,
 # flags and periods integers. NaN marks a cell without a value.
@@ -20,6 +21,7 @@ class Result:
     details: dict[str, Table]  # every table but the summary, in the order of printing
     warnings: tuple[str, ...] = ()
     currency: str = "$"
+    mix: tuple[MixedSchedule, ...] | None = None  # of a unit commitment: the proof of its dual prices
 
     @property
     def tables(self) -> dict[str, Table]:

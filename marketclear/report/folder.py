@@ -1,4 +1,4 @@
-"""Result folders: every table as NAME.csv.
+"""Result folders: every table as NAME.csv, and for a unit commitment the mix that proves its prices.
 
 The summary lists the other tables of its run. That list is how a later run tells its own files, which it
 may replace, from the user's, which it may not.
@@ -14,6 +14,7 @@ from pathlib import Path
 
 from marketclear.model.cells import FORMAT_KEY, TABLES_KEY
 from marketclear.model.errors import MarketClearError, OptionError
+from marketclear.model.mix import MIX_FILE, MIX_OPENING, mix_as_json
 from marketclear.model.result import Result
 from marketclear.report.csv_format import tables_as_csv
 from marketclear.report.files import reporting_failure, require_writable_folder, sole_writer, uninterrupted
@@ -23,12 +24,19 @@ _ASIDE = ".marketclear-earlier"
 _TABLE_NAME = re.compile(r"[\w-]+")
 
 
-def write_result(result: Result, folder: str | os.PathLike[str]) -> None:
-    """Write every table of `result` to `folder` as CSV, in place of any earlier result there."""
-    write_tables(tables_as_csv(result), Path(folder))
+def write_result(result: Result, folder: str | os.PathLike[str], *, mix: bool = False) -> None:
+    """Write every table of `result` to `folder` as CSV, in place of any earlier result there.
+
+    With `mix`, a unit commitment also gets the file from which `clear verify --prices` proves its prices.
+    """
+    write_tables(tables_as_csv(result), Path(folder), mix_file_of(result) if mix else None)
 
 
-def write_tables(tables: Mapping[str, bytes], folder: Path) -> None:
+def mix_file_of(result: Result) -> bytes | None:
+    return None if result.mix is None else mix_as_json(result.mix)
+
+
+def write_tables(tables: Mapping[str, bytes], folder: Path, mix: bytes | None = None) -> None:
     """At no moment does the folder hold tables of two runs, and any failure leaves the old ones whole."""
     staging = folder / _STAGING
     with reporting_failure(folder):
@@ -39,7 +47,11 @@ def write_tables(tables: Mapping[str, bytes], folder: Path) -> None:
                 staging.mkdir(exist_ok=True)
                 for name, content in tables.items():
                     table_path(staging, name).write_bytes(content)
-                _exchange(folder, [table_path(staging, name) for name in tables])
+                new = [table_path(staging, name) for name in tables]
+                if mix is not None and (_has_own_mix(folder) or not os.path.lexists(folder / MIX_FILE)):
+                    new.append(staging / MIX_FILE)
+                    new[-1].write_bytes(mix)
+                _exchange(folder, new)
             finally:
                 shutil.rmtree(staging, ignore_errors=True)
 
@@ -83,13 +95,22 @@ def own_tables(folder: Path) -> list[str]:
     return ["summary", *filter(_TABLE_NAME.fullmatch, cells[TABLES_KEY].split())]
 
 
+def _has_own_mix(folder: Path) -> bool:
+    with suppress(OSError):
+        if (folder / MIX_FILE).is_file():
+            with (folder / MIX_FILE).open("rb") as file:
+                return file.read(len(MIX_OPENING)) == MIX_OPENING
+    return False
+
+
 def _exchange(folder: Path, new: Sequence[Path]) -> None:
     """Move the old tables aside and the new ones in. If one move fails, the others are undone.
 
     The summary leaves last and arrives first, so that every table in the folder is listed at all times.
     """
     aside = folder / _ASIDE
-    old = [table_path(folder, name) for name in reversed(dict.fromkeys(own_tables(folder)))]
+    old = [folder / MIX_FILE] * _has_own_mix(folder)
+    old += [table_path(folder, name) for name in reversed(dict.fromkeys(own_tables(folder)))]
     moves = [(path, aside / path.name) for path in old if path.is_symlink() or path.is_file()]
     moves += [(path, folder / path.name) for path in new]
     with uninterrupted():

@@ -32,7 +32,7 @@ class Wiring:
             self.shift = np.zeros(len(lines.name))
         self.mw_per_radian = np.where(without_reactance, 0.0, susceptance * case.base_mva)
         self.ties = without_reactance & (dc_model == "matpower")  # fix an angle difference, not a flow
-        self.island = self._components(self.ties | ~without_reactance)
+        self.island = self.components(self.ties | ~without_reactance)
 
     @cached_property
     def power_flow(self) -> "PowerFlow":
@@ -49,7 +49,7 @@ class Wiring:
             np.where(joined, np.radians(lines.angle_max_degrees), np.inf),
         )
 
-    def _components(self, joins: Flags) -> Integers:
+    def components(self, joins: Flags) -> Integers:
         """For each bus, the first bus to which the chosen lines connect it."""
         start, end = self.lines.from_bus[joins], self.lines.to_bus[joins]
         first = np.arange(len(self.case.buses))
@@ -148,7 +148,7 @@ class Grid(Wiring):
         what, ties = "the price difference", self.ties[:, None]
         self.flows.equal(what, self.price_rise, signed, "the shadow price", ties)
         left_over = self.net_outflow((self.price_rise - signed) * self.mw_per_radian[:, None])
-        node = self._components(self.ties)  # buses that are tied share one angle
+        node = self.components(self.ties)  # buses that are tied share one angle
         if self.ties.any():
             left_over = left_over.sum_by(node, len(node))
         unpriced = np.isin(node, node[self._ends_of_unpriced_limits()])

@@ -25,7 +25,7 @@ def test_csv_json_and_the_folder_agree(kind, tmp_path):
     tables = json.loads(done.stdout)
     assert (done.exit_code, done.stderr) == (0, "")
     assert tables["summary"]["cost"] == COSTS[kind]
-    assert set(files_in(out)) == {f"{name}.csv" for name in tables}
+    assert set(files_in(out)) - {"dual_mix.json"} == {f"{name}.csv" for name in tables}
     assert clear(kind, case, "--format", "csv").stdout_bytes == (out / "summary.csv").read_bytes()
     for name in tables:
         printed = clear(kind, case, "--format", "csv", "--table", name).stdout_bytes

@@ -104,6 +104,7 @@ class Group(NamedTuple):
     lower: Floats
     upper: Floats
     integer: bool = False
+    is_money: bool = False
 
 
 class Square(NamedTuple):
@@ -149,6 +150,14 @@ class Model:
         first, self.width = self.width, self.width + len(entries)
         return Linear(np.zeros(index.size), entries, np.arange(first, self.width), np.ones(len(entries)))
 
+    def pay_at_least(self, label: str, index: Index, lines: list[Linear]) -> None:
+        """Pays the largest of them in each entry."""
+        cost = self.decide(f"{label}_cost", index, -np.inf)
+        self.columns[-1] = self.columns[-1]._replace(is_money=True)
+        self.pay(cost)
+        for number, line in enumerate(lines, 1):
+            self.require(f"{label}{number}", index, cost - line, 0.0)
+
     def require(
         self,
         label: str,
@@ -182,11 +191,9 @@ class Model:
         model = self.copy()
         model.squares = []
         for (index, weight, power, on, _, _), own in zip(self.squares, points, strict=True):
-            cost = model.decide("quadratic_cost", index, 0.0, np.where(weight > 0.0, np.inf, 0.0))
-            model.pay(cost)
-            for number, point in enumerate(own, 1):
-                tangent = weight * point * (2.0 * power - point * on)
-                model.require(f"tangent{number}", index, cost - tangent, 0.0)
+            model.pay_at_least(
+                "tangent", index, [weight * point * (2.0 * power - point * on) for point in own]
+            )
         return model
 
     def arrays(self) -> SparseModel:

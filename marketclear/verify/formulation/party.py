@@ -45,15 +45,11 @@ def pay_for_curves(
     """The largest of the segment lines of one curve, or of one for each period. `output` is power, and on."""
     (power, on), count = output, max(max(map(len, curves)) - 1, 1)
     slope, intercept = np.array([_lines(curve, count) for curve in curves]).T
+    lines = [hours * (slope[line] * power + intercept[line] * on) for line in range(count)]
     if count == 1:
-        model.pay(hours * (slope[0] * power + intercept[0] * on))
-        return
-    cost = model.decide("curve_cost", index, -np.inf)
-    model.pay(cost)
-    for line in range(count):
-        model.require(
-            f"segment{line + 1}", index, cost - hours * (slope[line] * power + intercept[line] * on), 0.0
-        )
+        model.pay(lines[0])
+    else:
+        model.pay_at_least("curve", index, lines)
 
 
 def _lines(curve: CostCurve, count: int) -> list[tuple[float, float]]:
