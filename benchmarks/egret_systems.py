@@ -4,9 +4,12 @@ from random import Random
 
 PERIODS = 6
 BUSES = ("a", "b", "c")
-SERVICES = (
-    *("regulation_up", "regulation_down", "spinning_reserve", "non_spinning_reserve"),
-    *("supplemental_reserve", "flexible_ramp_up", "flexible_ramp_down"),
+SERVICES = (  # Egret needs both directions of a service or neither
+    ("regulation_up", "regulation_down"),
+    ("spinning_reserve",),
+    ("non_spinning_reserve",),
+    ("supplemental_reserve",),
+    ("flexible_ramp_up", "flexible_ramp_down"),
 )
 
 
@@ -48,9 +51,8 @@ def _series(dice: Random, low: float, high: float) -> dict:
 
 
 def _requirements(dice: Random, chance: float, most: float) -> dict:
-    return {
-        f"{service}_requirement": _series(dice, 0, most) for service in SERVICES if dice.random() < chance
-    }
+    asked = [name for service in SERVICES if dice.random() < chance for name in service]
+    return {f"{name}_requirement": _series(dice, 0, most) for name in asked}
 
 
 def _thermal(dice: Random, unit: int) -> dict:
@@ -88,7 +90,10 @@ def _costs(dice: Random, low: float, high: float, starts: list) -> dict:
     polynomial = {"cost_curve_type": "polynomial", "values": {"0": 80, "1": slope, "2": 0.04}}
     return dice.choice(
         (
-            {"p_cost": {"data_type": "cost_curve", "values": points}, "startup_cost": starts},
+            {
+                "p_cost": {"data_type": "cost_curve", "cost_curve_type": "piecewise", "values": points},
+                "startup_cost": starts,
+            },
             {"p_cost": {"data_type": "cost_curve", **polynomial}, "startup_cost": 70},
             {
                 "p_fuel": {"data_type": "fuel_curve", "values": points},

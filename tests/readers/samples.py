@@ -137,3 +137,10 @@ def contents(value):
     if isinstance(value, np.ndarray | tuple | list):
         return [contents(item) for item in (value.tolist() if isinstance(value, np.ndarray) else value)]
     return "NaN" if value != value else value
+
+
+def paths(tree, path=()):
+    for key, value in tree.items():
+        yield path, key
+        if isinstance(value, dict):
+            yield from paths(value, (*path, key))

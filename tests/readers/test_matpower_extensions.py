@@ -141,3 +141,35 @@ def test_faults(faults, extended, code, asked, outages, words):
 def test_the_key_needs_a_matpower_file(faults, write, extends):
     write("kind: network", "other.yaml")
     assert "needs a MATPOWER file" in faults(f"{extends}\nmatpower: {{if: true}}")[0].problem
+
+
+def zonal_reserves(zones="1 1 0; 0 1 1", required="30; 20", cost="1; 5; 2", more=""):
+    return (
+        "mpc.gen(3, :) = mpc.gen(2, :); mpc.gencost(3, :) = [2 0 0 2 60 0]; mpc.gen(1, 9) = 110;\n"
+        f"mpc.reserves.zones = [{zones}]; mpc.reserves.req = [{required}];"
+        f"mpc.reserves.cost = [{cost}];{more}\n"
+    )
+
+
+def test_an_offer_of_reserve_ends_at_the_ten_minute_ramp_and_with_its_generator(load, extended):
+    more = "mpc.gen(2, 18) = 7; mpc.gen(3, 8) = 0;"
+    offers = load(extended(zonal_reserves(more=more), "{reserves: true}")).reserve_offers
+    assert contents((offers.unit, offers.reserve, offers.max)) == [
+        ["gen1", "gen2"],
+        ["zone1", "zone2"],
+        [[inf], [7]],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("changes", "key"),
+    [
+        ({"zones": "1 1; 0 1"}, "zones"),
+        ({"zones": "1 1 0; 0 2 1"}, "zones"),
+        ({"cost": "1; 2"}, "cost"),
+        ({"required": "3; -1"}, "req"),
+    ],
+)
+def test_reserves_that_do_not_fit_are_refused(faults, extended, changes, key):
+    (fault,) = faults(extended(zonal_reserves(**changes), "{reserves: true}"))
+    assert fault.key == f"mpc.reserves.{key}"

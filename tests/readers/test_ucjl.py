@@ -10,7 +10,7 @@ import pytest
 from marketclear.model.errors import CaseError
 from marketclear.model.uc import Unit
 from marketclear.readers.writers.yaml_case import case_to_yaml
-from tests.readers.samples import contents
+from tests.readers.samples import contents, paths
 
 POWERS, COSTS = "Production cost curve (MW)", "Production cost curve ($)"
 FILE = {
@@ -95,12 +95,13 @@ def test_it_converts_and_extends(load, write):
     assert (variant.units[0].cost_curve[-1], variant.network.consumers.demand[0, 1]) == ((40, 1000), 120)
 
 
-def test_the_oldest_version_lets_every_unit_hold_reserve(load, faults):
+def test_the_oldest_version_lets_every_unit_hold_reserve(load):
     tree = json.loads(changed((), {"Parameters": {"Time (h)": 2}, "Reserves": {"Spinning (MW)": 4}}))
     del tree["Generators"]["coal"]["Reserve eligibility"]
     assert load(json.dumps(tree), "day.json").reserve.tolist() == [4, 4]
     tree["Generators"]["coal"]["Provides spinning reserves?"] = False
-    assert "may not hold (coal)" in faults(json.dumps(tree), "day.json")[0].problem
+    network = load(json.dumps(tree), "day.json").network
+    assert (network.reserves.name, network.reserve_offers.unit) == (("Spinning",), ("block",))
 
 
 def test_the_horizon_holds_without_any_series_and_buses_without_lines_balance_together(load):
@@ -164,12 +165,11 @@ def test_a_reserve_that_may_fall_short_for_free_asks_nothing(load):
 @pytest.mark.parametrize(
     ("path", "key", "value", "words"),
     [
-        ((), "Interfaces", {"north": {}}, "interfaces"),
+        ((), "Virtual transactions", {"inc": {}}, "virtual transactions"),
         (("Parameters",), "Version", "0.5", "0.2 to 0.4"),
         (("Parameters",), "Time horizon (h)", 1.25, "whole steps"),
         (("Parameters",), "Time horizon (h)", 1e12, "whole steps"),
         (SPIN, "Type", "flexiramp", "flexiramp"),
-        (SPIN, "Shortfall penalty ($/MW)", 1000, "may fall short"),
         (COAL, "Commitment status", [True, 3], "list of 2 states"),
         (COAL, POWERS, [10, 30, [50, 45, 40]], "horizon has 2 steps"),
         (COAL, COSTS, [100, 300], "has 2 values"),
@@ -193,16 +193,24 @@ def test_a_refusal_has_the_files_own_key_and_a_line(faults, path, key, value, wo
     assert words in str(fault)
 
 
-def test_a_second_reserve_is_refused(faults):
-    (fault,) = faults(changed(("Reserves",), {"more": FILE["Reserves"]["spin"]}), "day.json")
-    assert fault.key.startswith("Reserves.more")
+def test_named_reserves_become_products_that_share_the_ramp(load):
+    more = {"Type": "spinning", "Amount (MW)": 4, "Shortfall penalty ($/MW)": 30}
+    tree = json.loads(changed(("Reserves",), {"more": more}))
+    tree["Generators"]["block"]["Reserve eligibility"] = ["more", "mroe"]
+    case = load(json.dumps(tree), "day.json")
+    reserves, offers = case.network.reserves, case.network.reserve_offers
+    assert contents((reserves.name, reserves.requirement)) == [["spin", "more"], [[2, 3], [4, 4]]]
+    assert contents((reserves.shortfall_price[:, 0], reserves.shares_ramp)) == [[inf, 60], [True, True]]
+    assert (offers.unit, offers.reserve, case.reserve.any()) == (("coal", "block"), ("spin", "more"), False)
+    assert "'mroe', but the file has no such reserve" in case.warnings[0]
 
 
-def paths(tree, path=()):
-    for key, value in tree.items():
-        yield path, key
-        if isinstance(value, dict):
-            yield from paths(value, (*path, key))
+def test_an_interface_counts_inbound_lines_in_reverse(load):
+    north = {"Outbound lines": ["AB", "AC"], "Inbound lines": ["BC"], "Net flow upper limit (MW)": [50, 60]}
+    interfaces = load(changed((), {"Interfaces": {"north": north}}), "day.json").network.interfaces
+    assert dict(interfaces.lines[0]) == {0: 1, 2: 1, 1: -1}
+    assert contents((interfaces.min, interfaces.max)) == [[[-inf, -inf]], [[50, 60]]]
+    assert interfaces.overload_price.tolist() == [10_000]
 
 
 @pytest.mark.parametrize(

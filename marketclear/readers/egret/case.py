@@ -66,10 +66,12 @@ def read_egret(tree: dict[str, Any], place: Place, findings: Findings) -> Draft:
         for element in model.elements[kind]:
             findings.add(element.place, f"{what} cannot be modelled yet", "Remove it")
 
+    base = system.number("baseMVA", 100.0)
     draft = read_model(model, place, egret_name, switched_off)
     name = system.get("name")
     draft.settings.columns |= {
         "description": [name if isinstance(name, str) else None],
+        "base_mva": [base],
         "period_minutes": [minutes],
         "start": [_start(system, keys, minutes)],
     }

@@ -5,7 +5,7 @@ from marketclear.readers.egret.reserves import SERVICES
 
 _LABELS = ("id", "name", "fuel", "area", "zone", "owner", "failure_rate", "lazy", "branch_type", "source")
 _OF_AC_FLOW = (
-    *("baseMVA", "base_kv", "mbase", "matpower_bustype", "reference_bus", "reference_bus_angle", "vm", "va"),
+    *("base_kv", "mbase", "matpower_bustype", "reference_bus", "reference_bus_angle", "vm", "va"),
     *("v_min", "v_max", "vg", "q_min", "q_max", "q_load", "q_cost", "ramp_q", "initial_q_output", "bs"),
     *("resistance", "charging_susceptance", "rating_short_term", "rating_emergency", "q_load_mismatch_cost"),
     *("angle_diff_min", "angle_diff_max"),

@@ -53,12 +53,14 @@ def read_unit(generator: Element) -> Unit:
     fixed = _fixed_commitment(generator)
     if unit["initial_hours"] > 0:
         unit["initial_power"] = generator.constant("initial_p_output")
-        if _must_stay_on(generator, unit, float(stop_capacity[0])):
-            fixed[0] = 1
+        if _must_stay_on(generator, unit, float(stop_capacity[0])) and fixed[0] is None:
+            fixed = [1, *(fixed[1:] or [None] * (generator.reading.periods - 1))]
         unit["initial_power"] = settle_initial_power(generator, unit, generator.reading.step_hours)
-    if all(state == 1 for state in fixed):
+    if set(fixed) == {1}:
         return unit | {"must_run": True}
-    return unit | {"commitment": fixed if any(state is not None for state in fixed) else None}
+    if any(state is not None for state in fixed):
+        unit["commitment"] = fixed * (generator.reading.periods // len(fixed))
+    return unit
 
 
 def _refuse_other_models(generator: Element) -> None:
@@ -94,9 +96,7 @@ def _fixed_commitment(generator: Element) -> list[Any]:
     if not all(state is None or state in (0, 1) for state in states):
         generator.fault("fixed_commitment", "is not 1, 0 or null", "Give 1 for on, 0 for off, null for free")
         states = [None]
-    return [state if state is None else int(state) for state in states] * (
-        generator.reading.periods // len(states)
-    )
+    return [state if state is None else int(state) for state in states]
 
 
 def _must_stay_on(generator: Element, unit: Unit, first_capacity: float) -> bool:
@@ -108,6 +108,4 @@ def _must_stay_on(generator: Element, unit: Unit, first_capacity: float) -> bool
     if may_stop and power > unit["shutdown_limit"]:
         what = "a wider limit on a stop in period 1 than on later ones"
         generator.unsupported("initial_shutdown_capacity", what, "Remove it, and initial_p_min")
-    return (
-        not may_stop and power <= unit["shutdown_limit"] and generator.by_period("fixed_commitment")[0] != 0
-    )
+    return bool(not may_stop and power <= unit["shutdown_limit"])

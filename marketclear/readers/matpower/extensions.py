@@ -1,4 +1,4 @@
-"""What MATPOWER reads only on request: DC lines, interfaces and tables of outages."""
+"""What MATPOWER reads only on request: DC lines, interfaces, reserves and tables of outages."""
 
 from collections import defaultdict
 from typing import Any
@@ -16,10 +16,11 @@ from marketclear.readers.matpower.dc_lines import add_dc_lines
 from marketclear.readers.matpower.extension_keys import MATPOWER_EXTENSIONS
 from marketclear.readers.matpower.fields import Fields, Rows
 from marketclear.readers.matpower.matlab.arithmetic import INDEX_FUNCTIONS
+from marketclear.readers.matpower.reserves import NEEDED, add_reserves
 from marketclear.readers.text.decoding import read_text
 from marketclear.readers.text.packing import format_of
 
-_FIELDS = {"dcline": ("dcline", "dclinecost"), "if": ("if",)}  # that each switch reads
+_FIELDS = {"dcline": ("dcline", "dclinecost"), "if": ("if",), "reserves": ("reserves",)}  # by switch
 _MAP_COLUMNS, _LIMIT_COLUMNS = {"id": 0, "branch": 1}, {"id": 0, "lower": 1, "upper": 2}
 _CODES = INDEX_FUNCTIONS["idx_ct"] | INDEX_FUNCTIONS["idx_brch"] | INDEX_FUNCTIONS["idx_gen"]
 
@@ -39,9 +40,11 @@ def read_with_extensions(extends: Any, asked: Any, place: Place, findings: Findi
     branch, lines = fields.rows("branch", 11), draft.lists["lines"]
     in_service = set(lines.columns["name"])
     closed = np.array([f"branch{number}" in in_service for number in branch.numbers], dtype=bool)
-    for switch, needed in (("dcline", ["dcline"]), ("if", ["if.map", "if.lims"])):
+    for switch, needed in (("dcline", ["dcline"]), ("if", ["if.map", "if.lims"]), ("reserves", NEEDED)):
         if switch in switched_on and (missing := [name for name in needed if not fields.has(name)]):
             here.key(switch).refuse(f"the file has no {fields.place(missing[0]).label}", "Leave the key out")
+    if "reserves" in switched_on:
+        add_reserves(draft, fields)
     if "dcline" in switched_on:
         add_dc_lines(draft, fields, findings)
     if "if" in switched_on:

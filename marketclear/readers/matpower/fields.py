@@ -26,7 +26,7 @@ _MEND_STATEMENT = (
     "Only numbers and simple arithmetic are read: mend it, or write the case out with `savecase`"
 )
 _OPTIONAL_EXTENSIONS = {"dcline": "DC lines", "dclinecost": "DC line costs", "reserves": "zonal reserves"}
-_SWITCHES = ("dcline", "if")  # of the key `matpower`
+_SWITCHES = ("dcline", "if", "reserves")  # of the key `matpower`
 
 
 @dataclass(frozen=True)

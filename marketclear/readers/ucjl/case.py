@@ -10,8 +10,16 @@ from marketclear.readers.findings import Findings, Place, describe
 from marketclear.readers.foreign import Notes
 from marketclear.readers.keys.draft import Draft, empty_draft
 from marketclear.readers.markets.uc_keys import UC
-from marketclear.readers.ucjl.grid import CONTINGENCY_KEYS, LINE_KEYS, read_contingency, read_line, ties
-from marketclear.readers.ucjl.reserves import RESERVE_KEYS, read_reserve
+from marketclear.readers.ucjl.grid import (
+    CONTINGENCY_KEYS,
+    INTERFACE_KEYS,
+    LINE_KEYS,
+    read_contingency,
+    read_interface,
+    read_line,
+    ties,
+)
+from marketclear.readers.ucjl.reserves import PRODUCT_KEYS, RESERVE_KEYS, read_reserves
 from marketclear.readers.ucjl.storage import STORE_KEYS, read_store
 from marketclear.readers.ucjl.units import UNIT_KEYS, read_unit
 
@@ -19,7 +27,6 @@ _KNOWN_VERSIONS = re.compile(r"0\.[0-4](\.\d+)?")
 _HORIZONS = {"Time horizon (min)": 1, "Time (h)": 60, "Time horizon (h)": 60}  # the first given counts
 _STEP, _SHED_PRICE, _LOAD = "Time step (min)", "Power balance penalty ($/MW)", "Load (MW)"
 _UNSUPPORTED_SECTIONS = {
-    "Interfaces": "the interfaces of this format",
     "Virtual transactions": "the virtual transactions of this format",
     "Branches": "the branches of version 0.5",
 }
@@ -69,18 +76,24 @@ def read_ucjl(tree: dict[str, Any], place: Place, findings: Findings) -> Draft:
         if (values := read_contingency(entry))
     ]
     fill("contingencies", "Contingencies", outages, CONTINGENCY_KEYS)
+    interfaces = [
+        (entry, read_interface(entry)) for entry in file.entries("Interfaces", UC.lists["interfaces"])
+    ]
+    fill("interfaces", "Interfaces", interfaces, INTERFACE_KEYS)
+    reserves = read_reserves(file, units, is_versioned)
+    fill("reserves", "Reserves", reserves.products, PRODUCT_KEYS)
+    fill("reserve_offers", "Generators", reserves.offers, {})
 
-    reserve, holder, reserve_key = read_reserve(file, units, is_versioned)
     shed_price = divided(parameters.series(_SHED_PRICE, 1000.0), reading.step_hours)
     source = file.get("SOURCE")
     draft.settings.columns = {
         "description": [source if isinstance(source, str) else None],
         "period_minutes": [minutes],
-        "reserve": [reserve],
+        "reserve": [reserves.plain],
         # A list, so that the case has its horizon even if nothing changes over it.
         "shed_price": [shed_price if isinstance(shed_price, list) else [shed_price] * reading.periods],
     }
-    places = {"reserve": holder.place.key(reserve_key), "shed_price": parameters.place.key(_SHED_PRICE)}
+    places = {"reserve": reserves.plain_place, "shed_price": parameters.place.key(_SHED_PRICE)}
     draft.settings.locate = lambda row, key: places.get(key, parameters.place)
 
     parameters.note_the_rest(("Scenario name", "Scenario weight"))
