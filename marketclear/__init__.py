@@ -22,6 +22,7 @@ __all__ = [
     "load_case",
     "make_bids",
     "make_demand_bids",
+    "simulate",
     "study_convergence",
     "study_fairness",
     "study_stability",
@@ -39,6 +40,7 @@ _HOMES = {
     "load_case": "readers.load",
     "make_bids": "api.bids",
     "make_demand_bids": "api.bids",
+    "simulate": "simulation.run",
     "study_convergence": "api.study",
     "study_fairness": "api.study_fairness",
     "study_stability": "api.study",
@@ -67,6 +69,7 @@ if TYPE_CHECKING:
     from marketclear.model.result import Result
     from marketclear.readers.load import load_case
     from marketclear.report.folder import write_result
+    from marketclear.simulation.run import simulate
 
 
 def __getattr__(name: str) -> object:

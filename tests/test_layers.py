@@ -22,6 +22,7 @@ LAYERS = [
     {"readers", "report"},
     {"explain"},
     {"api"},
+    {"simulation"},
     {"batch"},
     {"cli"},
 ]
@@ -32,7 +33,7 @@ def allowed_for(folder):
     if folder == "verify":  # a check that shared the solvers' code would share their mistakes
         return {"model", "highs", "verify"}
     depth = next(depth for depth, layer in enumerate(LAYERS) if folder in layer)
-    public_names = {"marketclear"} if folder in ("batch", "cli") else set()
+    public_names = {"marketclear"} if folder in ("simulation", "batch", "cli") else set()
     return {folder}.union(*LAYERS[:depth], public_names)
 
 

@@ -23,8 +23,8 @@ from marketclear.uc.options import Options, tuning_for
 from marketclear.uc.pool import UcPool
 from marketclear.verify.check import require_valid
 
-_SOLVED_RULES = ("marginal", "relaxed", "aic")  # each needs a solve of its own, within the time limit
-_SHARE_BEFORE_RULES = 0.5
+SOLVED_RULES = ("marginal", "relaxed", "aic")  # each needs a solve of its own, within the time limit
+SHARE_BEFORE_RULES = 0.5
 
 
 def clear_uc(
@@ -83,7 +83,7 @@ def clear_uc(
         prove=prove,
         prices_only=prices_only,
         dc_model=dc_model,
-        search_share=_SHARE_BEFORE_RULES if compare or rule in _SOLVED_RULES else Options.search_share,
+        search_share=SHARE_BEFORE_RULES if compare or rule in SOLVED_RULES else Options.search_share,
         tuning=tuning,
     )
     if prices_only and (compare or rule != "dual"):

@@ -17,6 +17,7 @@ COMMANDS = (
     "auction",
     "uc",
     "network",
+    "simulate",
     "explain",
     "verify",
     "diff",
@@ -51,7 +52,7 @@ class LazyGroup(click.Group):
         try:
             return super().invoke(ctx)
         except MarketClearError as error:
-            complain(str(error))
+            complain("\n".join([str(error), *getattr(error, "__notes__", ())]))
             ctx.exit(error.exit_code)
         except KeyboardInterrupt:
             tell("interrupted")

@@ -92,6 +92,13 @@ slice_options = together(
     ),
 )
 
+real_time_option = click.option(
+    "--real-time",
+    type=click.Path(readable=False, path_type=Path),
+    metavar="CASE",
+    help="The same system as it turned out, in the same or shorter periods.",
+)
+
 demand_option = click.option(
     "--demand",
     type=Number(min=0),

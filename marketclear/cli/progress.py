@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from rich.live import Live
 
 _SECONDS_BEFORE_SHOWING = 0.5  # quicker runs neither flicker nor pay for importing rich
+_SECONDS_BETWEEN_LOGS = 10.0
 _BAR_WIDTH = 30
 _COMPILING_NOTICE = "compiling the solver for this machine; later runs skip this"
 
@@ -29,6 +30,7 @@ class ProgressDisplay:
         self._total = total
         self._latest = Progress("starting")
         self._started = time.perf_counter()
+        self._next_log = _SECONDS_BETWEEN_LOGS
         self._announced: set[str] = set()
         self._live: Live | None = None
         self._timer = threading.Timer(_SECONDS_BEFORE_SHOWING, self._show)
@@ -53,8 +55,11 @@ class ProgressDisplay:
         self._latest = progress
         if progress.stage == COMPILING:
             self.announce(progress)
-        if self._verbose:
+        # Work that knows its time left is long, so a log file hears of it too, now and then.
+        is_due = progress.seconds_left is not None and self._seconds() >= self._next_log
+        if self._verbose or (is_due and not self._on_terminal and not self._quiet):
             tell(f"{self._seconds():8.2f} s  {self._describe(progress)}")
+            self._next_log = self._seconds() + _SECONDS_BETWEEN_LOGS
 
     def announce(self, progress: Progress) -> None:
         """Explain a long wait, once, also where no terminal shows the live line."""
@@ -72,12 +77,14 @@ class ProgressDisplay:
 
     def _describe(self, progress: Progress) -> str:
         parts = [progress.stage]
-        if self._total is not None:
-            parts.append(f"{progress.step} of {self._total}")
+        if (total := progress.total or self._total) is not None:
+            parts.append(f"{progress.step} of {total}")
         elif progress.step:
             parts.append(f"step {progress.step}")
         if progress.gap is not None:
             parts.append(f"gap {100 * progress.gap:.3g}%")
+        if progress.seconds_left is not None:
+            parts.append(f"about {_duration(progress.seconds_left)} left")
         return ", ".join(parts)
 
     def _show(self) -> None:
@@ -99,9 +106,15 @@ class ProgressDisplay:
 
         spinner = Spinner(self._spinner)
         line = Text.assemble((spinner.frames[int(8 * self._seconds()) % len(spinner.frames)] + " ", "cyan"))
-        if self._total:
-            done = _BAR_WIDTH * self._latest.step // self._total
+        if total := self._latest.total or self._total:
+            done = _BAR_WIDTH * self._latest.step // total
             line.append("=" * done, "cyan").append("-" * (_BAR_WIDTH - done) + " ", "dim")
         return line.append(printable(self._describe(self._latest))).append(
             f"  {self._seconds():.0f} s", "dim"
         )
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"

@@ -56,6 +56,20 @@ reserve_step_option = _parameter(
     "--reserve-step", "Thesis recovery: the rise of a reserve price per MW short.", Tuning.reserve_step
 )
 
+accuracy_options = together(
+    click.option(
+        "--gap",
+        type=Fraction(min=0),
+        default=1e-3,
+        show_default=True,
+        help="Stop once the cost is proven within this fraction of the optimum: 0.01 or 1%.",
+    ),
+    dual_gap_option(Options.dual_gap),
+    click.option(
+        "--prove", is_flag=True, help="Go on with the whole mixed-integer problem until --gap is proven."
+    ),
+)
+
 # `clear batch` takes these too. Each is a keyword of `clear_uc`.
 uc_options = together(
     click.option(
@@ -72,17 +86,7 @@ uc_options = together(
         show_default=True,
         help="How to get a feasible schedule from the dual.",
     ),
-    click.option(
-        "--gap",
-        type=Fraction(min=0),
-        default=1e-3,
-        show_default=True,
-        help="Stop once the cost is proven within this fraction of the optimum: 0.01 or 1%.",
-    ),
-    dual_gap_option(Options.dual_gap),
-    click.option(
-        "--prove", is_flag=True, help="Go on with the whole mixed-integer problem until --gap is proven."
-    ),
+    accuracy_options,
     click.option("--prices-only", is_flag=True, help="Stop after the dual: prices, but no schedule."),
     method_parameters,
     reserve_step_option,

@@ -11,6 +11,8 @@ class Progress:
     stage: str  # a few words, such as "dual prices" or "schedule"
     step: int = 0  # rounds or nodes so far in this stage
     gap: float | None = None  # relative, where one is known
+    total: int | None = None  # steps in all, where that is known
+    seconds_left: float | None = None
 
 
 ProgressCallback = Callable[[Progress], None]

@@ -2,7 +2,9 @@
 
 import csv
 import re
-from collections.abc import Sequence
+import sys
+from collections.abc import Collection, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
@@ -16,7 +18,11 @@ from marketclear.verify.breach import Breach
 
 # Columns and summary keys that hold names, so that a bus called 007 stays text.
 _NAMES = frozenset({"bus", "case", "from", "key", "line", "name", "rule", "time", "to", "unit", "value"})
-_NAMES_IN_TABLE = frozenset({("rights", "right"), ("limits", "limit"), ("limits", "outage")})
+_NAMES_IN_TABLE = frozenset(
+    {("rights", "right"), ("tag_totals", "tag"), ("limits", "limit"), ("limits", "outage")}
+)
+_ROWS_AT_ONCE = 20_000  # as text, the rows of a year would take gigabytes
+_PREFIXES = re.compile(r"^(daily_)?(day_ahead_|real_time_)?")  # of a simulation's tables
 _TABLE_NAME = re.compile(r"[\w-]+")
 
 
@@ -25,8 +31,11 @@ class ResultFolder(NamedTuple):
     damage: list[Breach]  # tables that the summary lists in vain, and rows that could not be read
 
 
-def read_result_folder(folder: Path) -> ResultFolder:
-    """Raises CaseError if `folder` holds no result. Files that its summary does not list are ignored."""
+def read_result_folder(folder: Path, only: Collection[str] | None = None) -> ResultFolder:
+    """Raises CaseError if `folder` holds no result. Files that its summary does not list are ignored.
+
+    With `only`, the other tables are named in the result, but have no columns.
+    """
     if cases := batch_cases(folder):
         _refuse(folder, "it holds a batch", f"Give the folder of one case, such as {folder / cases[0]}")
     if not (folder / "summary.csv").is_file():
@@ -40,9 +49,11 @@ def read_result_folder(folder: Path) -> ResultFolder:
         names = str(summary.pop(TABLES_KEY)).split()
     else:
         names = sorted(path.stem for path in folder.glob("*.csv") if path.stem != "summary")
-    details = {}
+    details: dict[str, Table] = {}
     for name in filter(_TABLE_NAME.fullmatch, names):
-        if (path := folder / f"{name}.csv").is_file():
+        if only is not None and name not in only:
+            details[name] = {}
+        elif (path := folder / f"{name}.csv").is_file():
             details[name] = read_table(path, damage)
         else:
             damage.append(Breach(name, "the table is missing"))
@@ -58,19 +69,22 @@ def batch_cases(folder: Path) -> list[str] | None:
 
 def read_table(path: Path, damage: list[Breach]) -> Table:
     """Names stay text and empty cells become NaN. What should be a number but is none stays as written."""
-    header, *rows = _read_rows(path) or [[]]
+    rows = _read_rows(path)
+    header = next(rows, [])
     for column in sorted({column for column in header if header.count(column) > 1}):
         damage.append(Breach(path.stem, f"the column {column} appears more than once"))
-    for number, row in enumerate(rows, start=1):
-        if len(row) != len(header):
-            damage.append(
-                Breach(path.stem, f"row {number} has {len(row)} cells under {len(header)} headings")
-            )
-    whole = [row for row in rows if len(row) == len(header)]
-    return {
-        column: _column(path.stem, column, [row[place] for row in whole])
-        for place, column in enumerate(header)
-    }
+    parts: list[list[NDArray[Any]]] = []
+    while (batch := list(islice(rows, _ROWS_AT_ONCE))) or not parts:
+        for number, row in enumerate(batch, start=1 + _ROWS_AT_ONCE * len(parts)):
+            if len(row) != len(header):
+                damage.append(
+                    Breach(path.stem, f"row {number} has {len(row)} cells under {len(header)} headings")
+                )
+        whole = [row for row in batch if len(row) == len(header)]
+        parts.append(
+            [_column(path.stem, name, [row[place] for row in whole]) for place, name in enumerate(header)]
+        )
+    return {name: np.concatenate([part[place] for part in parts]) for place, name in enumerate(header)}
 
 
 def _read_summary(path: Path, damage: list[Breach]) -> Summary:
@@ -85,10 +99,10 @@ def _read_summary(path: Path, damage: list[Breach]) -> Summary:
     return summary
 
 
-def _read_rows(path: Path) -> list[list[str]]:
+def _read_rows(path: Path) -> Iterator[list[str]]:
     try:
         with path.open(encoding="utf-8-sig", newline="") as file:
-            return [row for row in csv.reader(file) if row]
+            yield from filter(None, csv.reader(file))
     except OSError as error:
         _refuse(path, f"it cannot be read ({error.strerror})")
     except (UnicodeDecodeError, csv.Error):
@@ -96,8 +110,8 @@ def _read_rows(path: Path) -> list[list[str]]:
 
 
 def _column(table: str, name: str, cells: Sequence[str]) -> NDArray[Any]:
-    if name in _NAMES or (table, name) in _NAMES_IN_TABLE:
-        return np.array([unescape_text(cell) for cell in cells], dtype=object)
+    if name in _NAMES or (_PREFIXES.sub("", table), name) in _NAMES_IN_TABLE:
+        return np.array([sys.intern(unescape_text(cell)) for cell in cells], dtype=object)
     try:
         return np.array(cells, dtype=np.int64)
     except (ValueError, OverflowError):
@@ -105,7 +119,7 @@ def _column(table: str, name: str, cells: Sequence[str]) -> NDArray[Any]:
     try:
         return np.array([cell or "nan" for cell in cells], dtype=float)
     except ValueError:
-        return np.array([_cell(unescape_text(cell)) for cell in cells], dtype=object)
+        return np.array([_cell(sys.intern(unescape_text(cell))) for cell in cells], dtype=object)
 
 
 def _cell(text: str) -> str | int | float:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from marketclear.model.cells import decimals_of, escape_text
-from marketclear.model.result import Result
+from marketclear.model.result import Result, Table
 from marketclear.report.row_bytes import rows_as_bytes, spell_number
 from marketclear.report.written import written_summary
 
@@ -29,9 +29,12 @@ def table_as_csv(result: Result, name: str) -> bytes:
         summary = written_summary(result)
         rows = [(csv_cell(key), csv_cell(value, decimals_of(key))) for key, value in summary.items()]
         return csv_lines([("key", "value"), *rows])
-    table = result.details[name]
+    return csv_rows(result.details[name], with_header=True)
+
+
+def csv_rows(table: Table, with_header: bool) -> bytes:
     joints = ["", *[","] * (len(table) - 1), "\n"]
-    header = csv_lines([[csv_cell(column) for column in table]])
+    header = csv_lines([[csv_cell(column) for column in table]] * with_header)
     return b"".join([header, *rows_as_bytes(table, joints, csv_cell)])
 
 

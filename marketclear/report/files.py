@@ -72,8 +72,11 @@ def replace_with_backup(path: Path, content: bytes) -> Path | None:
 
 
 @contextmanager
-def sole_writer(folder: Path) -> Iterator[None]:
-    """Make other runs that write to `folder` wait, where the system can lock a folder."""
+def sole_writer(folder: Path, wait: bool = True) -> Iterator[None]:
+    """Make other runs that write to `folder` wait, where the system can lock a folder.
+
+    Without `wait`, raise OptionError if one of them is there first.
+    """
     if sys.platform == "win32":
         yield
         return
@@ -82,7 +85,12 @@ def sole_writer(folder: Path) -> Iterator[None]:
     handle = os.open(folder, os.O_RDONLY)
     try:
         with suppress(OSError):  # some network file systems have no locks
-            fcntl.flock(handle, fcntl.LOCK_EX)
+            try:
+                fcntl.flock(handle, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+            except BlockingIOError:
+                raise OptionError(
+                    f"another run is writing to {folder}. Wait, or choose another folder"
+                ) from None
         yield
     finally:
         os.close(handle)

@@ -38,22 +38,27 @@ def mix_file_of(result: Result) -> bytes | None:
 
 def write_tables(tables: Mapping[str, bytes], folder: Path, mix: bytes | None = None) -> None:
     """At no moment does the folder hold tables of two runs, and any failure leaves the old ones whole."""
-    staging = folder / _STAGING
     with reporting_failure(folder):
         folder.mkdir(parents=True, exist_ok=True)
         with sole_writer(folder):
-            _refuse_foreign_files(folder, tables)
-            try:
-                staging.mkdir(exist_ok=True)
-                for name, content in tables.items():
-                    table_path(staging, name).write_bytes(content)
-                new = [table_path(staging, name) for name in tables]
-                if mix is not None and (_has_own_mix(folder) or not os.path.lexists(folder / MIX_FILE)):
-                    new.append(staging / MIX_FILE)
-                    new[-1].write_bytes(mix)
-                _exchange(folder, new)
-            finally:
-                shutil.rmtree(staging, ignore_errors=True)
+            replace_tables(tables, folder, mix)
+
+
+def replace_tables(tables: Mapping[str, bytes], folder: Path, mix: bytes | None = None) -> None:
+    """The same, for one who is the folder's `sole_writer` already."""
+    staging = folder / _STAGING
+    _refuse_foreign_files(folder, tables)
+    try:
+        staging.mkdir(exist_ok=True)
+        for name, content in tables.items():
+            table_path(staging, name).write_bytes(content)
+        new = [table_path(staging, name) for name in tables]
+        if mix is not None and (_has_own_mix(folder) or not os.path.lexists(folder / MIX_FILE)):
+            new.append(staging / MIX_FILE)
+            new[-1].write_bytes(mix)
+        _exchange(folder, new)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
 
 
 def remove_result(folder: Path) -> None:

@@ -74,7 +74,7 @@ class Clearing:
 
 
 def clear(case: UcCase, options: Options, watch: Watch, threads: int = 1) -> Clearing:
-    assembly = _assemble(case, options, threads)
+    assembly = assemble(case, options, threads)
     if contradictions := assembly.contradictions():
         raise InfeasibleError(contradictions)
     try:
@@ -102,7 +102,7 @@ def clear(case: UcCase, options: Options, watch: Watch, threads: int = 1) -> Cle
     raise InfeasibleError(network_imbalances(case, options.dc_model, threads, solve))
 
 
-def _assemble(case: UcCase, options: Options, threads: int) -> Assembly:
+def assemble(case: UcCase, options: Options, threads: int) -> Assembly:
     if case.network is None:
         return Assembly(case, threads)
     for name, value, default in (

@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from marketclear.model.cells import decimals_of
 from marketclear.model.result import Table
+from marketclear.model.simulation import PREFIX
 from marketclear.verify.sheet import as_numbers
 
 # The first of these that a table has names its rows, together with any of the counters.
-_SUBJECTS = ("unit", "line", "bus", "rule", "case", "right")
-_COUNTERS = ("period", "solution", "round")
-_FURTHER_KEYS = {"limits": ("limit", "outage"), "rule_prices": ("rule",)}
+_SUBJECTS = ("unit", "line", "bus", "rule", "case", "right", "market", "month", "tag")
+_COUNTERS = ("period", "solution", "window", "day", "round")
+_FURTHER_KEYS = {"limits": ("limit", "outage"), "rule_prices": ("rule",), "tag_totals": ("value",)}
 
 
 class Tolerance(NamedTuple):
@@ -52,7 +53,9 @@ def _compare_table(name: str, old: Table, new: Table, tolerance: Tolerance) -> I
         if column not in shared:
             yield Change(name, "", column, *presence(column in old))
     keys = [key for key in _COUNTERS if key in shared] + [key for key in _SUBJECTS if key in shared][:1]
-    keys += [key for key in _FURTHER_KEYS.get(name, ()) if key in shared and key not in keys]
+    keys += [
+        key for key in _FURTHER_KEYS.get(name.removeprefix(PREFIX), ()) if key in shared and key not in keys
+    ]
     old_rows, new_rows = _rows_by_key(old, keys), _rows_by_key(new, keys)
     matched = [key for key in old_rows if key in new_rows]
     for key in old_rows | new_rows:

@@ -8,6 +8,7 @@ import numpy as np
 from marketclear.model.case import Case
 from marketclear.model.errors import SolverError
 from marketclear.model.result import Result
+from marketclear.model.simulation import is_simulation
 from marketclear.verify.auction import check_auction
 from marketclear.verify.breach import Breach, MalformedResultError
 from marketclear.verify.network import check_network
@@ -24,18 +25,26 @@ _CHECKS: dict[str, Callable[[Any, Result, Sheet], None]] = {
 }
 
 
-def find_breaches(case: Case, result: Result) -> list[Breach]:
-    """Every contradiction that was found, those of the schedule before those of the books."""
+def find_breaches(case: Any, result: Result, real_time: Any = None) -> list[Breach]:
+    """Every contradiction that was found, those of the schedule before those of the books.
+
+    `real_time` is the second case of a simulation that had one.
+    """
     breaches: list[Breach] = []
     summary = open_summary(result, breaches)
     try:
         summary.choice("kind", [case.kind])
         with np.errstate(all="ignore"):  # absent limits are infinite, and tampered cells may overflow
+            if is_simulation(result.summary) and case.kind != "auction":
+                from marketclear.verify.simulation.check import check_simulation
+
+                check_simulation(case, result, summary, real_time, find_breaches)
+                return breaches
             _CHECKS[case.kind](case, result, summary)
             check_rights(case, result, summary)
     except MalformedResultError as error:
         breaches.extend(error.breaches)
-    return [*breaches, *time_breaches(case, result)]
+    return breaches if is_simulation(result.summary) else [*breaches, *time_breaches(case, result)]
 
 
 def require_valid(case: Case, result: Result) -> None:

@@ -23,6 +23,7 @@ from marketclear.verify.network_parties import (
 )
 from marketclear.verify.network_suppliers import SupplierSchedule, forbid_gain, step_within
 from marketclear.verify.sheet import Sheet, open_sheet
+from marketclear.verify.simulation.day import PART
 from marketclear.verify.stores import Stored, check_best_use, check_stores
 
 
@@ -64,12 +65,13 @@ def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
     reserve_price = prices.figure("reserve_price")
     prices.equal("reserve_price", reserve_price, reserve_price[0], "that of the first bus")
     supplier_price, hours = grid.price[case.suppliers.bus], case.period_hours
-    suppliers.check_best_answer(supplier_price, reserve_price[0])
+    is_part = PART in summary.columns
+    suppliers.check_best_answer(supplier_price, reserve_price[0], is_part)
     revenue = (supplier_price * suppliers.power + reserve_price[0] * suppliers.reserve).sum(axis=1) * hours
     sellers = Accounts(suppliers.energy, suppliers.period_costs().sum(axis=1), revenue)
     consumers = _check_consumers(schedule.part(rows["consumer"]), load, grid)
     contracts = _check_contracts(schedule, rows["contract"], traded, grid)
-    stores = _check_stores(schedule.part(rows["store"]), stored, grid)
+    stores = _check_stores(schedule.part(rows["store"]), stored, grid, is_part)
     links = _check_links(schedule, rows["link"], sent, counterflow, grid)
     if case.surplus_price is not None:
         _check_option(
@@ -130,9 +132,10 @@ def _check_links(
     return Accounts(sent.sum(axis=1) * hours, transfer.cost.sum(axis=1), revenue.sum(axis=1) * hours)
 
 
-def _check_stores(audit: Audit, stored: Stored, grid: Grid) -> Accounts:
+def _check_stores(audit: Audit, stored: Stored, grid: Grid, is_part: bool) -> Accounts:
     price, hours = grid.price[grid.case.stores.bus], grid.case.period_hours
-    check_best_use(grid.case, audit, stored, price)
+    if not is_part:
+        check_best_use(grid.case, audit, stored, price)
     energy, revenue = (amount.sum(axis=1) * hours for amount in (stored.power, price * stored.power))
     return Accounts(energy, stored.cost.sum(axis=1), revenue)
 

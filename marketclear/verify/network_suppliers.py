@@ -50,13 +50,16 @@ class SupplierSchedule:
         audit.at_most("the fall in power", -self.rise, self.ramp_down, "a period's ramp_down", ramped)
         audit.by_name().at_most("energy", self.energy, suppliers.energy_limit, "energy_limit")
 
-    def check_best_answer(self, price: Figure, reserve_price: Figure) -> None:
-        """Tries each move within one period that ramps and energy limits leave open."""
+    def check_best_answer(self, price: Figure, reserve_price: Figure, is_part: bool) -> None:
+        """Tries each move within one period that ramps and energy limits leave open. In a part of a longer
+        horizon they may bind unseen, so a supplier that has any is held to its power."""
         suppliers, reserve = self.suppliers, self.reserve
         ramp_up_room, ramp_down_room = self.ramp_up - self.rise, self.rise + self.ramp_down
         energy_room = (suppliers.energy_limit - self.energy)[:, None] * (1 / self.case.period_hours)
-        may_rise = (ramp_up_room, _next_period(ramp_down_room), energy_room)
-        may_fall = (ramp_down_room, _next_period(ramp_up_room), self.power - suppliers.p_min)
+        is_linked = np.isfinite([suppliers.ramp_up, suppliers.ramp_down, suppliers.energy_limit]).any(axis=0)
+        held = Figure.of(np.where(is_linked & is_part, 0.0, np.inf)[:, None])
+        may_rise = (ramp_up_room, _next_period(ramp_down_room), energy_room, held)
+        may_fall = (ramp_down_room, _next_period(ramp_up_room), self.power - suppliers.p_min, held)
         headroom = suppliers.p_max - self.power - reserve
         # Without a requirement no reserve can be sold, whatever its price.
         reserve_room = np.where(self.case.reserve > 0, suppliers.reserve_max, 0.0) - reserve

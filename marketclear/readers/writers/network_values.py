@@ -5,6 +5,7 @@ from typing import Any
 
 from marketclear.model.case import Case
 from marketclear.model.network import NetworkCase
+from marketclear.model.periods import network_of
 from marketclear.readers.keys.key import ListSpec
 
 _BUS_FIELDS = {
@@ -14,10 +15,6 @@ _BUS_FIELDS = {
     "seller_bus": "seller_bus",
     "buyer_bus": "buyer_bus",
 }
-
-
-def network_of(case: Case) -> NetworkCase | None:
-    return case if isinstance(case, NetworkCase) else getattr(case, "network", None)
 
 
 def setting(case: Case, name: str) -> Any:

@@ -13,6 +13,7 @@ _PAYMENTS = (
     "pricing",
     "load_payment",
     "supplier_revenue",
+    "real_time_revenue",
     "supplier_profit",
     "cost_not_recovered",
     "side_payments",
@@ -23,8 +24,8 @@ _PAYMENTS = (
     "rights_shortfall",
     "overpayment",
 )
-_NOT_LISTED = ("kind", "name", "demand_from")
-_MONEY = ("cost", "dual_bound", "lower_bound", "penalty_cost", *_PAYMENTS)
+_NOT_LISTED = ("kind", "name", "demand_from", "periods", "windows")
+_MONEY = ("cost", "dual_bound", "lower_bound", "penalty_cost", "day_ahead_cost", *_PAYMENTS)
 
 
 def title(summary: Summary, sizes: list[str]) -> Line:

@@ -1,0 +1,1 @@
+"""A long case, cleared window by window and settled day by day."""

@@ -1,0 +1,21 @@
+"""How to run a simulation. Free of heavy imports, so that `--help` can show the defaults."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """All that decides the result, beside the cases."""
+
+    step_hours: float = 24.0
+    look_ahead_hours: float = 24.0
+    quick_start_hours: float = 1.0
+    pricing: str = "dual"
+    compare: bool = False
+    gap: float = 1e-3
+    dual_gap: float = 1e-7
+    prove: bool = False
+    time_limit: float | None = None  # of each solve
+    dc_model: str = "matpower"
+    solver: str = "ipm"
+    newton: str = "auto"
