@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 from distributed import Client, Future, KilledWorker, wait
@@ -77,7 +78,7 @@ class _Run:
                 self._send_again(future)
             while waiting and len(running) < _ORDERS_A_WORKER * max(len(workers.usable), 1):
                 job = waiting.popleft()
-                step = read_job(job)
+                step = read_job(replace(job, folder=None))
                 if isinstance(step, Outcome):
                     yield job, step
                 else:

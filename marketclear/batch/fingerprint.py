@@ -1,5 +1,6 @@
 """Tells whether a case would clear as it did before."""
 
+import hashlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from marketclear import __version__
 from marketclear.batch.jobs import RESUME_FOLDER
 from marketclear.model.case import Case
 from marketclear.model.digest import digest_of
-from marketclear.report.files import replace_file
+from marketclear.report.files import replace_file, reporting_failure
 from marketclear.report.folder import own_tables, table_path
 
 
@@ -17,16 +18,25 @@ def fingerprint(case: Case, options: Mapping[str, Any]) -> str:
     return digest_of([__version__, sorted(options.items()), case])
 
 
-def record_finished(out: Path, name: str, inputs: str, tables: Mapping[str, bytes]) -> None:
-    replace_file(out / RESUME_FOLDER / name, f"{inputs} {digest_of(list(tables.values()))}\n".encode())
+def record_finished(out: Path, name: str, inputs: str) -> None:
+    with reporting_failure(out / name):
+        outputs = _digest_of_tables(out / name)
+    replace_file(out / RESUME_FOLDER / name, f"{inputs} {outputs}\n".encode())
 
 
 def finished_fingerprint(out: Path, name: str) -> str | None:
     """The fingerprint of the result in the case's folder, if that is still as it was written."""
-    folder = out / name
     try:
         inputs, _, outputs = (out / RESUME_FOLDER / name).read_text("ascii", "replace").strip().partition(" ")
-        tables = [table_path(folder, table).read_bytes() for table in own_tables(folder)]
+        return inputs if outputs == _digest_of_tables(out / name) else None
     except OSError:
         return None
-    return inputs if outputs == digest_of(tables) else None
+
+
+def _digest_of_tables(folder: Path) -> str:
+    """Those of a simulation need not fit in memory."""
+    digests = []
+    for table in own_tables(folder):
+        with table_path(folder, table).open("rb") as file:
+            digests.append(hashlib.file_digest(file, "sha256").digest())
+    return digest_of(digests)

@@ -11,6 +11,7 @@ from marketclear.readers.text.packing import without_gz
 
 INDEX_FILE = "batch.csv"
 RESUME_FOLDER = ".resume"
+CASE_NAME = "{case}"  # in the path of a real-time case
 _RESERVED = (INDEX_FILE, RESUME_FOLDER, ".", "..", "")
 
 
@@ -20,6 +21,8 @@ class Job:
     path: Path
     options: Mapping[str, Any]  # keywords of the `clear_` functions; each market takes those it knows
     finished: str | None = None  # the fingerprint of a whole result that its folder already holds
+    folder: Path | None = None  # where a simulation grows; None sends its tables back at the end
+    goes_on: bool = False  # from the windows that the folder holds
 
 
 def name_cases(paths: Iterable[Path]) -> dict[str, Path]:

@@ -11,9 +11,10 @@ from marketclear.batch.jobs import INDEX_FILE, Job, name_cases
 from marketclear.batch.work import Outcome
 from marketclear.model.cells import unescape_text
 from marketclear.model.errors import InfeasibleError, MarketClearError, NoScheduleError, OptionError
+from marketclear.model.simulation import CHECKPOINT, INCOMPLETE
 from marketclear.report.csv_format import csv_cell, csv_lines
 from marketclear.report.files import replace_file, reporting_failure, require_writable_folder
-from marketclear.report.folder import remove_result, summary_cells, table_path, write_tables
+from marketclear.report.folder import own_tables, remove_result, summary_cells, table_path, write_tables
 
 _LEADING = ("case", "kind", "status", "exit_code")
 _FROM_SUMMARY = ("cost", "gap", "pricing", "load_payment", "supplier_profit", "side_payments")
@@ -35,7 +36,7 @@ class Ledger:
         require_writable_folder(out)
         self._refuse_foreign_index()
         self.jobs = [
-            Job(name, path, options, finished_fingerprint(out, name) if resume else None)
+            Job(name, path, options, finished_fingerprint(out, name) if resume else None, out / name, resume)
             for name, path in name_cases(paths).items()
         ]
         self.rows: dict[str, Row] = {job.name: {"case": job.name, "status": "pending"} for job in self.jobs}
@@ -72,15 +73,18 @@ class Ledger:
     def _store(self, name: str, outcome: Outcome) -> Row:
         """Bring the case's folder up to date, and return the cells of its summary."""
         folder = self._out / name
-        if outcome.exit_code:
-            remove_result(folder)  # tables of an earlier run would pass for this one's
-            return {}
         if outcome.tables:
             write_tables(outcome.tables, folder, outcome.mix)
-            record_finished(self._out, name, outcome.fingerprint, outcome.tables)
-        with reporting_failure(folder):
-            cells = summary_cells(table_path(folder, "summary").read_bytes())
-        return {key: unescape_text(cell) for key, cell in cells.items()}
+        if outcome.checkpoint:
+            replace_file(folder / CHECKPOINT, outcome.checkpoint)
+        if outcome.exit_code:
+            # Tables of an earlier run would pass for this one's. The first windows of a simulation cannot.
+            if own_tables(folder) and _summary_in(folder).get("status") != INCOMPLETE:
+                remove_result(folder)
+            return {}
+        if outcome.fingerprint:
+            record_finished(self._out, name, outcome.fingerprint)
+        return _summary_in(folder)
 
     def _refuse_foreign_index(self) -> None:
         index = self._out / INDEX_FILE
@@ -90,6 +94,12 @@ class Ledger:
                 raise OptionError(
                     f"{index} is in the way: no batch wrote it. Move it, or write to another folder"
                 )
+
+
+def _summary_in(folder: Path) -> Row:
+    with reporting_failure(folder):
+        cells = summary_cells(table_path(folder, "summary").read_bytes())
+    return {key: unescape_text(cell) for key, cell in cells.items()}
 
 
 def _on_one_line(error: str, case_folder: Path) -> str:

@@ -11,6 +11,7 @@ import threading
 from collections import deque
 from collections.abc import Generator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from multiprocessing.connection import Connection, wait
 
 from marketclear.api.cores import usable_cores
@@ -46,7 +47,7 @@ def run_locally(
                     workers.remove(worker)
                     worker.stop()
                 if news is None and attempt < _ATTEMPTS:
-                    waiting.append((job, attempt + 1))
+                    waiting.append((replace(job, goes_on=True), attempt + 1))
                 else:
                     yield job, news or Outcome(exit_code=1, error=worker.obituary())
     finally:

@@ -4,21 +4,31 @@ import sys
 from collections import Counter
 from collections.abc import Generator, Sequence
 from contextlib import closing
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from marketclear.cli.auction import all_solutions_option
 from marketclear.cli.network import network_options
-from marketclear.cli.options import chatter_options, examples, pricing_options, time_limit_option
+from marketclear.cli.options import (
+    chatter_options,
+    examples,
+    pricing_options,
+    slice_options,
+    time_limit_option,
+)
 from marketclear.cli.output import require_extra
 from marketclear.cli.progress import ProgressDisplay
+from marketclear.cli.simulate import simulation_options
 from marketclear.cli.streams import complain, has_colour, warn, write_stdout
 from marketclear.cli.uc import uc_options
 from marketclear.model.progress import Progress, ProgressCallback
 from marketclear.pricing.names import ALIASES, AUCTION_RULES
 from marketclear.report.layout import Cell, Span, grid, render
+from marketclear.simulation.options import WINDOW_OPTIONS, Options
 
 if TYPE_CHECKING:
     from marketclear.batch.jobs import Job
@@ -62,6 +72,9 @@ _MOST_ROWS = 40
 @all_solutions_option
 @uc_options
 @network_options
+@click.option("--simulate", is_flag=True, help="Clear each case in windows. The next four options imply it.")
+@simulation_options
+@slice_options
 @chatter_options
 def command(
     cases: tuple[Path, ...], out: Path, resume: bool, quiet: bool, verbose: bool, **options: Any
@@ -77,6 +90,7 @@ def command(
         if processes is not None:
             raise click.UsageError("--jobs does not go with --scheduler: the cluster's workers are the jobs.")
         require_extra("--scheduler", "cluster", ["distributed"])
+    options["simulate"] = _simulates(options)
     ledger = Ledger(out, cases, options, resume)
     with ProgressDisplay(quiet=quiet, verbose=verbose, total=len(ledger.jobs)) as progress:
         outcomes = _start(ledger.jobs, processes, threads, scheduler, progress.announce)
@@ -86,6 +100,17 @@ def command(
     progress.finish()
     if tally["failed"]:
         raise SystemExit(1)
+
+
+def _simulates(options: dict[str, Any]) -> bool:
+    context = click.get_current_context()
+    given = [name for name in options if context.get_parameter_source(name) is ParameterSource.COMMANDLINE]
+    if not {"simulate", *WINDOW_OPTIONS} & set(given):
+        return False
+    known = {"simulate", "first", "hours", "all_solutions", *WINDOW_OPTIONS, *asdict(Options())}
+    if others := [name for name in given if name not in known]:
+        raise click.UsageError(f"--{others[0].replace('_', '-')} does not go with a simulation.")
+    return True
 
 
 def _start(
@@ -112,7 +137,7 @@ def _collect(outcomes: Outcomes, ledger: "Ledger", progress: ProgressDisplay) ->
         with closing(outcomes):
             for job, arrived in outcomes:
                 outcome = ledger.enter(job, arrived)
-                ending = "failed" if outcome.exit_code else "cleared" if outcome.tables else "unchanged"
+                ending = "failed" if outcome.exit_code else "cleared" if outcome.fingerprint else "unchanged"
                 tally[ending] += 1
                 progress(Progress(f"{job.name} {ending}", tally.total()))
                 for warning in outcome.warnings:

@@ -52,7 +52,7 @@ class LazyGroup(click.Group):
         try:
             return super().invoke(ctx)
         except MarketClearError as error:
-            complain("\n".join([str(error), *getattr(error, "__notes__", ())]))
+            complain(error.with_notes)
             ctx.exit(error.exit_code)
         except KeyboardInterrupt:
             tell("interrupted")

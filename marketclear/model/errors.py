@@ -13,6 +13,10 @@ class MarketClearError(Exception):
 
     exit_code = 1
 
+    @property
+    def with_notes(self) -> str:
+        return "\n".join([str(self), *getattr(self, "__notes__", ())])
+
 
 class SolverError(MarketClearError):
     """A solver broke down, or its answer failed the independent check."""

@@ -10,6 +10,7 @@ from marketclear.model.rights import Rights
 
 PREFIX = "real_time_"  # of that market's tables
 DAILY = "daily_"  # of a table that lists by day what the table without it sums
+CHECKPOINT = ".simulation.json"  # in its folder, for --resume
 INCOMPLETE = "incomplete"  # the status until the last window is written
 
 

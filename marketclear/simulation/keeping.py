@@ -12,7 +12,7 @@ import numpy as np
 
 from marketclear.model.errors import MarketClearError
 from marketclear.model.result import Result, Table
-from marketclear.model.simulation import INCOMPLETE
+from marketclear.model.simulation import CHECKPOINT, INCOMPLETE
 from marketclear.readers.result_folder import read_result_folder
 from marketclear.report.csv_format import csv_rows, table_as_csv
 from marketclear.report.files import (
@@ -26,7 +26,6 @@ from marketclear.report.folder import replace_tables, table_path
 from marketclear.simulation.checkpoint import decoded, encoded
 from marketclear.simulation.rolling import Standing, Update
 
-CHECKPOINT = ".simulation.json"
 _BLOCK = 1 << 20
 
 

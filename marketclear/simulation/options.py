@@ -2,6 +2,13 @@
 
 from dataclasses import dataclass
 
+WINDOW_OPTIONS = (
+    "step_hours",
+    "look_ahead_hours",
+    "real_time",
+    "quick_start_hours",
+)  # no single run has these
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options:

@@ -18,6 +18,10 @@ from marketclear.simulation.options import Options
 from marketclear.simulation.rolling import Rolling, Standing
 
 
+class CannotResumeError(OptionError):
+    """The folder holds windows that this run would not have written."""
+
+
 def simulate(
     case: MarketCase,
     *,
@@ -93,7 +97,7 @@ def _resumed(rolling: Rolling, folder: InFolder, out: Path) -> Standing | None:
     if (standing := folder.standing()) is None:
         return None
     if reduce(rolling.inputs_with, rolling.plan.windows[: standing.windows], "") != standing.inputs:
-        raise OptionError(
+        raise CannotResumeError(
             f"cannot resume in {out}: its windows were cleared with other options, another release, or other "
             "data in the periods that they looked at. To start again, leave out --resume"
         )
