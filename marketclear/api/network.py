@@ -44,7 +44,7 @@ def clear_network(
     """
     require_case("clear_network", case, "network")
     if case.reserves.name:
-        raise OptionError("`reserves` are read, but cannot be cleared yet")
+        raise OptionError("`reserves` are cleared by `clear uc`")
     require_limits(threads)
     check_options(solver, newton, dc_model)
     asked = Method(solver, newton)

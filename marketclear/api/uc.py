@@ -63,8 +63,6 @@ def clear_uc(
     recovery of the thesis finds none.
     """
     require_case("clear_uc", case, "uc")
-    if case.network and case.network.reserves.name:
-        raise OptionError("`reserves` are read, but cannot be cleared yet")
     tuning = tuning_for(
         (method, recovery),
         max_rounds=max_rounds,

@@ -11,14 +11,7 @@ from marketclear.model.result import Result
 from marketclear.model.uc import UcCase
 from marketclear.model.watch import Watch
 from marketclear.pricing.compare import Comparison, compare_rules
-from marketclear.pricing.names import (
-    NODAL_RULES,
-    RULES_WITH_PUMPS,
-    UC_RULES,
-    resolve_nodal_rule,
-    resolve_rule,
-    resolve_rule_with_pumps,
-)
+from marketclear.pricing.names import NODAL_RULES, UC_RULES, resolve_nodal_rule, resolve_rule
 from marketclear.pricing.rules import settle
 from marketclear.report.pool_tables import comparison_tables, payment_summary
 from marketclear.report.rights_table import with_rights
@@ -34,20 +27,12 @@ from marketclear.uc.clearing import Clearing
 
 def rule_for(case: UcCase, pricing: str) -> str:
     """The rule that `pricing` names. Raises OptionError if it has no meaning for the case."""
-    if _is_nodal(case):
-        return resolve_nodal_rule(pricing)
-    return resolve_rule_with_pumps(pricing) if _has_pumps(case) else resolve_rule(pricing, UC_RULES)
+    return resolve_nodal_rule(pricing) if _is_nodal(case) else resolve_rule(pricing, UC_RULES)
 
 
 def rules_of(case: UcCase) -> tuple[str, ...]:
     """Those that have a meaning for the case."""
-    if _is_nodal(case):
-        return NODAL_RULES
-    return RULES_WITH_PUMPS if _has_pumps(case) else UC_RULES
-
-
-def _has_pumps(case: UcCase) -> bool:
-    return any(unit.lowest < 0.0 for unit in case.units)
+    return NODAL_RULES if _is_nodal(case) else UC_RULES
 
 
 def _is_nodal(case: UcCase) -> bool:

@@ -116,10 +116,12 @@ def command(case: Path, output: Output, **options: Any) -> None:
     def tables(loaded: "UcCase") -> list[str]:
         network = loaded.network
         has_buses = network is not None and network.has_buses
+        has_products = network is not None and bool(network.reserves.name)
         if options["prices_only"]:
-            return ["summary", "prices", *["limits"] * has_buses]
+            return ["summary", "prices", *["limits"] * has_buses, *["reserves"] * has_products]
         of_network = ["payments"] * (network is not None) + ["flows", "limits"] * has_buses
         of_network += ["storage"] * (network is not None and bool(network.stores.name))
+        of_network += ["reserves", "awards", *["rule_reserves"] * options["compare"]] * has_products
         of_network += ["rights"] * (network is not None and bool(network.rights.name))
         return [*pool_tables(options["compare"]), *of_network, "convergence"]
 

@@ -75,7 +75,7 @@ def _least_uplift(inquiry: Inquiry, node: int, period: int) -> list[str]:
     sells = {result.names[party] for party in np.flatnonzero(result.power[:, period] > 0.0).tolist()}
     names = listing(name for name in profits["unit"][even].tolist() if name in sells)
     return [
-        "It cannot be split by cause: min-uplift raises the dual prices together until nobody loses.",
+        "It cannot be split by cause: min-uplift moves the dual prices together until losses are least.",
         *[f"Of those that sell in this period, these just break even: {names}."] * bool(names),
     ]
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from marketclear.model.arrays import Floats, Integers
+from marketclear.model.awards import Awards
 from marketclear.model.network import NetworkCase
 from marketclear.model.pool import NetworkSchedule, Places, PoolSchedule
 from marketclear.model.uc import UcCase
@@ -46,6 +47,22 @@ class Parties:
         self.types: NDArray[np.object_] = np.repeat(np.array(list(kinds), dtype=object), counts)
         self.bus = np.concatenate([kind.bus for kind in kinds.values()])
 
+    def no_awards(self) -> Awards:
+        """With a row for every offer of a reserve product."""
+        reserves, offers = self.network.reserves, self.network.reserve_offers
+        offer = offers.rows_for(self.names, reserves)
+        offer[~np.isin(self.types, ("unit", "supplier", "store"))] = -1
+        party, product = np.nonzero(offer >= 0)
+        price, most = (series[offer[party, product]] for series in (offers.price, offers.max))
+        return Awards(
+            reserves=reserves,
+            party=party,
+            product=product,
+            offer_price=price,
+            offer_max=most,
+            megawatts=np.zeros(price.shape),
+        )
+
     def place(self, schedule: NetworkSchedule, counterflow: Floats | float = 0.0) -> PoolSchedule:
         """The schedule as the settlement takes it.
 
@@ -70,6 +87,7 @@ class Parties:
             reserve=schedule.reserve,
             fixed_cost=schedule.fixed_cost,
             variable_cost=schedule.variable_cost,
+            awards=schedule.awards,
             places=Places(
                 bus=self.bus,
                 delivered=delivered,
@@ -94,9 +112,10 @@ def shed_cost(network: NetworkCase, schedule: NetworkSchedule) -> Floats:
 
 
 def system_penalties(network: NetworkCase, schedule: NetworkSchedule) -> Floats:
-    """$ for what is spilt and overloaded, which is in no party's cost. By bus, line and interface."""
+    """$ for what is spilt and overloaded, or short of a reserve, which is in no party's cost."""
     spilling = _penalty(schedule.spilt, 0.0 if network.surplus_price is None else network.surplus_price)
-    return np.append(spilling.sum(axis=1) * network.period_hours, overload_cost(network, schedule))
+    hourly = spilling if schedule.awards is None else np.vstack([spilling, schedule.awards.shortfall_cost])
+    return np.append(hourly.sum(axis=1) * network.period_hours, overload_cost(network, schedule))
 
 
 def overload_cost(network: NetworkCase, schedule: NetworkSchedule) -> Floats:

@@ -6,9 +6,10 @@ and links, in that order, and each list in the order of the case. So are buses, 
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, Self
 
 from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.model.awards import Awards
 
 
 class LimitPrices(NamedTuple):
@@ -28,14 +29,32 @@ class Prices(NamedTuple):
     energy: Floats  # $/MWh by period; on a network [bus, period], even with one bus
     reserve: Floats  # $/MW per hour, by period
 
+    @property
+    def requirements(self) -> Floats | None:
+        """The same for each reserve product's own requirement, [product, period]. None: 0."""
+        return getattr(self, "_requirements", None)
 
-class NodalPrices(Prices):
+
+class ProductPrices(Prices):
+    """With those of reserve products. It still unpacks as two."""
+
+    _requirements: Floats | None
+
+    def __new__(cls, energy: Floats, reserve: Floats, requirements: Floats | None) -> Self:
+        prices = super().__new__(cls, energy, reserve)
+        prices._requirements = requirements
+        return prices
+
+
+class NodalPrices(ProductPrices):
     """Prices on a network, which carry those of the limits that part them."""
 
     limits: LimitPrices
 
-    def __new__(cls, energy: Floats, reserve: Floats, limits: LimitPrices) -> "NodalPrices":
-        prices = super().__new__(cls, energy, reserve)
+    def __new__(
+        cls, energy: Floats, reserve: Floats, limits: LimitPrices, requirements: Floats | None = None
+    ) -> "NodalPrices":
+        prices = super().__new__(cls, energy, reserve, requirements)
         prices.limits = limits
         return prices
 
@@ -59,7 +78,7 @@ class NetworkSchedule:
 
     on: Flags  # read for units alone
     power: Floats  # MW: output, load served, a contract's seller's output, or sent (negative in reverse)
-    reserve: Floats  # MW awarded; sums to the requirement
+    reserve: Floats  # MW of the plain reserve; sums to the requirement
     fixed_cost: Floats  # start-up and no-load
     variable_cost: Floats  # the rest
     shed: Floats  # MW of fixed demand, [consumer, period]
@@ -67,6 +86,7 @@ class NetworkSchedule:
     overload: Floats  # MW, [line and then interface, period]: the largest excess before or after any outage
     flow: Floats  # MW before any outage, [line, period]
     storage: StoreSchedule | None = None  # the `power` of a store is its discharge less its charge
+    awards: Awards | None = None  # of reserve products, whose cost is in `variable_cost`
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -96,10 +116,11 @@ class PoolSchedule:
     demand: Floats  # MW served by period: on one bus, the sum of `power`
     on: Flags
     power: Floats  # MW
-    reserve: Floats  # MW awarded; sums to the requirement
+    reserve: Floats  # MW of the plain reserve; sums to the requirement
     fixed_cost: Floats  # start-up and no-load
     variable_cost: Floats  # the rest; zero at zero output
     places: Places | None = None  # None: all parties sell `power` at one bus
+    awards: Awards | None = None
 
 
 class PriceSource(Protocol):

@@ -78,12 +78,8 @@ def reorder(case: NetworkCase, order: Order) -> NetworkCase:
     new_bus, new_line = np.argsort(order.buses), np.argsort(order.lines).tolist()
 
     def take(records: Records, rows: Integers) -> Records:
-        def edit(name: str, column: Any) -> Any:
-            if isinstance(column, tuple):
-                return tuple(column[row] for row in rows.tolist())
-            return new_bus[column[rows]] if name.endswith("bus") else column[rows]
-
-        return edit_columns(records, edit)
+        taken = take_records(records, rows)
+        return edit_columns(taken, lambda name, column: new_bus[column] if name.endswith("bus") else column)
 
     interfaces, contingencies = (
         take(case.interfaces, order.interfaces),
@@ -106,6 +102,13 @@ def reorder(case: NetworkCase, order: Order) -> NetworkCase:
         interfaces=replace(interfaces, lines=tuple(map(tuple, weights))),
         contingencies=replace(contingencies, lines=tuple(map(tuple, lost))),
     )
+
+
+def take_records(records: Records, rows: Integers) -> Records:
+    def edit(_: str, column: Any) -> Any:
+        return tuple(column[row] for row in rows.tolist()) if isinstance(column, tuple) else column[rows]
+
+    return edit_columns(records, edit)
 
 
 def take_periods(case: NetworkCase, periods: slice) -> NetworkCase:

@@ -3,11 +3,12 @@
 Products and those who offer them are held by name, so that no list depends on the order of another.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from marketclear.model.arrays import Flags, Floats
+from marketclear.model.arrays import Flags, Floats, Integers
 
 UP, DOWN = "up", "down"
 EVERYONE = "*"  # every unit, supplier and store that has no offer of its own for the product
@@ -55,6 +56,10 @@ class Reserves:
             meets |= meets[:, middle, None] & meets[middle]
         return meets
 
+    def relieved(self, allowed: float, price: Floats) -> "Reserves":
+        """With any shortfall on sale: at the `allowed` price, or where it is hard at a `price` by period."""
+        return replace(self, shortfall_price=np.where(np.isinf(self.shortfall_price), price, allowed))
+
     def sustained_for(self, period_hours: float) -> Floats:
         return np.where(np.isnan(self.sustain_hours), period_hours, self.sustain_hours)
 
@@ -70,3 +75,12 @@ class ReserveOffers:
     def none(cls, periods: int = 1) -> "ReserveOffers":
         series = np.zeros((0, periods))
         return cls(unit=(), reserve=(), price=series, max=series)
+
+    def rows_for(self, names: Sequence[str], reserves: Reserves) -> Integers:
+        """[name, product]: the offer that holds for each of these units, suppliers or stores, or -1."""
+        holder, product = ({name: at for at, name in enumerate(each)} for each in (names, reserves.name))
+        rows = np.full((len(names), len(product)), -1)
+        for row in sorted(range(len(self.unit)), key=lambda row: self.unit[row] != EVERYONE):
+            if self.unit[row] == EVERYONE or self.unit[row] in holder:
+                rows[holder.get(self.unit[row], slice(None)), product[self.reserve[row]]] = row
+        return rows

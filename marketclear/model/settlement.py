@@ -29,11 +29,12 @@ class Outcome(NamedTuple):
     energy_price: Floats
     reserve_price: Floats
     consumer_price: Floats
+    requirement_prices: Floats | None = None  # of reserve products
 
 
 def join_outcomes(parts: Iterable[Outcome]) -> Outcome:
-    """The outcome of markets that follow one another in time."""
-    totals, *prices = zip(*parts, strict=True)
+    """The outcome of markets without reserve products that follow one another in time."""
+    totals, *prices, _ = zip(*parts, strict=True)
     summed = Totals(*(fsum(column) for column in zip(*totals, strict=True)))
     return Outcome(summed, *(np.concatenate(series) for series in prices))
 
@@ -94,4 +95,10 @@ class Settlement:
         )
 
     def outcome(self) -> Outcome:
-        return Outcome(self.totals(), self.prices.energy, self.prices.reserve, self.consumer_price)
+        return Outcome(
+            self.totals(),
+            self.prices.energy,
+            self.prices.reserve,
+            self.consumer_price,
+            self.prices.requirements,
+        )

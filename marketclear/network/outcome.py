@@ -16,7 +16,7 @@ from marketclear.network.offers import OfferGroups, bidding_consumers, shedding_
 from marketclear.network.rows import OVERLOAD
 from marketclear.network.tie_rule import award_reserve
 from marketclear.network.units import Units
-from marketclear.participants.stores.reach import levels_of
+from marketclear.participants.stores.reach import backed_levels, levels_of
 
 # The matrices of an outcome, by the list of `Order` that their rows follow.
 _MATRICES = {
@@ -128,7 +128,7 @@ def read_outcome(
         decrement=-decrement - offsetting,
         charge=-charging,
         discharge=discharge,
-        level=levels_of(case, -charging, discharge),
+        level=levels_of(case, -charging, discharge, backed_levels(case, None, 0)),
         sent=forward - backward,
         counterflow=np.minimum(np.maximum(forward, 0.0), backward) * (links.loss_fraction[:, None] > 0.0),
         spilt=spilling if len(spilling) else np.zeros(price.shape),

@@ -1,9 +1,13 @@
 """What every kind of participant is told of the market that it is built for."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import TypeVar
 
-from marketclear.model.arrays import Floats
+import numpy as np
+
+from marketclear.model.arrays import Flags, Floats
+from marketclear.model.reserves import ReserveOffers, Reserves
 
 Amount = TypeVar("Amount", float, Floats)
 
@@ -21,6 +25,12 @@ class Setting:
     megawatt: float  # the solvers' MW in one of the case: a power of two, so that scaling rounds nothing
     reserve_node: int  # the buses come before it
     threads: int = 1
+    reserves: Reserves = field(default_factory=Reserves.none)  # their nodes follow that of the reserve
+    reserve_offers: ReserveOffers = field(default_factory=ReserveOffers.none)
+
+    def holds_products(self, names: Sequence[str]) -> Flags:
+        """For units, suppliers or stores."""
+        return np.asarray((self.reserve_offers.rows_for(names, self.reserves) >= 0).any(axis=1))
 
     @property
     def ample(self) -> float:

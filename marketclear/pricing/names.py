@@ -13,7 +13,6 @@ _NOT_NODAL = {
     "pay-as-bid": "it sets no price at any bus",
 }
 NODAL_RULES = tuple(rule for rule in UC_RULES if rule not in _NOT_NODAL)
-RULES_WITH_PUMPS = tuple(rule for rule in UC_RULES if rule != "min-uplift")
 
 
 def resolve_rule(name: str, rules: tuple[str, ...]) -> str:
@@ -22,17 +21,6 @@ def resolve_rule(name: str, rules: tuple[str, ...]) -> str:
     if rule not in rules:
         raise OptionError(f"{name!r} is not a pricing rule of this market. Choose from: {', '.join(rules)}")
     return rule
-
-
-def resolve_rule_with_pumps(name: str) -> str:
-    """The same for a unit commitment on one bus in which some unit may take power."""
-    if name not in RULES_WITH_PUMPS and name in UC_RULES:
-        problem = (
-            f"the {name} rule has no meaning where a unit's p_min is negative, "
-            "since it raises prices to end losses, and a unit that takes power then loses more"
-        )
-        raise OptionError(f"{problem}. Choose from: {', '.join(RULES_WITH_PUMPS)}")
-    return resolve_rule(name, RULES_WITH_PUMPS)
 
 
 def resolve_nodal_rule(name: str) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from marketclear.grid.limits import NO_OUTAGE, Limits
 from marketclear.model.arrays import Floats
+from marketclear.model.awards import Awards
 from marketclear.model.parties import Parties, overload_cost
 from marketclear.model.pool import LimitPrices, NetworkPool, NodalPrices, Prices
 from marketclear.model.settlement import Settlement
@@ -45,7 +46,18 @@ class NodalPool:
         hourly = stable_sum(price * (bound - flow))
         if network.surplus_price is not None:
             hourly += stable_sum(np.maximum(prices.energy + network.surplus_price, 0.0) * schedule.spilt)
+        if schedule.awards is not None:
+            hourly += _lost_by_the_buyer(schedule.awards, prices.requirements)
         return hourly * network.period_hours + stable_sum(overload_cost(network, schedule))
+
+
+def _lost_by_the_buyer(awards: Awards, shadow_prices: Floats | None) -> float:
+    """$/h that reserve products cost beyond each requirement at the lower of its two prices."""
+    reserves = awards.reserves
+    least = reserves.requirement * np.minimum(
+        0.0 if shadow_prices is None else shadow_prices, reserves.shortfall_price
+    )
+    return stable_sum(awards.revenues(shadow_prices)) + stable_sum(awards.shortfall_cost - least)
 
 
 def priced_limits(limits: Limits, prices: Prices) -> PricedLimits:

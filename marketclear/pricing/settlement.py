@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from marketclear.model.arrays import Flags, Floats
+from marketclear.model.awards import Awards
 from marketclear.model.errors import SolverError
 from marketclear.model.pool import Places, PoolSchedule, Prices
 from marketclear.model.settlement import Charge, NodalBooks, Settlement
@@ -55,6 +56,8 @@ def period_revenues(schedule: PoolSchedule, prices: Prices, own_price: Floats | 
     revenue = price * hours * (schedule.power if places is None else places.delivered)
     if prices.reserve.any():
         revenue += prices.reserve * hours * schedule.reserve
+    if (awards := schedule.awards) is not None:
+        revenue += hours * awards.by_party(awards.revenues(prices.requirements), len(revenue))
     if places is not None:
         revenue[places.far_party] += prices.energy[places.far_bus] * hours * places.far_delivered
     return revenue
@@ -116,7 +119,9 @@ def draw_up(
         if share := _share(uplift, load, schedule.period_hours):
             supplier_price = supplier_price + share * (load > 0.0)
             revenue = revenue - share * schedule.period_hours * _over_periods(load)
-        nodal = _nodal_books(places, prices, schedule.period_hours, unshared=0.0 if share else uplift)
+        nodal = _nodal_books(
+            places, schedule.awards, prices, schedule.period_hours, unshared=0.0 if share else uplift
+        )
     return Settlement(
         rule=rule,
         prices=prices,
@@ -138,13 +143,17 @@ def _share(uplift: float, load: Floats, hours: float) -> float:
     return uplift / consumed if consumed > NO_OUTPUT else 0.0
 
 
-def _nodal_books(places: Places, prices: Prices, hours: float, unshared: float) -> NodalBooks:
+def _nodal_books(
+    places: Places, awards: Awards | None, prices: Prices, hours: float, unshared: float
+) -> NodalBooks:
     charges = {
         name: Charge(hours * stable_sum(load), hours * stable_sum(prices.energy * load))
         for name, load in places.common_load.items()
     }
     if places.requirement.any():
         charges["reserve"] = Charge(0.0, hours * stable_sum(prices.reserve * places.requirement))
+    if awards is not None:
+        charges["reserves"] = Charge(0.0, hours * stable_sum(awards.revenues(prices.requirements)))
     if unshared:
         charges["uplift"] = Charge(0.0, unshared)
     rent = congestion_rent(places, prices.energy, hours)

@@ -20,6 +20,7 @@ from marketclear.verify.breach import Breach
 _NAMES = frozenset({"bus", "case", "from", "key", "line", "name", "rule", "time", "to", "unit", "value"})
 _NAMES_IN_TABLE = frozenset(
     {("rights", "right"), ("tag_totals", "tag"), ("limits", "limit"), ("limits", "outage")}
+    | {(table, "reserve") for table in ("reserves", "awards", "rule_reserves")}
 )
 _ROWS_AT_ONCE = 20_000  # as text, the rows of a year would take gigabytes
 _PREFIXES = re.compile(r"^(daily_)?(day_ahead_|real_time_)?")  # of a simulation's tables

@@ -61,14 +61,19 @@ class NodalAccounts:
         }
 
     def penalty_summary(self) -> Summary:
-        """Empty for a case in which nothing may be shed, spilt or overloaded."""
+        """Empty for a case in which nothing may be shed, spilt, overloaded or short."""
         network, schedule, hours = self.parties.network, self.schedule, self.parties.network.period_hours
         is_hard = network.shed_price is None and network.surplus_price is None
-        if is_hard and np.isinf(network.overload_prices).all():
+        may_fall_short = np.isfinite(network.reserves.shortfall_price).any()
+        if is_hard and np.isinf(network.overload_prices).all() and not may_fall_short:
             return {}
+        short = (
+            {"reserve_shortfall": stable_sum(schedule.awards.shortfall) * hours} if schedule.awards else {}
+        )
         return {
             "shed_energy": stable_sum(schedule.shed) * hours,
             "surplus_energy": stable_sum(schedule.spilt) * hours,
             "overload_energy": stable_sum(schedule.overload) * hours,
+            **short,
             "penalty_cost": stable_sum(np.append(self._shed_cost, self._system_penalties)),
         }

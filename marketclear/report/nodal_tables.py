@@ -42,6 +42,10 @@ def nodal_schedule_table(parties: Parties, schedule: NetworkSchedule, price: Flo
         whole[parties.rows[kind]] = values
         return by_period(whole)
 
+    reserve = schedule.reserve
+    if (awards := schedule.awards) is not None:
+        upward = awards.megawatts * awards.reserves.is_up[awards.product, None]
+        reserve = reserve + awards.by_party(upward, len(reserve))
     increment, decrement = _adjustments(case.contracts, schedule.power[parties.rows["contract"]])
     table = {
         "period": _periods(case, len(parties.names)),
@@ -49,7 +53,7 @@ def nodal_schedule_table(parties: Parties, schedule: NetworkSchedule, price: Flo
         "power": by_period(schedule.power),
         "type": np.tile(parties.types, case.periods),
         "bus": np.tile(name_column(case.buses)[parties.bus], case.periods),
-        "reserve": by_period(schedule.reserve),
+        "reserve": by_period(reserve),
         "price": by_period(price),
         "increment": column("contract", increment),
         "decrement": column("contract", decrement),

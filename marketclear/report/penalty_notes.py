@@ -1,4 +1,4 @@
-"""The warnings for load that is shed, power that is spilt and limits that are passed."""
+"""The warnings for load that is shed, power that is spilt, limits that are passed and reserve that lacks."""
 
 from collections.abc import Iterator, Sequence
 
@@ -17,10 +17,12 @@ _MOST_NAMED = 5
 def penalty_warnings(case: NetworkCase, schedule: NetworkSchedule) -> Iterator[str]:
     elements = case.lines.name + case.interfaces.name
     overload = schedule.overload[: len(elements)] * np.isfinite(case.overload_prices)[:, None]
+    shortfall = schedule.awards.shortfall if schedule.awards else np.zeros((0, case.periods))
     for megawatts, names, what in (
         (schedule.shed, case.consumers.name, "of load is shed at shed_price"),
         (schedule.spilt, [f"bus {bus}" for bus in case.buses], "is spilt at surplus_price"),
         (overload, elements, "passes a limit at overload_price"),
+        (shortfall, case.reserves.name, "of reserve falls short at shortfall_price"),
     ):
         if (is_used := megawatts > _DUST).any():
             periods = [str(period + 1) for period in np.flatnonzero(is_used.any(axis=0))]

@@ -73,6 +73,6 @@ def comparison_tables(outcomes: Mapping[str, Outcome]) -> dict[str, Table]:
     rule_prices: Table = {
         "rule": np.repeat(rules, periods),
         "period": np.tile(np.arange(1, periods + 1), len(rules)),
-        **{key: np.concatenate([getattr(row, key) for row in rows]) for key in Outcome._fields[1:]},
+        **{key: np.concatenate([getattr(row, key) for row in rows]) for key in Outcome._fields[1:4]},
     }
     return {"comparison": comparison, "rule_prices": rule_prices}

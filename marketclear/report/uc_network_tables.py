@@ -23,6 +23,7 @@ from marketclear.report.nodal_tables import (
     surplus_column,
 )
 from marketclear.report.pool_tables import comparison_tables, payment_summary, prices_table
+from marketclear.report.reserve_tables import reserve_tables, reserves_table, rule_reserves_table
 
 _DUST = 5e-7  # less than a table can show
 
@@ -30,6 +31,8 @@ _DUST = 5e-7  # less than a table can show
 def priced_tables(limits: Limits, prices: Prices) -> dict[str, Table]:
     """Without a schedule, limits have prices but no flows."""
     tables = {"prices": _prices(limits, prices, prices.energy)}
+    if limits.grid.case.reserves.name:
+        tables["reserves"] = reserves_table(limits.grid.case.reserves, prices.requirements)
     if not limits.grid.case.has_buses:
         return tables
     (element, outage, period, price), bound = priced_limits(limits, prices)
@@ -61,6 +64,7 @@ def settled_tables(pool: NodalPool, settlement: Settlement) -> dict[str, Table]:
         "profits": accounts.profits() | {"lost_opportunity": lost[~buys]},
         "payments": accounts.payments() | {"lost_opportunity": lost_by_payers},
     } | storage_tables(case, schedule)
+    tables |= reserve_tables(schedule.awards, pool.parties.names, prices.requirements)
     if not case.has_buses:
         return tables
     assert isinstance(prices, NodalPrices) or len(case.buses) == 1
@@ -83,7 +87,7 @@ def nodal_comparison_tables(pool: NodalPool, outcomes: Mapping[str, Outcome]) ->
     """`rule_prices` has a row for each rule, period and bus."""
     case, places, flat = pool.parties.network, pool.schedule.places, {}
     assert places is not None
-    for rule, (totals, energy, reserve, consumer) in outcomes.items():
+    for rule, (totals, energy, reserve, consumer, _) in outcomes.items():
         flat[rule] = Outcome(
             totals, by_period(energy), np.repeat(reserve, len(case.buses)), by_period(consumer)
         )
@@ -92,6 +96,9 @@ def nodal_comparison_tables(pool: NodalPool, outcomes: Mapping[str, Outcome]) ->
         congestion_rent(places, outcome.energy_price, case.period_hours) for outcome in outcomes.values()
     ]
     tables["comparison"]["congestion_rent"] = np.array(rents)
+    if case.reserves.name:
+        by_rule = {rule: outcome.requirement_prices for rule, outcome in outcomes.items()}
+        tables["rule_reserves"] = rule_reserves_table(case.reserves, by_rule)
     if case.has_buses:
         tables["rule_prices"] |= {
             "period": np.tile(np.repeat(np.arange(1, case.periods + 1), len(case.buses)), len(outcomes)),

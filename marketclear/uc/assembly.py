@@ -14,6 +14,7 @@ import numpy as np
 from marketclear.model.arrays import Flags, Floats, sums_by
 from marketclear.model.errors import Imbalance
 from marketclear.model.pool import Prices
+from marketclear.model.reserves import ReserveOffers, Reserves
 from marketclear.model.uc import UcCase
 from marketclear.participants.renewables import renewable_offers
 from marketclear.participants.setting import Setting
@@ -51,7 +52,8 @@ class Assembly:
             [party.name for group in (case.units, case.renewables) for party in group],
         )
         buses, taken = self.sizes()
-        peak = float(np.max(taken + case.reserve)) or 1.0
+        reserves, offers = self.products()
+        peak = float(np.max(taken + case.reserve + reserves.requirement.sum(axis=0))) or 1.0
         setting = Setting(
             periods=case.periods,
             hours=case.period_hours,
@@ -62,12 +64,17 @@ class Assembly:
             megawatt=1.0 if _USUAL_PEAKS[0] <= peak <= _USUAL_PEAKS[1] else ldexp(1.0, 10 - frexp(peak)[1]),
             reserve_node=buses,
             threads=threads,
+            reserves=reserves,
+            reserve_offers=offers,
         )
         self.market = self.build(setting)
 
     def sizes(self) -> tuple[int, Floats]:
         """The buses, and the most MW that is taken in each period."""
         return 1, np.abs(self.case.demand) + self.pumping().sum()
+
+    def products(self) -> tuple[Reserves, ReserveOffers]:
+        return Reserves.none(self.case.periods), ReserveOffers.none(self.case.periods)
 
     def pumping(self) -> Floats:
         """The most MW that each unit with a negative limit can take, as a column."""
@@ -95,12 +102,14 @@ class Assembly:
         return [imbalance for part in self.market.parts for imbalance in part.kind.contradictions()]
 
     def published_prices(self, point: Evaluation) -> Prices:
-        return Prices(*self.market.setting.per_hour(point.node_prices))
+        return Prices(*self.market.setting.per_hour(point.node_prices)[:2])
 
     def best_profit(self, prices: Prices) -> Floats:
         """By party."""
         market, node_prices = self.market, np.zeros((self.market.node_count, self.case.periods))
         hourly = np.vstack([prices.energy, np.maximum(prices.reserve, 0.0)])
+        if prices.requirements is not None:
+            hourly = np.vstack([hourly, market.setting.reserves.meets.T @ prices.requirements])
         node_prices[: len(hourly)] = market.setting.per_period(hourly)
         scheduled = market.respond(market.bidders, node_prices).profit[market.design_of_member]
         return self._by_party(scheduled[:, None], market.listed_offers.best_profit(node_prices)[:, None])[

@@ -92,5 +92,7 @@ class _Record:
                 at[node] = at.get(node, 0.0) + amount / setting.megawatt
         if (reserve := at.pop(setting.reserve_node, None)) is not None:
             reserve = reserve.clip(0.0)  # where it has no price, a hull may count less than the room there is
+        products = enumerate(setting.reserves.name, setting.reserve_node + 1)
+        awards = {product: at.pop(node).clip(0.0) for node, product in products if node in at}
         power = {self._buses[node]: amount for node, amount in at.items()}
-        return MixedSchedule(kind, name, share, on, power, reserve, {})
+        return MixedSchedule(kind, name, share, on, power, reserve, awards)

@@ -17,6 +17,7 @@ from marketclear.verify.sheet import as_numbers
 _SUBJECTS = ("unit", "line", "bus", "rule", "case", "right", "market", "month", "tag")
 _COUNTERS = ("period", "solution", "window", "day", "round")
 _FURTHER_KEYS = {"limits": ("limit", "outage"), "rule_prices": ("rule",), "tag_totals": ("value",)}
+_FURTHER_KEYS |= dict.fromkeys(("reserves", "awards", "rule_reserves"), ("reserve",))
 
 
 class Tolerance(NamedTuple):

@@ -86,7 +86,7 @@ def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
     system = system_accounts(case, grid.price, reserve_price[0], spilt, result)
     payments = sheet("payments", "unit", case.consumers.name + tuple(system), None)
     valued = check_payments(case, payments, consumers, system, summary)
-    penalties = check_penalties(case, summary, load, spilt, overload, overload_cost)
+    penalties = check_penalties(case, summary, load, spilt, overload, overload_cost, None)
     why = "the cost in profits less the value in payments" + ("" if case.is_plain else ", plus the penalties")
     summary.expect("cost", offered - valued + penalties, why)
     surplus = summary.figure("load_payment") - summary.figure("supplier_revenue")

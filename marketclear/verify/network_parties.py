@@ -8,6 +8,7 @@ from marketclear.model.arrays import Integers
 from marketclear.model.network import NetworkCase
 from marketclear.verify.audit import Audit
 from marketclear.verify.figure import Amount, Figure, stack
+from marketclear.verify.reserves import Products
 from marketclear.verify.sheet import Sheet
 
 
@@ -35,7 +36,11 @@ def check_labels(schedule: Sheet, types: dict[str, Integers], case: NetworkCase)
     labels = np.repeat(np.array(list(types), dtype=object), counts)
     schedule.expect_text("type", labels)
     schedule.expect_text("bus", np.array(case.buses, dtype=object)[np.concatenate(list(types.values()))])
-    holders = {"reserve": ("unit", "supplier"), "increment": ("contract",), "decrement": ("contract",)}
+    holders = {
+        "reserve": ("unit", "supplier", "store"),
+        "increment": ("contract",),
+        "decrement": ("contract",),
+    }
     for column, kinds in (holders | ({} if case.shed_price is None else {"shed": ("consumer",)})).items():
         who = " or ".join(kind for kind in kinds if kind in types)
         schedule.expect(column, 0.0, f"that of all but a {who}", ~np.isin(labels, kinds)[:, None])
@@ -110,18 +115,27 @@ def check_balance(
 
 
 def check_penalties(
-    case: NetworkCase, summary: Sheet, load: Load, spilt: Figure, overload: Figure, overload_cost: Figure
+    case: NetworkCase,
+    summary: Sheet,
+    load: Load,
+    spilt: Figure,
+    overload: Figure,
+    overload_cost: Figure,
+    products: Products | None,
 ) -> Figure:
     """Checks the summary's account of them, and returns their cost."""
     hours = case.period_hours
     spilling = (spilt * (0.0 if case.surplus_price is None else case.surplus_price)).sum() * hours
-    cost = load.penalty.sum() + spilling + overload_cost
+    cost = load.penalty.sum() + spilling + overload_cost + (products.penalty() if products else 0.0)
     if (
         case.shed_price is not None
         or case.surplus_price is not None
         or np.isfinite(case.overload_prices).any()
+        or np.isfinite(case.reserves.shortfall_price).any()
     ):
+        if products:
+            summary.expect("reserve_shortfall", products.shortfall.sum() * hours, "the sum in reserves")
         for key, megawatts in (("shed", load.shed), ("surplus", spilt), ("overload", overload)):
             summary.expect(f"{key}_energy", megawatts.sum() * hours, "the sum over the schedule")
-        summary.expect("penalty_cost", cost, "what is shed, spilt and overloaded at its price")
+        summary.expect("penalty_cost", cost, "what is shed, spilt, overloaded and short at its price")
     return cost

@@ -8,6 +8,7 @@ from marketclear.verify.audit import Audit
 from marketclear.verify.costs import curve_cost, polynomial_cost
 from marketclear.verify.figure import Figure
 from marketclear.verify.network_grid import UNCLAIMED_GAIN
+from marketclear.verify.reserves import Held, Products
 
 
 def step_within(*rooms: Figure) -> Floats:
@@ -35,6 +36,7 @@ class SupplierSchedule:
         self.rise = power - power.lagged(self.suppliers.initial_power)
         self.ramp_up = self.suppliers.ramp_up[:, None] * case.period_hours
         self.ramp_down = self.suppliers.ramp_down[:, None] * case.period_hours
+        self.held = Held(*4 * [Figure.of(0.0)])
 
     def period_costs(self) -> Figure:
         return (self.hourly_cost + self.reserve * self.suppliers.reserve_cost) * self.case.period_hours
@@ -50,17 +52,38 @@ class SupplierSchedule:
         audit.at_most("the fall in power", -self.rise, self.ramp_down, "a period's ramp_down", ramped)
         audit.by_name().at_most("energy", self.energy, suppliers.energy_limit, "energy_limit")
 
+    def check_awards(self, products: Products, rows: slice) -> None:
+        audit, suppliers, ramped = self.audit, self.suppliers, ~np.isnan(self.rise.value)
+        up, down, rise, fall = self.held = products.held().part(rows)
+        audit.at_most(
+            "power plus all upward reserve", self.power + self.reserve + up, suppliers.p_max, "p_max"
+        )
+        audit.at_least("power less downward reserve", self.power - down, suppliers.p_min, "p_min")
+        audit.at_most("the rise, with reserve,", rise + self.rise, self.ramp_up, "a period's ramp_up", ramped)
+        audit.at_most(
+            "the fall, with reserve,", fall - self.rise, self.ramp_down, "a period's ramp_down", ramped
+        )
+        products.check_response(audit, rows, (suppliers.ramp_up[:, None], suppliers.ramp_down[:, None]), True)
+
     def check_best_answer(self, price: Figure, reserve_price: Figure, is_part: bool) -> None:
         """Tries each move within one period that ramps and energy limits leave open. In a part of a longer
         horizon they may bind unseen, so a supplier that has any is held to its power."""
         suppliers, reserve = self.suppliers, self.reserve
-        ramp_up_room, ramp_down_room = self.ramp_up - self.rise, self.rise + self.ramp_down
+        ramp_up_room, ramp_down_room = (
+            self.ramp_up - self.rise - self.held.ramped_up,
+            self.rise + self.ramp_down - self.held.ramped_down,
+        )
         energy_room = (suppliers.energy_limit - self.energy)[:, None] * (1 / self.case.period_hours)
         is_linked = np.isfinite([suppliers.ramp_up, suppliers.ramp_down, suppliers.energy_limit]).any(axis=0)
-        held = Figure.of(np.where(is_linked & is_part, 0.0, np.inf)[:, None])
-        may_rise = (ramp_up_room, _next_period(ramp_down_room), energy_room, held)
-        may_fall = (ramp_down_room, _next_period(ramp_up_room), self.power - suppliers.p_min, held)
-        headroom = suppliers.p_max - self.power - reserve
+        still = Figure.of(np.where(is_linked & is_part, 0.0, np.inf)[:, None])
+        may_rise = (ramp_up_room, _next_period(ramp_down_room), energy_room, still)
+        may_fall = (
+            ramp_down_room,
+            _next_period(ramp_up_room),
+            self.power - self.held.down - suppliers.p_min,
+            still,
+        )
+        headroom = suppliers.p_max - self.power - reserve - self.held.up
         # Without a requirement no reserve can be sold, whatever its price.
         reserve_room = np.where(self.case.reserve > 0, suppliers.reserve_max, 0.0) - reserve
         reserve_margin = reserve_price - suppliers.reserve_cost

@@ -10,6 +10,7 @@ from marketclear.model.arrays import Flags, Integers
 from marketclear.model.network import NetworkCase
 from marketclear.verify.figure import Figure
 from marketclear.verify.pool_sales import UNCOMPENSATED, Pricing, Sales
+from marketclear.verify.reserves import Products
 
 
 class Transfers(NamedTuple):
@@ -30,6 +31,8 @@ class NodalSales(Sales):
     transfers: Transfers
     spilt: Figure  # [bus, period]
     flow: Figure  # [line, period]
+    products: Products | None = None
+    is_seller: Flags  # by row of the schedule
 
     def may_get_lump_sums(self) -> bool:
         is_active = (self.cost.value != 0) | (self.power.value != 0)
@@ -46,6 +49,16 @@ class NodalPricing(Pricing):
     """The energy and consumer prices are [bus, period]."""
 
     sales: NodalSales
+    shadow_price: Figure | None = None  # of the requirements of reserve products
+
+    @cached_property
+    def product_revenue(self) -> Figure:
+        if self.sales.products is None or self.shadow_price is None:
+            return Figure.of(0.0)
+        return self.sales.products.revenues(self.shadow_price)[self.sales.is_seller]
+
+    def revenue_at(self, price: Figure) -> Figure:
+        return super().revenue_at(price) + self.product_revenue
 
     @cached_property
     def own_price(self) -> Figure:
@@ -95,9 +108,8 @@ class NodalPricing(Pricing):
             for name, load in (("shunts", shunts), ("surplus", sales.spilt))
         }
         assert self.reserve_price is not None
-        return charges | {
-            "reserve": (Figure.of(0.0), (self.reserve_price * network.reserve).sum() * sales.hours)
-        }
+        charges["reserve"] = Figure.of(0.0), (self.reserve_price * network.reserve).sum() * sales.hours
+        return charges | {"reserves": (Figure.of(0.0), self.product_revenue.sum())}
 
     def load_payment(self) -> Figure:
         sales = self.sales

@@ -9,6 +9,7 @@ from marketclear.model.network import NetworkCase
 from marketclear.model.result import Result
 from marketclear.verify.audit import Audit
 from marketclear.verify.figure import Figure
+from marketclear.verify.reserves import Products
 from marketclear.verify.sheet import Sheet, open_sheet
 
 _OPEN, _INDIFFERENT = 1e-3, 1e-5  # MW of room that count, and the share of a price that does not
@@ -26,6 +27,15 @@ class Stored(NamedTuple):
     @property
     def power(self) -> Figure:
         return self.discharge - self.charge
+
+
+class Backing(NamedTuple):
+    """What a store's awards take: MW of power, and MWh of level, in each direction."""
+
+    up: Figure
+    down: Figure
+    drawn: Figure
+    filled: Figure
 
 
 def check_stores(case: NetworkCase, result: Result, schedule: Sheet, rows: slice, has_modes: bool) -> Stored:
@@ -63,6 +73,25 @@ def check_stores(case: NetworkCase, result: Result, schedule: Sheet, rows: slice
     stored = Stored(charge, discharge, level, with_inflow - level, cost)
     schedule.part(rows).equal("power", schedule.figure("power")[rows], stored.power, "discharge less charge")
     return stored
+
+
+def check_backing(
+    case: NetworkCase, audit: Audit, stored: Stored, products: Products, rows: slice
+) -> Backing:
+    """That the awards fit within each store's power and level."""
+    stores, (up, down, _, _) = case.stores, products.held().part(rows)
+    hours = case.reserves.sustained_for(case.period_hours)[products.product]
+    drawn = products.total(hours * products.is_up)[rows] * (1 / stores.discharge_efficiency[:, None])
+    filled = products.total(hours * ~products.is_up)[rows] * stores.charge_efficiency[:, None]
+    audit.at_most("power plus upward reserve", stored.power + up, stores.discharge_max, "its discharge_max")
+    audit.at_most("charge plus downward reserve", down - stored.power, stores.charge_max, "its charge_max")
+    audit.at_least(
+        "the level after upward reserve", stored.level - drawn, stores.energy_min, "its energy_min"
+    )
+    audit.at_most(
+        "the level after downward reserve", stored.level + filled, stores.energy_max, "its energy_max"
+    )
+    return Backing(up, down, drawn, filled)
 
 
 def may_rest(case: NetworkCase) -> Flags:

@@ -9,6 +9,7 @@ from marketclear.verify.audit import Audit
 from marketclear.verify.figure import Figure
 from marketclear.verify.pool_books import check_books, check_bounds, check_comparison, read_pricing
 from marketclear.verify.pool_sales import RULES, Sales
+from marketclear.verify.reserves import check_prices
 from marketclear.verify.sheet import Sheet, column_of, open_sheet, table_of
 from marketclear.verify.uc_fleet import check_fleet
 from marketclear.verify.uc_opportunity import check_opportunity
@@ -51,6 +52,9 @@ def _check_prices_only(case: UcCase, result: Result, summary: Sheet) -> None:
         prices = _check_nodal_prices_only(case.network, result, summary)
     else:
         prices = open_sheet(result, Audit(summary.breaches, "prices", periods=case.periods))
+    if case.network is not None and (reserves := case.network.reserves).name:
+        layout = Audit(summary.breaches, "reserves", "reserve", reserves.name, case.periods)
+        check_prices(reserves, open_sheet(result, layout))
     summary.forbid("schedule" in result.details, "status is priced, but there is a schedule")
     energy_price = prices.figure("energy_price")
     prices.at_least("reserve_price", prices.figure("reserve_price"), 0.0, "its floor")

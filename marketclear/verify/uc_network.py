@@ -27,8 +27,9 @@ from marketclear.verify.network_suppliers import SupplierSchedule
 from marketclear.verify.pool_books import check_books, check_comparison
 from marketclear.verify.pool_nodal import NodalPricing, NodalSales, Transfers
 from marketclear.verify.pool_sales import NODAL_RULES, RULES, UNCOMPENSATED
+from marketclear.verify.reserves import check_prices, plain_reserve, read_products
 from marketclear.verify.sheet import Sheet, column_of, open_sheet, table_of
-from marketclear.verify.stores import check_stores
+from marketclear.verify.stores import check_backing, check_stores
 from marketclear.verify.uc_fleet import check_fleet
 from marketclear.verify.uc_opportunity import check_nodal_opportunity
 
@@ -52,7 +53,10 @@ def check_uc_network(case: UcCase, network: NetworkCase, result: Result, summary
     limits = check_limits(grid, result, is_optimal=False)
 
     pricing = _read_pricing(
-        sales, summary.choice("pricing", NODAL_RULES if len(network.buses) > 1 else RULES), prices
+        sales,
+        summary.choice("pricing", NODAL_RULES if len(network.buses) > 1 else RULES),
+        prices,
+        sales.products.shadow_price if sales.products else None,
     )
     sellers, buyers = schedule.only(sells), schedule.only(~sells)
     profits = open_sheet(result, Audit(summary.breaches, "profits", "unit", sellers.names))
@@ -100,10 +104,15 @@ def _check_schedule(
         **network_types(network),
     }
     rows = check_labels(schedule, types, network)
-    on, power, reserve = schedule.flags("on"), schedule.figure("power"), schedule.figure("reserve")
+    products = read_products(network, result, schedule, rows)
+    on, power, reserve = (
+        schedule.flags("on"),
+        schedule.figure("power"),
+        plain_reserve(schedule, products, rows["store"]),
+    )
     supplying = rows["supplier"]
     suppliers = SupplierSchedule(network, schedule.part(supplying), power[supplying], reserve[supplying])
-    fleet_cost = check_fleet(case, schedule, on, power, reserve)
+    fleet_cost = check_fleet(case, schedule, on, power, reserve, products)
     suppliers.check_limits()
     schedule.part(supplying).forbid(~on[supplying], "is off, but a supplier is always on")
     others, mislabelled = slice(supplying.stop, None), np.where(on, power.value == 0, ~power.is_zero())
@@ -115,9 +124,14 @@ def _check_schedule(
     contracts = check_contracts(network, schedule, rows["contract"])
     stored = check_stores(network, result, schedule, rows["store"], has_modes=True)
     links = check_links(network, schedule, rows["link"])
-
     sells = np.ones(len(on), dtype=bool)
     sells[rows["consumer"]] = False
+    cost = stack(fleet_cost, suppliers.period_costs(), contracts.cost, stored.cost, links.cost)
+    if products:
+        suppliers.check_awards(products, supplying)
+        check_backing(network, schedule.part(rows["store"]), stored, products, rows["store"])
+        cost += products.costs()[sells]
+
     bus, output = np.concatenate(list(types.values()))[sells], power[: supplying.stop]
     nothing, at_one_bus = output * 0.0, np.arange(len(on)) < supplying.stop
     at_one_bus[rows["store"]] = True
@@ -138,7 +152,7 @@ def _check_schedule(
         hours=case.period_hours,
         on=(on & at_one_bus[:, None])[sells],
         power=power[sells],
-        cost=stack(fleet_cost, suppliers.period_costs(), contracts.cost, stored.cost, links.cost),
+        cost=cost,
         served=load.served,
         reserve=reserve[sells],
         network=network,
@@ -146,11 +160,13 @@ def _check_schedule(
         transfers=transfers,
         spilt=check_balance(network, grid.prices, deliveries, grid.net_outflow(grid.flow)),
         flow=grid.flow,
+        products=products,
+        is_seller=sells,
     )
     return sales, load, sells
 
 
-def _read_pricing(sales: NodalSales, rule: str, prices: Sheet) -> NodalPricing:
+def _read_pricing(sales: NodalSales, rule: str, prices: Sheet, shadow_price: Figure | None) -> NodalPricing:
     energy_price, reserve_price = prices.figure("energy_price"), prices.figure("reserve_price")
     prices.equal("reserve_price", reserve_price, reserve_price[0], "that of the first bus")
     prices.by_period().at_least("reserve_price", reserve_price[0], 0.0, "its floor")
@@ -161,21 +177,31 @@ def _read_pricing(sales: NodalSales, rule: str, prices: Sheet) -> NodalPricing:
         consumer_price = prices.expect(
             "consumer_price", energy_price + share, "energy_price plus the one share"
         )
-    return NodalPricing(sales, rule, energy_price, reserve_price[0], consumer_price)
+    return NodalPricing(sales, rule, energy_price, reserve_price[0], consumer_price, shadow_price)
 
 
 def _read_rules(
     sales: NodalSales, rules: list[str], result: Result, summary: Sheet
 ) -> Iterator[tuple[NodalPricing, Audit]]:
-    table, network = table_of(result, "rule_prices"), sales.network
-    listed, seen = column_of("rule_prices", table, "rule"), 0
-    for rule in rules:
-        name, rows = f"rule_prices, {rule}", np.flatnonzero(listed == rule)
+    network, shadow_price = sales.network, None
+
+    def sheet(title: str, rule: str, noun: str, names: tuple[str, ...]) -> Sheet:
+        table, name = table_of(result, title), f"{title}, {rule}"
+        rows = np.flatnonzero(column_of(title, table, "rule") == rule)
         part = replace(result, details={name: {column: cells[rows] for column, cells in table.items()}})
-        prices = open_sheet(part, Audit(summary.breaches, name, "bus", network.buses, network.periods))
-        seen += len(rows)
-        yield _read_pricing(sales, rule, prices), prices
-    Audit(summary.breaches, "rule_prices").forbid(seen < len(listed), "it has a rule that comparison lacks")
+        return open_sheet(part, Audit(summary.breaches, name, noun, names, network.periods))
+
+    for rule in rules:
+        prices = sheet("rule_prices", rule, "bus", network.buses)
+        if sales.products:
+            products = sheet("rule_reserves", rule, "reserve", network.reserves.name)
+            shadow_price = check_prices(network.reserves, products)
+            if rule == summary.cells("pricing").item():
+                products.expect("shadow_price", sales.products.shadow_price, "that in reserves")
+        yield _read_pricing(sales, rule, prices, shadow_price), prices
+    for title in ("rule_prices", "rule_reserves")[: 1 + bool(sales.products)]:
+        listed = set(column_of(title, table_of(result, title), "rule").tolist())
+        Audit(summary.breaches, title).forbid(not listed <= set(rules), "it has a rule that comparison lacks")
 
 
 def _check_payments(pricing: NodalPricing, load: Load, result: Result, summary: Sheet) -> Sheet:
@@ -210,6 +236,8 @@ def _check_payments(pricing: NodalPricing, load: Load, result: Result, summary: 
 
 
 def _check_cost(sales: NodalSales, load: Load, limits: CheckedLimits, summary: Sheet) -> None:
-    penalties = check_penalties(sales.network, summary, load, sales.spilt, limits.overload, limits.penalty)
+    penalties = check_penalties(
+        sales.network, summary, load, sales.spilt, limits.overload, limits.penalty, sales.products
+    )
     cost = sales.cost.sum() - load.value.sum() + penalties
     summary.expect("cost", cost, "the cost in profits, less the value in payments, plus the penalties")

@@ -60,7 +60,9 @@ def check_nodal_opportunity(
         idle += (
             (price + network.surplus_price).positive_part() * pricing.sales.spilt
         ).sum() * case.period_hours
-    why = "what priced limits leave unused, with the loss on overloads and spilling,"
+    if pricing.sales.products and pricing.shadow_price is not None:
+        idle += pricing.sales.products.lost_opportunity(pricing.shadow_price)
+    why = "what priced limits leave unused, with the loss on penalties and surplus reserve,"
     system = summary.expect("system_lost_opportunity", idle, why)
     summary.at_least("system_lost_opportunity", system.widened(idle.error), 0.0, "its floor")
     _check_total(pricing, lost.sum() + of_load.sum() + system, "that of all parties and the system", summary)

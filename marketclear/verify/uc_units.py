@@ -10,7 +10,8 @@ from marketclear.model.arrays import Flags, Floats
 from marketclear.model.uc import Unit, by_period
 from marketclear.verify.audit import Audit
 from marketclear.verify.costs import curve_cost, polynomial_cost
-from marketclear.verify.figure import Figure
+from marketclear.verify.figure import Amount, Figure
+from marketclear.verify.reserves import Products
 
 HOUR_DUST = 1e-9  # three periods of 20 minutes make an hour
 
@@ -59,7 +60,19 @@ class UnitSchedule:
             early = switches & (self.hours_so_far < least - HOUR_DUST)
             audit.forbid(early, f"{verb}, but {key} is {{}}", self.hours_so_far, least)
 
-    def check_output(self, audit: Audit, reserve: Figure) -> None:
+    def check_awards(self, audit: Audit, reserve: Figure, products: Products) -> None:
+        """The units are the first holders. The limits of the ramp are left to `check_output`."""
+        rows, p_min, p_max = slice(len(self.units)), self.series("p_min"), self.series("p_max")
+        up, down, _, _ = products.held().part(rows)
+        room_up, room_down = (np.where(self.on, end, np.maximum(end, 0.0)) for end in (p_max, -p_min))
+        audit.at_most("power plus all upward reserve", self.power + reserve + up, room_up, "p_max")
+        audit.at_least("power less downward reserve", self.power - down, -room_down, "p_min")
+        online = products.total(~products.reserves.offline[products.product])[rows]
+        audit.equal("reserve that is not offline", online, 0.0, "that of a unit that is off", ~self.on)
+        products.check_response(audit, rows, (self.field("ramp_up"), self.field("ramp_down")), self.on)
+
+    def check_output(self, audit: Audit, reserve: Figure, reserve_down: Amount = 0.0) -> None:
+        """Both reserves are those that share the ramp."""
         p_min, offered = self.series("p_min"), self.power + reserve
         audit.equal("power", self.power, 0.0, "the output of a unit that is off", ~self.on)
         audit.equal("reserve", reserve, 0.0, "the reserve of a unit that is off", ~self.on)
@@ -93,7 +106,7 @@ class UnitSchedule:
             "a period's ramp_up",
             ramped & self.on,
         )
-        audit.at_most("the fall above p_min", -rise, ramp_down, "a period's ramp_down", ramped)
+        audit.at_most("the fall above p_min", reserve_down - rise, ramp_down, "a period's ramp_down", ramped)
 
     def cost(self) -> Figure:
         """$ by unit and period."""

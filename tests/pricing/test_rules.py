@@ -147,6 +147,33 @@ def test_min_uplift_is_the_nearest_point_without_losses(suppliers, periods):
     assert np.array_equal(shuffled.prices, settlement.prices)
 
 
+def test_min_uplift_lowers_the_price_at_which_a_loser_buys():
+    # The store loses 100. The first seller just breaks even, and the second earns 300.
+    pool = given_pool([[10, 0, 0], [0, 10, 0], [-5, -5, 0]], [[300, 0, 0], [0, 0, 0], [-200, 0, 0]], 30)
+    settlement = settle(pool, "min-uplift")
+    assert settlement.prices.energy == pytest.approx([30, 10, 30])
+    assert settlement.side_payment == pytest.approx([0, 0, 0], abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_min_uplift_with_buyers_is_the_nearest_point_with_the_least_total(seed):
+    rng = np.random.default_rng(seed)
+    parties, periods = rng.integers(2, 30), rng.integers(1, 7)
+    power = rng.choice([-20, -7.5, 0, 0, 10, 33, 150], (parties, periods))
+    reserve = rng.choice([0, 5], power.shape, p=[0.95, 0.05])
+    cost = power * rng.choice([20, 30, 35, 50], (parties, 1)) + rng.choice([0, 40], power.shape)
+    settlement = settle(given_pool(power, cost, 30, reserve=reserve), "min-uplift")
+
+    rows, total = -np.hstack([power, reserve, np.eye(parties)]), np.repeat([0, 1], [2 * periods, parties])
+    bounds = [(-1e5, 1e5)] * periods + [(0, 1e5)] * periods + [(0, None)] * parties
+    least = linprog(total, rows, -cost.sum(axis=1), bounds=bounds).fun
+    assert settlement.side_payment.sum() == pytest.approx(least, abs=1e-4)
+    prices = np.concatenate(settlement.prices)
+    step = np.append(prices - np.repeat([30, 0], periods), np.zeros(parties))
+    furthest = linprog(step, np.vstack([rows, total]), np.append(-cost.sum(axis=1), least), bounds=bounds)
+    assert furthest.fun == pytest.approx(step[: 2 * periods] @ prices, rel=1e-6, abs=1e-3)
+
+
 def test_compare_marks_the_rule_with_its_own_schedule():
     result = clear_auction(bundled("startup"), compare=True)
     assert column(result, "comparison", "rule") == list(AUCTION_RULES)

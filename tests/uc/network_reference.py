@@ -37,8 +37,11 @@ def count_islands(buses, ends):
     return len(set(group))
 
 
-def add_storage(model, stores, k, modes, weight, hours):
-    """The charge, the discharge and the cost of `weight` times store k, in a mode for each period."""
+def add_storage(model, stores, k, modes, weight, hours, levels=None):
+    """The charge, the discharge and the cost of `weight` times store k, in a mode for each period.
+
+    Its levels are added to a list of `levels`.
+    """
 
     def between(lower, upper):
         amount = model.addVariable(-inf, inf)
@@ -54,6 +57,8 @@ def add_storage(model, stores, k, modes, weight, hours):
         between(0, 0 if mode == "charge" else stores.discharge_max[k, t]) for t, mode in enumerate(modes)
     ]
     level = [between(stores.energy_min[k, t], stores.energy_max[k, t]) for t in range(len(modes))]
+    if levels is not None:
+        levels += level
     initial, final = stores.initial_energy[k].item(), stores.final_energy[k].item()
     before, cost = model.addVariable(-inf, inf), 0.0 * weight
     model.addConstr(before - (level[-1] if stores.cyclic[k] else initial * weight) == 0)

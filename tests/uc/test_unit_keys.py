@@ -2,8 +2,7 @@
 
 import pytest
 
-from marketclear.model.errors import OptionError
-from marketclear.pricing.names import RULES_WITH_PUMPS
+from marketclear.pricing.names import UC_RULES
 from tests.uc.test_field_cases import BACKUP, power_of, refusal, solve, unit
 
 ON = {"initial_hours": 5, "initial_power": 50}
@@ -33,7 +32,7 @@ def test_schedule(own, power, cost):
     assert (*power_of(result, "A"), result.summary["cost"]) == pytest.approx((*power, cost))
 
 
-@pytest.mark.parametrize("rule", RULES_WITH_PUMPS)
+@pytest.mark.parametrize("rule", UC_RULES)
 def test_a_pump_takes_what_a_block_leaves_over(rule):
     result = solve(PUMP, [10, 5, 5, 10], rule)
 
@@ -41,16 +40,11 @@ def test_a_pump_takes_what_a_block_leaves_over(rule):
     assert rule == "dual" or result.tables["profits"]["profit"].min() > -1e-9
 
 
-@pytest.mark.parametrize("rule", RULES_WITH_PUMPS)
+@pytest.mark.parametrize("rule", UC_RULES)
 def test_a_block_of_demand_may_be_the_only_load(rule):
     units = [unit("A", 0, 30, 10, startup_cost=50), unit("works", -20, -20, 40)]
 
     assert solve(units, [0, 0], rule).summary["cost"] == pytest.approx(50 - 2 * 20 * 30)
-
-
-def test_min_uplift_is_refused_with_a_pump():
-    with pytest.raises(OptionError, match="min-uplift rule has no meaning"):
-        solve(PUMP, [10, 5, 5, 10], "min-uplift")
 
 
 @pytest.mark.parametrize(

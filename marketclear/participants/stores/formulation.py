@@ -33,4 +33,4 @@ def formulate(model: Builder, storage: Storage, scope: Scope) -> Block:
             narrowed = counts & (columns != ABSENT)
             at = columns[narrowed]
             lower[at], upper[at] = (bound[narrowed].clip(0.0, upper[at]) for bound in (least, most))
-    return Block(storage.quantity_terms(flows, own), Terms.of((grid_places(own, on.shape[1]), on, 1.0)))
+    return Block(flows.quantity, Terms.of((grid_places(own, on.shape[1]), on, 1.0)), ports=storage.ports)

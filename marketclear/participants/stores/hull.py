@@ -27,7 +27,6 @@ from marketclear.participants.stores.response import IDLE, respond
 from marketclear.participants.stores.storage import Storage
 from marketclear.programme.builder import Builder
 
-_CLEAR_LOSS = 1e-6  # of the margins; a smaller loss would not keep a solver from doing both
 _SAME = 1e-11  # of a level, or of 1 if that is more
 
 
@@ -49,7 +48,7 @@ class StoreHull:
 
     def respond(self, prices: Floats, watch: Watch) -> tuple[Responses, Flags]:
         self._price = prices[self._bus]
-        responses, levels = respond(self._storage, self._required, self._price, watch)
+        responses, levels = respond(self._storage, self._required, self._price[:, None], watch)
         self._latest = responses.on
         answers = _Answers(np.arange(len(self._bus)), responses.quantity[:, 0], levels)
         self._known = joined([self._known, rows_of(answers, self._chooses & ~_is_among(levels, self._known))])
@@ -58,22 +57,20 @@ class StoreHull:
     def remember(self, bidders: Integers, on: Flags) -> None:
         """Each as the best schedule with these modes at the latest prices."""
         bidders, modes = bidders[self._chooses[bidders]], on[self._chooses[bidders]].astype(np.int8)
-        held = rows_of(self._storage, bidders).held_to(modes)
-        responses, levels = respond(held, modes, self._price[bidders], Watch())
+        held = self._storage.take(bidders).held_to(modes)
+        responses, levels = respond(held, modes, self._price[bidders, None], Watch())
         answers = _Answers(bidders, responses.quantity[:, 0], levels)
         self._known = joined([self._known, rows_of(answers, np.isfinite(responses.profit))])
 
     def write(self, model: Builder, prices: PriceRange) -> Block:
         own, periods, known = np.arange(len(self._bus)), self._required.shape[1], self._known
-        fill, draw = self._storage.margins(prices.low[self._bus])
-        is_held = self._storage.may_choose & (fill + draw >= -_CLEAR_LOSS * (np.abs(fill) + np.abs(draw)))
+        is_held = self._storage.may_overlap(prices.low[self._bus], prices.high[self._bus, None])
         self._written = storage = self._storage.held_to(np.where(is_held, self._latest, FREE).astype(np.int8))
         is_mixed = np.isin(own, known.bidder[_breaks(known, storage)])
         self._walked = walked = rows_of(known, is_mixed[known.bidder])
         share, wholes = model.add_columns(is_mixed, 0.0, 1.0), model.add_rows(is_mixed, 1.0, 1.0)
         model.add_terms(wholes, share)
-        quantity = storage.quantity_terms(storage.write(model, own, share), own)
-        running = np.maximum(share, model.add_columns(~is_mixed, 1.0, 1.0))
+        _, _, running, quantity = storage.write(model, own, share)
         on = Terms.of((grid_places(own, periods), running[:, None], self._latest))
         if not is_mixed.any():
             return Block(quantity, on)

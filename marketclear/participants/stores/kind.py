@@ -1,4 +1,4 @@
-"""Stores as the market sees them. Both ports are at their bus, and they hold no reserve.
+"""Stores as the market sees them. Two ports are at their bus, and any more at the products that they offer.
 
 A store that must choose is on where it may discharge, and off where it may charge. Any other is always on.
 """
@@ -7,15 +7,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from marketclear.model.arrays import Flags, Floats, Integers, rows_of
+from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.errors import Imbalance
 from marketclear.model.network import NetworkCase
 from marketclear.model.watch import Watch
-from marketclear.participants.kind import FREE, OFF, ON, Bidders, Block, Hull, Requirements, Responses, Scope
+from marketclear.participants.kind import (
+    FREE,
+    OFF,
+    ON,
+    PORTS,
+    Bidders,
+    Block,
+    Hull,
+    Requirements,
+    Responses,
+    Scope,
+)
 from marketclear.participants.programmed import ProgrammedBidders
 from marketclear.participants.setting import Setting
 from marketclear.participants.stores.formulation import formulate
 from marketclear.participants.stores.hull import StoreHull
+from marketclear.participants.stores.mode_hull import ModeHull
 from marketclear.participants.stores.reach import LIMITS_ON_LESS, LIMITS_ON_MORE, stranded_stores
 from marketclear.participants.stores.response import respond
 from marketclear.participants.stores.storage import build_storage, flows_of
@@ -31,19 +43,24 @@ class Stores:
         self.storage = storage = build_storage(case.stores, setting)
         self.party, self.count, self.is_curved = party, np.ones_like(party), False
         self.capacity = np.zeros(len(party))  # in either mode it may rest
-        self.nodes = np.column_stack([case.stores.bus, case.stores.bus])
+        self.holdings, self.nodes = storage.holdings, np.column_stack([case.stores.bus, case.stores.bus])
+        if self.holdings:
+            self.nodes = np.hstack([self.nodes, self.holdings.nodes(case.stores.bus, setting)[:, PORTS:]])
         only_charges = storage.has_modes & (storage.charge_max > 0.0)
         self.required = np.select([storage.may_choose, only_charges], [FREE, OFF], ON).astype(np.int8)
 
     def respond(self, bidders: Bidders, prices: Floats) -> Responses:
-        price = prices[self.nodes[bidders.designs, 0]]
-        return respond(self.storage.of(bidders), bidders.required, price, Watch())[0]
+        return respond(
+            self.storage.of(bidders), bidders.required, prices[self.nodes[bidders.designs]], Watch()
+        )[0]
 
     def hull(self, bidders: Bidders) -> Hull:
+        if self.holdings:
+            return ModeHull(self.storage.of(bidders), self.nodes[bidders.designs], bidders)
         return StoreHull(self.storage.of(bidders), self.nodes[bidders.designs, 0], bidders)
 
     def formulate(self, model: Builder, designs: Integers, scope: Scope, known: Sequence[Floats]) -> Block:
-        return formulate(model, rows_of(self.storage, designs), scope)
+        return formulate(model, self.storage.take(designs), scope)
 
     def relaxation(self, known: Floats) -> "RelaxedStores":
         return RelaxedStores(self)
@@ -53,9 +70,13 @@ class Stores:
 
     def tidy(self, on: Flags, quantity: Floats) -> Floats:
         storage, (charge, discharge) = self.storage.held_to(on.astype(np.int8)), flows_of(quantity)
-        return storage.quantity(
+        power = storage.quantity(
             charge.clip(0.0, storage.charge_max), discharge.clip(0.0, storage.discharge_max)
         )
+        if not self.holdings:
+            return power
+        awards = quantity[:, PORTS : storage.ports].clip(0.0, self.holdings.most[:, 1:])
+        return np.concatenate([power, awards], axis=1)
 
     def reconsidered(self, on: Flags, quantity: Floats, prices: Floats) -> Flags:
         """Where it rests, a store takes the modes of its best answer, if that earns more."""
@@ -69,13 +90,12 @@ class Stores:
         return np.where(gains[:, None], opened.on, on)
 
     def published(self, on: Flags, quantity: Floats) -> tuple[Floats, Floats]:
-        return quantity.sum(axis=1), np.zeros(on.shape)
+        return quantity[:, :PORTS].sum(axis=1), np.zeros(on.shape)
 
     def costs(self, designs: Integers, on: Flags, quantity: Floats) -> tuple[Floats, Floats]:
         storage, (charge, discharge) = self.storage, flows_of(quantity)
-        return np.zeros(on.shape), storage.charge_cost[designs] * charge + storage.discharge_cost[
-            designs
-        ] * discharge
+        cost = storage.charge_cost[designs] * charge + storage.discharge_cost[designs] * discharge
+        return np.zeros(on.shape), cost + self.holdings.cost(designs, quantity) if self.holdings else cost
 
     def merit_order(self) -> tuple[Floats, Floats]:
         """What its energy costs depends on the prices."""
@@ -84,7 +104,8 @@ class Stores:
     def cost_ceiling(self) -> float:
         storage = self.storage
         dearest = storage.charge_cost.clip(0.0) * storage.charge_max
-        return float(np.sum(dearest + storage.discharge_cost.clip(0.0) * storage.discharge_max))
+        dearest += storage.discharge_cost.clip(0.0) * storage.discharge_max
+        return float(dearest.sum() + (self.holdings.dearest().sum() if self.holdings else 0.0))
 
     def contradictions(self) -> list[Imbalance]:
         return list(stranded_stores(self._case))
@@ -103,9 +124,8 @@ class RelaxedStores:
         self._stores = stores
 
     def may_gain(self, bidders: Bidders, whole: Responses, prices: Floats) -> Flags:
-        storage = self._stores.storage.of(bidders)
-        fill, draw = storage.margins(prices[self._stores.nodes[bidders.designs, 0]])
-        return np.asarray((storage.may_choose & (fill + draw > 0.0)).any(axis=1))
+        own = prices[self._stores.nodes[bidders.designs]]
+        return np.asarray(self._stores.storage.of(bidders).may_overlap(own[:, 0], own).any(axis=1))
 
     def hull(self, bidders: Bidders) -> Hull:
         stores, model = self._stores, Builder()

@@ -8,7 +8,7 @@ import numpy as np
 
 from marketclear.linalg.jit import kernel
 from marketclear.model.arrays import Flags, Floats
-from marketclear.participants.stores.recursion import (
+from marketclear.participants.stores.terms import (
     DRAW_MARGIN,
     DRAWN,
     FILL_MARGIN,

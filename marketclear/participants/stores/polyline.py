@@ -95,9 +95,7 @@ def convolve(points: Floats, concave: Floats, result: Floats, spare: Floats, noi
     """result(x) = max over y of points(y) + concave(x - y). `spare` holds two arrays as long as `result`."""
     count, first = 0, 0
     while True:
-        last = min(first + 1, len(points) - 1)
-        while last + 1 < len(points) and _bulge(points, last, points[last + 1, 0], points[last + 1, 1]) > 0.0:
-            last += 1
+        last = concave_until(points, first)
         size = _merge_slopes(points[first : last + 1], concave, spare[0] if first else result, noise)
         if size == FULL:
             return FULL
@@ -105,6 +103,15 @@ def convolve(points: Floats, concave: Floats, result: Floats, spare: Floats, noi
         if last == len(points) - 1:
             return count
         first = last
+
+
+@inner
+def concave_until(points: Floats, first: int) -> int:
+    """The last point of the concave part that begins at `first`."""
+    last = min(first + 1, len(points) - 1)
+    while last + 1 < len(points) and _bulge(points, last, points[last + 1, 0], points[last + 1, 1]) > 0.0:
+        last += 1
+    return last
 
 
 @inner

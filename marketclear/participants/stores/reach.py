@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from marketclear.model.arrays import Floats
+from marketclear.model.awards import Awards
 from marketclear.model.errors import Imbalance, SolverError
 from marketclear.model.network import NetworkCase
 from marketclear.model.watch import Watch
@@ -65,7 +66,26 @@ def _lowest_cycle(kept: float, rise: Floats, least: Floats, lowest_end: float) -
     return start, end
 
 
-def levels_of(case: NetworkCase, charge: Floats, discharge: Floats, megawatt: float = 1.0) -> Floats:
+def backed_levels(case: NetworkCase, awards: Awards | None, first: int) -> tuple[Floats, Floats]:
+    """MWh that awards need above each store's floor, and below its ceiling. Party `first` is store 0."""
+    stores, needed = case.stores, np.zeros((2, *case.stores.inflow.shape))
+    if awards is not None:
+        rows = np.flatnonzero((awards.party >= first) & (awards.party < first + len(stores.name)))
+        store, product = awards.party[rows] - first, awards.product[rows]
+        is_up, hours = (
+            awards.reserves.is_up[product],
+            awards.reserves.sustained_for(case.period_hours)[product],
+        )
+        energy = hours * np.where(
+            is_up, 1.0 / stores.discharge_efficiency[store], stores.charge_efficiency[store]
+        )
+        np.add.at(needed, (1 - is_up, store), energy[:, None] * awards.megawatts[rows])
+    return needed[0], needed[1]
+
+
+def levels_of(
+    case: NetworkCase, charge: Floats, discharge: Floats, backed: tuple[Floats, Floats], megawatt: float = 1.0
+) -> Floats:
     """MWh, for MW of the case. Inflow is spilt as little and as late as can be, and a cycle lies lowest.
 
     It is solved in units of which `megawatt` make one MW, and may miss the level equation by rounding.
@@ -82,7 +102,10 @@ def levels_of(case: NetworkCase, charge: Floats, discharge: Floats, megawatt: fl
     added = megawatt * (added + stores.inflow)
     added[:, :1] += np.where(is_cyclic, 0.0, scale * kept * stores.initial_energy[:, None])
     height = _HEIGHT / case.periods * (is_cyclic & (kept == 1.0))
-    level = model.add_columns(where, scale * stores.least_level, scale * stores.energy_max, height)
+    least = np.maximum(stores.least_level, stores.energy_min + backed[0]).clip(max=stores.energy_max)
+    level = model.add_columns(
+        where, scale * least, scale * (stores.energy_max - backed[1]).clip(least), height
+    )
     before = np.roll(level, 1, axis=1)
     before[:, :1] = np.where(is_cyclic, before[:, :1], ABSENT)
     rows, earliness = model.add_rows(where, added, added), 2.0 - np.arange(case.periods) / case.periods

@@ -4,6 +4,7 @@ V_t(x) is the best profit of periods 1 to t that leaves the level x, and g_t(u) 
 that adds u to the level. Then V_t(x) = max over y of V_{t-1}(y) + g_t(x - retention y), within the limits
 on x. Both are piecewise linear, and are kept whole, so nothing is approximated. g_t is concave unless
 charging and discharging at once would pay and is forbidden; then it is the larger of one for each mode.
+Where a reserve product pays, g_t depends on x too, and `backing` takes the step.
 
 A cyclic store starts at any level, and is paid a price for each unit by which it ends above that. At the
 right price two best schedules mix into one that ends where it starts.
@@ -13,16 +14,32 @@ import numpy as np
 
 from marketclear.linalg.jit import inner, kernel
 from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.participants.stores import backing
 from marketclear.participants.stores.polyline import FULL, append, convolve, first_from, raise_to, value_at
-
-# The columns of a store's terms, by period. Amounts are those that enter and leave the level.
-FILL_MARGIN, DRAW_MARGIN, MOST_FILLED, MOST_DRAWN, INFLOW, LEAST, MOST = range(7)
-# The columns of its plan.
-FILLED, DRAWN, LEVEL = range(3)
-SOLVED, NO_SCHEDULE, NO_ROOM = range(3)
+from marketclear.participants.stores.tableau import CYCLING
+from marketclear.participants.stores.terms import (
+    AWARDS,
+    DRAW_MARGIN,
+    DRAWN,
+    FILL_MARGIN,
+    FILLED,
+    INFLOW,
+    LEAST,
+    LEVEL,
+    MARGIN,
+    MOST,
+    MOST_DRAWN,
+    MOST_FILLED,
+    NO_ROOM,
+    NO_SCHEDULE,
+    OFFER_TERMS,
+    OFFERS,
+    SLACK,
+    SOLVED,
+    STUCK,
+)
 
 _NOISE = 1e-14  # of the largest value
-_SLACK = 1e-10  # of a level, or of 1 if that is more: by so much it may miss a limit
 _MOST_WIDENINGS = 40
 
 
@@ -35,8 +52,12 @@ def plan_stores(
     plans: Floats,
     outcomes: Integers,
     work: tuple[Floats, Integers, Floats],
+    tableau: backing.Tableau | None,
 ) -> None:
-    """`initial` is NaN for a cyclic store, whose mixed plan may fill and draw at once."""
+    """`initial` is NaN for a cyclic store, whose mixed plan may fill and draw at once.
+
+    Holders of products need a `tableau` to work in.
+    """
     for store in range(len(terms)):
         own, plan, ends = terms[store], plans[store], work[2]
         is_cyclic = np.isnan(initial[store])
@@ -45,9 +66,9 @@ def plan_stores(
         low_profit = low_rise = high_profit = high_rise = price = 0.0
         step, widenings = _steepest(own) + 1e-30, 0
         while True:
-            outcome, first = _plan(own, retention[store], start, exclusive[store], price, plan, work)
+            outcome, first = _plan(own, retention[store], start, exclusive[store], price, plan, work, tableau)
             profit, rise = _profit(own, plan), plan[-1, LEVEL] - first
-            if outcome != SOLVED or not is_cyclic or abs(rise) <= _SLACK * max(abs(first), 1.0):
+            if outcome != SOLVED or not is_cyclic or abs(rise) <= SLACK * max(abs(first), 1.0):
                 break
             size = abs(low_profit) + abs(high_profit) + abs(price) * (high_rise - low_rise + abs(first))
             if low_rise * high_rise and profit - low_profit + price * (rise - low_rise) <= 10 * _NOISE * size:
@@ -77,6 +98,7 @@ def _plan(
     end_price: float,
     plan: Floats,
     work: tuple[Floats, Integers, Floats],
+    tableau: backing.Tableau | None,
 ) -> tuple[int, float]:
     """Returns the outcome and the level before period 1.
 
@@ -94,15 +116,20 @@ def _plan(
             reach, max(-before[0, 0], before[-1, 0]) + own[MOST_FILLED] + own[MOST_DRAWN] + own[INFLOW]
         )
         noise, must_choose = _NOISE * steepest * reach, _must_choose(own, exclusive)
-        size = _gain(own, 0.0 if must_choose else own[MOST_FILLED], own[MOST_DRAWN], gain)
-        count = convolve(before, gain[:size], best, spare, noise)
-        if must_choose:
-            size = convolve(before, gain[: _gain(own, own[MOST_FILLED], 0.0, gain)], rival, spare, noise)
-            count = FULL if size == FULL else raise_to(best, count, rival[:size], spare[0], noise)
+        if tableau is not None and backing.has_gain(own):
+            count = backing.advance(own, before, tableau, best, rival, spare, noise)
+            if count in (0, CYCLING):
+                return STUCK if count else NO_SCHEDULE, 0.0
+        else:
+            size = _gain(own, 0.0 if must_choose else own[MOST_FILLED], own[MOST_DRAWN], gain)
+            count = convolve(before, gain[:size], best, spare, noise)
+            if must_choose:
+                size = convolve(before, gain[: _gain(own, own[MOST_FILLED], 0.0, gain)], rival, spare, noise)
+                count = FULL if size == FULL else raise_to(best, count, rival[:size], spare[0], noise)
         if count == FULL or firsts[period + 1] + count + 2 > len(history):
             return NO_ROOM, 0.0
         low, high = max(own[LEAST], best[0, 0]), min(own[MOST], best[count - 1, 0])
-        if low > high + _SLACK * max(abs(high), 1.0):
+        if low > high + SLACK * max(abs(high), 1.0):
             return NO_SCHEDULE, 0.0
         low = min(low, best[count - 1, 0])
         kept = _retained(best[:count], low, max(low, high), retention, history[firsts[period + 1] :], noise)
@@ -116,8 +143,13 @@ def _plan(
     for period in range(len(terms) - 1, -1, -1):
         own, plan[period, LEVEL] = terms[period], level
         before = history[firsts[period] : firsts[period + 1]]
-        level = _step_back(own, _must_choose(own, exclusive), before, plan[period], gain, noise) / retention
-    return SOLVED, level
+        if tableau is not None and backing.has_gain(own):
+            level = backing.step_back(own, before, tableau, plan[period], noise) / retention
+        else:
+            level = (
+                _step_back(own, _must_choose(own, exclusive), before, plan[period], gain, noise) / retention
+            )
+    return STUCK if np.isnan(level) else SOLVED, level
 
 
 @inner
@@ -181,7 +213,7 @@ def _step_back(
         most_drawn = 0.0 if mode == 1 else terms[MOST_DRAWN]
         corners = _gain(terms, most_filled, most_drawn, gain)
         low, high = level - gain[corners - 1, 0], level + most_drawn
-        slack = 2.0 * _SLACK * max(abs(level), 1.0)
+        slack = 2.0 * SLACK * max(abs(level), 1.0)
         if must_choose and (low > before[-1, 0] + slack or high < before[0, 0] - slack):
             continue
         first = first_from(before, low)
@@ -203,6 +235,8 @@ def _steepest(terms: Floats) -> float:
     steepest = 0.0
     for period in range(len(terms)):
         steepest = max(steepest, abs(terms[period, FILL_MARGIN]), abs(terms[period, DRAW_MARGIN]))
+        for offer in range(OFFERS, terms.shape[1], OFFER_TERMS):
+            steepest = max(steepest, terms[period, offer + MARGIN])
     return steepest
 
 
@@ -212,13 +246,15 @@ def _profit(terms: Floats, plan: Floats) -> float:
     for period in range(len(terms)):
         profit += terms[period, FILL_MARGIN] * plan[period, FILLED]
         profit += terms[period, DRAW_MARGIN] * plan[period, DRAWN]
+        for award in range(plan.shape[1] - AWARDS):
+            profit += terms[period, OFFERS + OFFER_TERMS * award + MARGIN] * plan[period, AWARDS + award]
     return profit
 
 
 @inner
 def _mix(one: Floats, other: Floats, share: float, result: Floats) -> None:
     for period in range(len(one)):
-        for column in range(3):
+        for column in range(one.shape[1]):
             result[period, column] = one[period, column] + share * (
                 other[period, column] - one[period, column]
             )

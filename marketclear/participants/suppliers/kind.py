@@ -1,4 +1,4 @@
-"""Suppliers as the market sees them. Their ports are their bus and the reserve, and they are always on."""
+"""Suppliers as the market sees them. Their ports are their bus and the reserves, and they are always on."""
 
 from collections.abc import Callable, Sequence
 from threading import Lock
@@ -12,6 +12,7 @@ from marketclear.model.watch import Watch
 from marketclear.participants.kind import ON, Bidders, Block, Hull, Requirements, Responses, Scope
 from marketclear.participants.programmed import ProgrammedBidders, WholeHull
 from marketclear.participants.setting import Setting
+from marketclear.participants.suppliers.periods import awards_in, by_periods
 from marketclear.participants.suppliers.reach import stranded_suppliers
 from marketclear.participants.suppliers.supply import Supply, build_supply
 from marketclear.programme.builder import Builder
@@ -24,6 +25,8 @@ class Suppliers:
         self._case, self._setting, self._supply = case, setting, build_supply(case, setting)
         self.party, self.count, self.capacity = party, np.ones_like(party), np.zeros(len(party))
         self.nodes = np.column_stack([case.suppliers.bus, np.full_like(party, setting.reserve_node)])
+        if self._supply.holdings:
+            self.nodes = self._supply.holdings.nodes(case.suppliers.bus, setting)
         self.required = np.full((len(party), setting.periods), ON, dtype=np.int8)
         self.is_curved = bool(self._supply.bend.any())
         self._answering: dict[bytes, Callable[[Floats, Watch], Responses]] = {}
@@ -52,6 +55,11 @@ class Suppliers:
     def tidy(self, on: Flags, quantity: Floats) -> Floats:
         supply = self._supply
         power = quantity[:, 0].clip(supply.lower, supply.upper)
+        if holdings := supply.holdings:
+            asked, rooms = np.minimum(quantity[:, 1 : holdings.ports], holdings.most), supply.rooms(power)
+            held = awards_in(holdings, asked, asked, rooms)
+            awards = awards_in(holdings, -np.abs(holdings.price), holdings.most, rooms, held)
+            return np.concatenate([power[:, None], awards], axis=1)
         room = np.minimum(supply.reserve_max, supply.capacity - power)
         return np.stack(
             [power, np.where(supply.reserve_cost == 0.0, room, quantity[:, 1].clip(0.0, room))], axis=1
@@ -66,7 +74,7 @@ class Suppliers:
     def costs(self, designs: Integers, on: Flags, quantity: Floats) -> tuple[Floats, Floats]:
         supply = self._supply.take(designs)
         no_load = self._setting.hours * self._case.suppliers.no_load_cost[designs, None] * np.ones(on.shape)
-        return no_load, supply.cost(quantity[:, 0]) + supply.reserve_cost * quantity[:, 1] - no_load
+        return no_load, supply.cost(quantity[:, 0]) + supply.cost_of_reserve(quantity) - no_load
 
     def merit_order(self) -> tuple[Floats, Floats]:
         supply = self._supply
@@ -78,7 +86,10 @@ class Suppliers:
     def cost_ceiling(self) -> float:
         supply = self._supply
         dearest = np.maximum(supply.least_cost, supply.cost(supply.upper))
-        return float(np.sum(np.maximum(dearest, 0.0) + np.abs(supply.reserve_cost) * supply.reserve_max))
+        held = (
+            supply.holdings.dearest() if supply.holdings else np.abs(supply.reserve_cost) * supply.reserve_max
+        )
+        return float(np.maximum(dearest, 0.0).sum() + held.sum())
 
     def contradictions(self) -> list[Imbalance]:
         return list(stranded_suppliers(self._case))
@@ -91,7 +102,10 @@ class Suppliers:
                 <= self._case.suppliers.p_min[:, period] * self._setting.megawatt + _TOLERANCE
             )
             return np.select([power[:, period] <= 0.0, at_minimum], ["", "minimum output"], "ramps").tolist()
-        is_full = quantity[:, :, period].sum(axis=1) >= supply.capacity[:, period] - _TOLERANCE
+        is_up = np.pad(supply.holdings.is_up, ((0, 0), (1, 0)), "edge") if supply.holdings else True
+        is_full = (quantity[:, : self.nodes.shape[1], period] * is_up).sum(axis=1) >= supply.capacity[
+            :, period
+        ] - _TOLERANCE
         is_spent = power.sum(axis=1) >= supply.energy_limit - _TOLERANCE
         is_ramped = np.isfinite(np.minimum(supply.ramp_up, supply.ramp_down)[:, 0])
         return np.select(
@@ -102,32 +116,23 @@ class Suppliers:
         return self._supply.take(bidders.designs).below(bidders.ceiling)
 
     def _answers(self, bidders: Bidders) -> Callable[[Floats, Watch], Responses]:
-        """Each period by itself, and by a programme for those whose periods are tied together."""
+        """Each period by itself, and by a programme for those whose periods or awards are tied together."""
         supply, nodes = self._supply_of(bidders), self.nodes[bidders.designs]
         steepest = supply.upper.max(axis=1, keepdims=True) - supply.lower.min(axis=1, keepdims=True)
         is_ramped = (np.minimum(supply.ramp_up, supply.ramp_down) < steepest)[:, 0] & (
             self._setting.periods > 1
         )
-        tied, model = np.flatnonzero(is_ramped | (supply.energy_limit < supply.upper.sum(axis=1))), Builder()
+        is_tied = is_ramped | (supply.energy_limit < supply.upper.sum(axis=1))
+        if supply.holdings:
+            is_tied |= supply.holdings.shares_ramp.any(axis=1) | ~supply.holdings.is_nested
+        tied, model = np.flatnonzero(is_tied), Builder()
         block = supply.take(tied).write(model)
         programmed = ProgrammedBidders(model, block, bidders.take(tied), nodes[tied], self._setting.threads)
 
         def answer(prices: Floats, watch: Watch) -> Responses:
-            responses = _by_periods(supply, prices[nodes[:, 0]], prices[nodes[:, 1]])
+            responses = by_periods(supply, prices[nodes])
             if len(tied):
                 (_, responses.quantity[tied], responses.profit[tied]), _ = programmed.respond(prices, watch)
             return responses
 
         return answer
-
-
-def _by_periods(supply: Supply, energy_price: Floats, reserve_price: Floats) -> Responses:
-    """Where output displaces reserve, a MW earns the energy price less the reserve's margin."""
-    margin = np.maximum(reserve_price - supply.reserve_cost, 0.0)
-    displacing = supply.capacity - supply.reserve_max
-    power = np.minimum(
-        supply.output_at(energy_price), np.maximum(supply.output_at(energy_price - margin), displacing)
-    )
-    reserve = np.minimum(supply.reserve_max, supply.capacity - power) * (reserve_price >= supply.reserve_cost)
-    profit = energy_price * power + margin * reserve - supply.cost(power)
-    return Responses(np.ones(power.shape, dtype=bool), np.stack([power, reserve], axis=1), profit.sum(axis=1))

@@ -5,9 +5,12 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from marketclear.model.arrays import Floats, Integers
+from marketclear.model.arrays import Floats, Integers, joined, rows_of
 from marketclear.model.network import NetworkCase
-from marketclear.participants.kind import Block, Terms, grid_places, port_places
+from marketclear.participants.kind import PORTS, Block, Terms, grid_places, port_places
+from marketclear.participants.products.columns import AwardColumns
+from marketclear.participants.products.greedy import Places
+from marketclear.participants.products.holdings import Holdings, holdings_of
 from marketclear.participants.setting import Setting
 from marketclear.participants.suppliers.costs import envelope, hourly_costs
 from marketclear.participants.suppliers.reach import power_range
@@ -32,9 +35,13 @@ class Supply:
     ramp_up: Floats  # [supplier, 1]
     ramp_down: Floats
     energy_limit: Floats  # by supplier, in MW for a period
+    floor: Floats  # p_min, which the ramp from the initial power has not narrowed
+    initial: Floats  # [supplier, 1]; NaN if there is none
+    holdings: Holdings | None = None  # where any supplier has products. They include the plain reserve
 
     def take(self, chosen: Integers) -> "Supply":
-        return Supply(*(getattr(self, field.name)[chosen] for field in fields(self)))
+        columns = {field.name: getattr(self, field.name)[chosen] for field in fields(self)[:-1]}
+        return Supply(**columns, holdings=self.holdings and rows_of(self.holdings, chosen))
 
     def below(self, ceiling: Floats | None) -> "Supply":
         if ceiling is None:
@@ -45,6 +52,19 @@ class Supply:
     def cost(self, power: Floats) -> Floats:
         filled = self._filled(power)
         return self.least_cost + ((self.slope + self.bend * filled) * filled).sum(axis=1)
+
+    def cost_of_reserve(self, quantity: Floats) -> Floats:
+        if self.holdings:
+            return self.holdings.cost(np.arange(len(quantity)), quantity)
+        return self.reserve_cost * quantity[:, 1]
+
+    def rooms(self, power: Floats) -> tuple[Floats, ...]:
+        """For awards up and down, and then for those that share the ramp."""
+        rise = np.diff(power, axis=1, prepend=self.initial)
+        ramps = (
+            np.where(np.isnan(room), np.inf, room) for room in (self.ramp_up - rise, self.ramp_down + rise)
+        )
+        return self.capacity - power, power - self.floor, *ramps
 
     def output_at(self, price: Floats) -> Floats:
         """The least of the best outputs, for each period by itself."""
@@ -82,11 +102,13 @@ class Supply:
             width if most is None else self._filled(most),
         )
         filled = model.add_columns(width > 0.0, lower, upper, self.slope, bend=self.bend)
-        reserve = model.add_columns(self.reserve_max > 0.0, 0.0, self.reserve_max, self.reserve_cost)
+        ports = self.holdings.ports if self.holdings else PORTS
+        held = (
+            self._write_awards(model, self.holdings, on, filled)
+            if self.holdings
+            else self._write_reserve(model, filled)
+        )
 
-        rows = model.add_rows(self.reserve_max > 0.0, upper=self.capacity - self.lower)
-        model.add_terms(rows, reserve)
-        model.add_terms(rows[:, None], filled)
         step = np.diff(self.lower, axis=1, prepend=0.0)
         is_ramped = np.isfinite(np.minimum(self.ramp_up, self.ramp_down)) & (np.arange(periods) > 0)
         rows = model.add_rows(is_ramped, -self.ramp_down - step, self.ramp_up - step)
@@ -95,9 +117,40 @@ class Supply:
         left = np.maximum(self.energy_limit - self.lower.sum(axis=1), 0.0)
         model.add_terms(model.add_rows(np.isfinite(left), upper=left)[:, None, None], filled)
 
-        power, held = (port_places(np.arange(count), port, periods) for port in (0, 1))
-        quantity = Terms.of((power, on, self.lower), (power[:, None], filled, 1.0), (held, reserve, 1.0))
-        return Block(quantity, Terms.of((grid_places(np.arange(count), periods), on, 1.0)))
+        power = port_places(np.arange(count), 0, periods, ports)
+        quantity = joined([Terms.of((power, on, self.lower), (power[:, None], filled, 1.0)), held])
+        return Block(quantity, Terms.of((grid_places(np.arange(count), periods), on, 1.0)), ports=ports)
+
+    def _write_reserve(self, model: Builder, filled: Integers) -> Terms:
+        reserve = model.add_columns(self.reserve_max > 0.0, 0.0, self.reserve_max, self.reserve_cost)
+        rows = model.add_rows(self.reserve_max > 0.0, upper=self.capacity - self.lower)
+        model.add_terms(rows, reserve)
+        model.add_terms(rows[:, None], filled)
+        return Terms.of((port_places(np.arange(len(rows)), 1, rows.shape[1]), reserve, 1.0))
+
+    def _write_awards(self, model: Builder, holdings: Holdings, on: Integers, filled: Integers) -> Terms:
+        """Each of the `rooms` is that at the lowest power, less or plus what is filled."""
+        places = Places(*np.nonzero(everywhere(on)))
+        awards = AwardColumns(
+            model, holdings, places, places.holder, on.ravel(), (0.0, places.of(holdings.most)), True
+        )
+        awards.limit_by_response_times()
+        up, shared = awards.is_up, awards.shares_ramp
+        for weights, room, sign, is_ramp in zip(
+            (up, ~up, up & shared, ~up & shared),
+            self.rooms(self.lower),
+            (1, -1, 1, -1),
+            (0, 0, 1, 1),
+            strict=True,
+        ):
+            is_limited = np.isfinite(room.ravel())
+            rows = awards.limit(
+                weights, np.where(is_limited, room.ravel(), 0.0), np.where(is_limited, 0.0, np.inf)
+            )
+            rows = rows.reshape(on.shape)
+            model.add_terms(rows[:, None], filled, sign)
+            model.add_terms(earlier(rows, -1)[:, None], filled, -sign * is_ramp)
+        return awards.quantity()
 
     def _filled(self, power: Floats) -> Floats:
         """MW in each segment."""
@@ -116,7 +169,7 @@ def build_supply(case: NetworkCase, setting: Setting) -> Supply:
     for row, (own_slopes, own_kinks) in enumerate(curves):
         slopes[row, : len(own_slopes)], kinks[row, : len(own_slopes)] = own_slopes, (-np.inf, *own_kinks)
     first_slope = suppliers.linear_cost + 2.0 * suppliers.quadratic_cost[:, None] * lower
-    return Supply(
+    supply = Supply(
         lower=scale * lower,
         upper=scale * upper,
         capacity=scale * capacity,
@@ -129,7 +182,24 @@ def build_supply(case: NetworkCase, setting: Setting) -> Supply:
         ramp_up=scale * hours * suppliers.ramp_up[:, None],
         ramp_down=scale * hours * suppliers.ramp_down[:, None],
         energy_limit=scale * suppliers.energy_limit / hours,
+        floor=scale
+        * np.maximum(suppliers.p_min, np.minimum(lower, np.minimum(upper, 0.0) - setting.unlimited)),
+        initial=scale * suppliers.initial_power[:, None],
     )
+    if not setting.holds_products(suppliers.name).any():
+        return supply
+    holdings = (
+        offered_by_suppliers(case).scaled(setting).with_plain(supply.reserve_cost, supply.reserve_max, False)
+    )
+    return replace(supply, holdings=holdings.cut_to(supply.capacity - supply.floor))
+
+
+def offered_by_suppliers(case: NetworkCase) -> Holdings:
+    """In the units of the case. An award shares the ramp only if there is one."""
+    ramps = np.column_stack([case.suppliers.ramp_up, case.suppliers.ramp_down])
+    own = holdings_of(case.reserves, case.reserve_offers, case.suppliers.name, ramps, case.period_hours)
+    has_ramp = np.take_along_axis(np.isfinite(ramps), 1 - own.is_up, axis=1)
+    return own._replace(shares_ramp=own.shares_ramp & has_ramp, most_off=np.zeros_like(own.most))
 
 
 def _padded(by_segment: Floats, count: int) -> Floats:

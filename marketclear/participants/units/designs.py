@@ -6,7 +6,7 @@ Units are sorted by their data and then by name, so that the order of the case f
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import fields
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import Any
 
 import numpy as np
@@ -38,8 +38,9 @@ _DATA = [
 ]
 
 
-def build_fleet(units: Sequence[Unit], setting: Setting) -> Fleet:
-    keys = list(map(_design_key, units))
+def build_fleet(units: Sequence[Unit], setting: Setting, marks: Sequence[bytes] = ()) -> Fleet:
+    """Units with different `marks` are of different designs."""
+    keys = list(zip_longest(map(_design_key, units), marks))
     order = sorted(range(len(keys)), key=lambda row: (keys[row], units[row].name))
     groups = [list(rows) for _, rows in groupby(order, key=keys.__getitem__)]
     designs = [units[rows[0]] for rows in groups]

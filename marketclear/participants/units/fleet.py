@@ -42,6 +42,7 @@ STAGE = np.dtype(
         ("stop_cap", "f8"),  # the same in its last; negative: cannot stop
         ("stop_output", "f8"),  # output alone in its last
         ("cost_rows", "i8"),
+        ("top_rows", "i8"),  # see `response/folding.py`. With none, a MW of the top earns the reserve price
         ("rise_binds", "?"),
         ("fall_binds", "?"),
     ],

@@ -3,15 +3,30 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from marketclear.model.arrays import Flags, Floats, Integers
-from marketclear.participants.kind import OFF, ON, Block, Scope, Terms, grid_places, port_places
+from marketclear.model.arrays import Flags, Floats, Integers, joined
+from marketclear.participants.kind import (
+    OFF,
+    ON,
+    PORTS,
+    Bidders,
+    Block,
+    Scope,
+    Terms,
+    grid_places,
+    port_places,
+)
+from marketclear.participants.products.columns import AwardColumns
+from marketclear.participants.products.greedy import Places
+from marketclear.participants.products.holdings import Holdings
+from marketclear.participants.units.awards import write_off_line
 from marketclear.participants.units.commitment import Commitment, add_commitment
 from marketclear.participants.units.fleet import Fleet
 from marketclear.participants.units.response.concave import DUST
 from marketclear.participants.units.segments import Tangents, cost_segments
 from marketclear.programme.builder import ABSENT, Builder, earlier
+
+_CAPS = ("start_cap", "stop_cap")
 
 
 class _Ramp(NamedTuple):
@@ -25,29 +40,39 @@ class Formulation:
     """Holds the units that may run. Each `_add` method states its rows."""
 
     def __init__(
-        self, model: Builder, fleet: Fleet, designs: Integers, scope: Scope, tangents: Tangents, needed: Flags
+        self,
+        model: Builder,
+        fleet: Fleet,
+        designs: Integers,
+        scope: Scope,
+        tangents: Tangents,
+        reserve: Flags | Holdings,
     ) -> None:
-        """`scope` has a row for each of `designs`. Reserve is `needed` in some periods."""
+        """`scope` has a row for each of `designs`. `reserve` is the periods that need it, or all holdings."""
         self.model, self._periods = model, fleet.periods
         pays_to_stop = fleet.limits["initially_on"][designs] & (fleet.limits["stop_cost"][designs] > 0.0)
         self.units = np.flatnonzero((scope.required != OFF).any(axis=1) | pays_to_stop)
+        everyone = Bidders(designs, np.ones_like(designs), scope.required)
         designs, required = designs[self.units], scope.required[self.units]
         self._limits, self._stages = fleet.limits[designs], fleet.by_period(designs)
         self._may_run: Flags = required != OFF
         self.commitment: Commitment = add_commitment(model, fleet, designs, required, self.units)
         self.segments = cost_segments(fleet, designs, tangents)
         self.filled = self._add_segments(scope, required == ON)
-        power = port_places(self.units, 0, fleet.periods)
-        self._delivered: list[tuple[Integers, Integers, ArrayLike]] = [
-            (power, self.commitment.on, self._stages["p_min"]),
-            (power[self.segments.unit], self.filled, 1.0),
+        ports = reserve.ports if isinstance(reserve, Holdings) else PORTS
+        power = port_places(self.units, 0, fleet.periods, ports)
+        on = Terms.of((grid_places(self.units, fleet.periods), self.commitment.on, 1.0))
+        parts = [
+            Terms.of(
+                (power, self.commitment.on, self._stages["p_min"]),
+                (power[self.segments.unit], self.filled, 1.0),
+            )
         ]
-        self._add_ramps(self._add_reserve(needed))
-
-    @property
-    def block(self) -> Block:
-        on = Terms.of((grid_places(self.units, self._periods), self.commitment.on, 1.0))
-        return Block(Terms.of(*self._delivered), on)
+        if isinstance(reserve, Holdings):
+            parts += [self._add_awards(reserve, designs), write_off_line(model, reserve, fleet, everyone, on)]
+        else:
+            parts.append(self._add_reserve(reserve))
+        self.block = Block(joined(parts), on, ports=ports)
 
     def add_output(self, rows: Integers, coefficient: float, lag: int = 0) -> None:
         """Adds each unit's output above minimum to its row, by [unit, period]."""
@@ -113,7 +138,7 @@ class Formulation:
         self.model.add_terms(all_rows[1], start, np.maximum(-excess, 0.0))
         return all_rows
 
-    def _add_reserve(self, needed: Flags) -> Integers:
+    def _add_reserve(self, needed: Flags) -> Terms:
         """output + reserve <= headroom, less near a start or stop
 
         Where that is a unit's only limit, its reserve is written out as the difference and needs no column.
@@ -127,22 +152,57 @@ class Formulation:
         written_out = np.where(plain, places, ABSENT)
         held = self._may_run & ~plain & needed
         reserve = model.add_columns(held, 0.0, headroom, owner=self.units)
-        self._delivered += [
+        for rows in (*self._add_top_rows(held), self._add_ramps()[0]):
+            model.add_terms(rows, reserve)
+        return Terms.of(
             (written_out, on, headroom),
             (written_out, start, -start_loss),
             (written_out, earlier(stop, -1), -stop_loss),
             (written_out[self.segments.unit], self.filled, -1.0),
             (places, reserve, 1.0),
-        ]
-        opening, closing = _Ramp(stages["start_cap"], stages["ramp_up"]), _Ramp(stages["stop_cap"], headroom)
-        for rows in self._add_capacity_rows(held, np.arange(len(stages)), headroom, opening, closing):
-            model.add_terms(rows, reserve)
-            self.add_output(rows, 1.0)
-        return reserve
+        )
 
-    def _add_ramps(self, reserve: Integers) -> None:
+    def _add_awards(self, holdings: Holdings, designs: Integers) -> Terms:
+        """output + up <= headroom on, and down <= output. Those that share the ramp count as reserve does."""
+        may_run, (unit, period) = self._may_run, np.nonzero(self._may_run)
+        places, on = Places(designs[unit], period), self.commitment.on[may_run]
+        most, headroom = (
+            places.of(holdings.most),
+            np.broadcast_to(self._stages["headroom"], may_run.shape)[may_run],
+        )
+        awards = AwardColumns(
+            self.model, holdings, places, self.units[unit], on, (0.0, most), most >= headroom[:, None]
+        )
+        awards.limit_by_response_times()
+        for weights, room, sign in ((awards.is_up, headroom, 1.0), (~awards.is_up, 0.0, -1.0)):
+            rows = np.full(may_run.shape, ABSENT)
+            rows[may_run] = awards.limit(weights, room, 0.0)
+            self.add_output(rows, sign)
+        rises, has_top = awards.shares_ramp & awards.is_up, np.zeros_like(may_run)
+        has_top[may_run] = (rises & (most > 0.0)).any(axis=1)
+        has_top &= np.logical_or.reduce([self._stages[cap] < self._stages["headroom"] for cap in _CAPS]).any(
+            axis=1, keepdims=True
+        )
+        rising, falling = self._add_ramps()
+        for rows in (*self._add_top_rows(has_top), rising):
+            awards.add_to(rows[may_run], rises)
+        awards.add_to(falling[may_run], awards.shares_ramp & ~awards.is_up)
+        return awards.quantity()
+
+    def _add_top_rows(self, where: Flags) -> list[Integers]:
+        """The limits on output plus reserve, for the caller to add the reserve to."""
+        stages, headroom = self._stages, self._stages["headroom"]
+        opening, closing = _Ramp(stages["start_cap"], stages["ramp_up"]), _Ramp(stages["stop_cap"], headroom)
+        all_rows = self._add_capacity_rows(where, np.arange(len(stages)), headroom, opening, closing)
+        for rows in all_rows:
+            self.add_output(rows, 1.0)
+        return all_rows
+
+    def _add_ramps(self) -> tuple[Integers, Integers]:
         """output[t] + reserve[t] - output[t-1] <= ramp_up on[t] - (ramp_up - start_cap) start[t]
         output[t-1] - output[t] <= ramp_down (on[t] - start[t]) + stop_output[t-1] stop[t]
+
+        Returns both, for the caller to add the reserve to.
         """
         model, (on, start, stop) = self.model, self.commitment
         stages, is_first = self._stages, np.arange(self._periods) == 0
@@ -154,7 +214,6 @@ class Formulation:
         rising = model.add_rows(self._may_run & stages["rise_binds"], upper=initial)
         self.add_output(rising, 1.0)
         self.add_output(rising, -1.0, lag=1)
-        model.add_terms(rising, reserve)
         model.add_terms(rising, on, -stages["ramp_up"])
         model.add_terms(rising, start, stages["ramp_up"] - stages["start_cap"])
 
@@ -164,6 +223,7 @@ class Formulation:
         model.add_terms(falling, on, -stages["ramp_down"])
         model.add_terms(falling, start, stages["ramp_down"])
         model.add_terms(falling, stop, -last_output)
+        return rising, falling
 
 
 def _periods_to_reach(size: Floats, ramp: _Ramp) -> Integers:

@@ -1,4 +1,4 @@
-"""Units as the market sees them. Their ports are their bus and the reserve."""
+"""Units as the market sees them. Their ports are their bus, the reserve, and any products."""
 
 from collections.abc import Sequence
 
@@ -19,8 +19,16 @@ from marketclear.participants.kind import (
     Responses,
     Scope,
 )
+from marketclear.participants.products.holdings import Holdings
 from marketclear.participants.programmed import ProgrammedBidders
 from marketclear.participants.setting import Setting
+from marketclear.participants.units.awards import (
+    awards_within,
+    foldable,
+    holdings_by_design,
+    marks_of,
+    offered_by,
+)
 from marketclear.participants.units.causes import limits_on_less, limits_on_more
 from marketclear.participants.units.contradictions import contradictions
 from marketclear.participants.units.designs import build_fleet
@@ -40,15 +48,27 @@ _SEARCH_ERROR, _RELAXATION_ERROR = 1e-4, 1e-6
 class Units:
     def __init__(self, units: Sequence[Unit], setting: Setting, party: Integers) -> None:
         """`party` is the place of each unit among the parties of the case."""
-        self.fleet = fleet = build_fleet(units, setting)
+        offered = (
+            offered_by(units, setting) if setting.holds_products([u.name for u in units]).any() else None
+        )
+        self.fleet = fleet = build_fleet(units, setting, marks_of(offered) if offered else ())
+        self.holdings = offered and holdings_by_design(offered, fleet, setting)
         self.setting, self.count, self.required = setting, fleet.count, fleet.required
         self.party, self.is_curved = party[fleet.case_row], bool(fleet.quadratic.any())
         self.nodes = np.column_stack([fleet.limits["bus"], np.full_like(fleet.count, setting.reserve_node)])
+        if self.holdings:
+            self.nodes = self.holdings.nodes(fleet.limits["bus"], setting)
         stages = fleet.by_period(np.arange(len(fleet.count)))
         self.capacity = np.maximum(stages["p_min"] + stages["headroom"], -stages["p_min"]).max(axis=1)
         self._units = units
         self._must_run = np.array([units[row].must_run for row in fleet.case_row], dtype=bool)
-        self._oracle = Oracle(fleet, setting.reserve_node, setting.threads)
+        held = self.holdings and (foldable(self.holdings, fleet)[0], np.ascontiguousarray(self.nodes))
+        self._oracle = Oracle(fleet, setting.reserve_node, setting.threads, held)
+
+    @property
+    def reserve(self) -> Flags | Holdings:
+        """As `Formulation` takes it."""
+        return self.holdings or self.setting.reserve > 0.0
 
     def respond(self, bidders: Bidders, prices: Floats) -> Responses:
         return self._oracle.respond(bidders, prices)
@@ -60,7 +80,7 @@ class Units:
         tangents = even_tangents(self.fleet, _SEARCH_ERROR)
         for quantity in known:
             tangents = more_tangents(tangents, designs, self._output(designs, quantity))
-        return Formulation(model, self.fleet, designs, scope, tangents, self.setting.reserve > 0.0).block
+        return Formulation(model, self.fleet, designs, scope, tangents, self.reserve).block
 
     def relaxation(self, known: Floats) -> Relaxation:
         designs, tangents = np.arange(len(self.count)), even_tangents(self.fleet, _RELAXATION_ERROR)
@@ -75,6 +95,10 @@ class Units:
         designs, cap = self.fleet.design_of_unit, caps_of(self.fleet, on)
         output = self._output(designs, quantity).clip(0.0, cap)
         power = self.fleet.by_period(designs)["p_min"] * on + output
+        if self.holdings:
+            wanted = quantity[:, 1 : self.holdings.ports]
+            awards = awards_within(self.holdings, self.fleet, designs, on, output, wanted)
+            return np.concatenate([power[:, None], awards], axis=1)
         return np.stack([power, reserve_room(self.fleet, on, cap, output)], axis=1)
 
     def reconsidered(self, on: Flags, quantity: Floats, prices: Floats) -> Flags:
@@ -89,6 +113,8 @@ class Units:
         # The cost carried back to no output: the no-load cost, also of a curve.
         no_load = (-first[..., VALUE] + minimum * (first[..., SLOPE] + first[..., BEND] * minimum)) * on
         running = fleet.cost_in(stages, self._output(designs, quantity)) * on
+        if self.holdings:
+            running += self.holdings.cost(designs, quantity)
         return no_load + fleet.start_cost(designs, on) + fleet.stop_cost(designs, on), running - no_load
 
     def merit_order(self) -> tuple[Floats, Floats]:
@@ -106,7 +132,8 @@ class Units:
         headroom = fleet.by_period(designs)["headroom"]
         ends = np.hstack([fleet.running_cost(designs, share * headroom) for share in (0.0, 1.0)])
         switching = np.max(np.abs(fleet.start_costs), axis=1) + fleet.limits["stop_cost"]
-        return float(fleet.periods * self.count @ (np.max(ends, axis=1, initial=0.0) + switching))
+        dearest = fleet.periods * (np.max(ends, axis=1, initial=0.0) + switching)
+        return float(self.count @ (dearest + self.holdings.dearest() if self.holdings else dearest))
 
     def contradictions(self) -> list[Imbalance]:
         return list(contradictions(self._units, self.fleet, self.setting))
@@ -130,10 +157,11 @@ class RelaxedUnits:
         self._screen = Screen(units.fleet, units.setting.reserve_node)
 
     def may_gain(self, bidders: Bidders, whole: Responses, prices: Floats) -> Flags:
+        if self._units.holdings:  # the proofs know only the plain reserve
+            return np.asarray((bidders.required == FREE).any(axis=1))
         return self._screen.may_gain(bidders, whole, prices)
 
     def hull(self, bidders: Bidders) -> Hull:
-        units, model, needed = self._units, Builder(), self._units.setting.reserve > 0.0
-        scope = Scope(bidders.required)
-        block = Formulation(model, units.fleet, bidders.designs, scope, self._tangents, needed).block
+        units, model, scope = self._units, Builder(), Scope(bidders.required)
+        block = Formulation(model, units.fleet, bidders.designs, scope, self._tangents, units.reserve).block
         return ProgrammedBidders(model, block, bidders, units.nodes[bidders.designs], units.setting.threads)

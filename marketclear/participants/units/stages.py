@@ -62,7 +62,7 @@ def stages_of(unit: Unit, setting: Setting) -> Stages:
             stop_cap if unit.reserve_in_shutdown_limit or stop_cap < 0.0 else headroom,
             min(stop_cap, last_fall),
         )
-        limits.append((offer.p_min, headroom, ramp_up, ramp_down, *caps, len(costs[-1]), *binds))
+        limits.append((offer.p_min, headroom, ramp_up, ramp_down, *caps, len(costs[-1]), 0, *binds))
         floor, room_before, ramped = offer.p_min, headroom, ramped or any(binds)
     may_stop = initial - first.p_min <= DUST + min(
         shutdown_limit - first.p_min - scale * unit.initial_reserve,

@@ -17,6 +17,7 @@ from marketclear.report.console.figures import (
     without_zeros,
 )
 from marketclear.report.console.profits import profits
+from marketclear.report.console.reserves import reserve_section
 from marketclear.report.console.storage import storage_section
 from marketclear.report.layout import Line, heading, note
 from marketclear.report.row_bytes import row_count
@@ -37,7 +38,7 @@ def network_sizes(tables: dict[str, Table]) -> list[str]:
 
 
 def network_sections(tables: dict[str, Table]) -> list[Line]:
-    grid = [*price_section(tables["prices"]), *congestion(tables, _periods(tables))]
+    grid = [*price_section(tables["prices"]), *congestion(tables, _periods(tables)), *reserve_section(tables)]
     return [*grid, *storage_section(tables), *profits(tables["profits"]), *load_section(tables["payments"])]
 
 

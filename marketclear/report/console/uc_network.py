@@ -9,6 +9,7 @@ from marketclear.report.console.figures import count, pick_rows, show_some
 from marketclear.report.console.network import load_section, price_section
 from marketclear.report.console.pool import comparison_section, uc_sections
 from marketclear.report.console.profits import profits
+from marketclear.report.console.reserves import reserve_section
 from marketclear.report.console.storage import storage_section
 from marketclear.report.layout import Line, heading, note
 from marketclear.report.row_bytes import row_count
@@ -30,18 +31,24 @@ def uc_network_sizes(tables: dict[str, Table]) -> list[str]:
 def uc_network_sections(tables: dict[str, Table], width: int) -> list[Line]:
     periods = _periods(tables)
     if "schedule" not in tables:
-        return [*price_section(tables["prices"]), *_priced_limits(tables["limits"])]
+        return [*price_section(tables["prices"]), *_priced_limits(tables["limits"]), *reserve_section(tables)]
     if "bus" not in tables["prices"]:
         schedule = tables["schedule"]
         stored = -(schedule["power"] * (schedule["type"] == "store")).reshape(periods, -1).sum(axis=1)
         sections = uc_sections(tables | {"schedule": producers(schedule)}, width, stored)
-        return [*sections, *storage_section(tables), *load_section(tables["payments"])]
+        return [
+            *sections,
+            *reserve_section(tables),
+            *storage_section(tables),
+            *load_section(tables["payments"]),
+        ]
     lines = [*price_section(tables["prices"]), *congestion(tables, periods)]
     units = pick_rows(tables["schedule"], tables["schedule"]["type"] == "unit")
     if row_count(units):
         lines += commitment_chart(units, periods, width)
     return [
         *lines,
+        *reserve_section(tables),
         *storage_section(tables),
         *profits(tables["profits"]),
         *load_section(tables["payments"]),

@@ -5,6 +5,7 @@ from marketclear.model.simulation import DAILY, is_simulation
 from marketclear.report.console.figures import in_currency, short_time, show_start, show_table
 from marketclear.report.console.network import network_sections, network_sizes
 from marketclear.report.console.pool import auction_sections, pool_sizes, uc_sections
+from marketclear.report.console.reserves import reserve_section
 from marketclear.report.console.simulation import simulation_sections, simulation_sizes
 from marketclear.report.console.summary import key_figures, title
 from marketclear.report.console.uc_network import uc_network_sections, uc_network_sizes
@@ -63,7 +64,7 @@ def _market_view(result: Result, width: int) -> tuple[list[str], list[Line]]:
         case "uc" if "payments" in tables or "limits" in tables:
             return uc_network_sizes(tables), uc_network_sections(tables, width)
         case "uc":
-            return pool_sizes(tables, "unit"), uc_sections(tables, width)
+            return pool_sizes(tables, "unit"), [*uc_sections(tables, width), *reserve_section(tables)]
         case "network":
             return network_sizes(tables), network_sections(tables)
     lines: list[Line] = []

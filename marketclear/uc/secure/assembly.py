@@ -11,11 +11,20 @@ import numpy as np
 from marketclear.grid.causes import closed_lines
 from marketclear.grid.limits import Limits
 from marketclear.model.arrays import Floats, Integers, joined, rows_of, sums_by
+from marketclear.model.awards import Awards
 from marketclear.model.errors import Imbalance
 from marketclear.model.network import NetworkCase
 from marketclear.model.parties import Parties
-from marketclear.model.pool import LimitPrices, NetworkSchedule, NodalPrices, Prices, StoreSchedule
-from marketclear.model.records import name_order, reorder
+from marketclear.model.pool import (
+    LimitPrices,
+    NetworkSchedule,
+    NodalPrices,
+    Prices,
+    ProductPrices,
+    StoreSchedule,
+)
+from marketclear.model.records import name_order, reorder, take_records
+from marketclear.model.reserves import ReserveOffers, Reserves
 from marketclear.model.uc import UcCase
 from marketclear.participants.consumers import adjustments, bids, fixed_deliveries, shedding
 from marketclear.participants.links import ChoosingLinks, must_choose, transfer_offers
@@ -23,7 +32,7 @@ from marketclear.participants.offers import NO_PARTY, Offers, offers_of
 from marketclear.participants.renewables import renewable_offers
 from marketclear.participants.setting import Setting
 from marketclear.participants.stores.kind import Stores
-from marketclear.participants.stores.reach import levels_of
+from marketclear.participants.stores.reach import backed_levels, levels_of
 from marketclear.participants.stores.storage import flows_of
 from marketclear.participants.suppliers.kind import Suppliers
 from marketclear.participants.units.parting import unit_kinds
@@ -32,6 +41,12 @@ from marketclear.uc.dual.function import Evaluation
 from marketclear.uc.market import Market
 from marketclear.uc.search.dispatch import Schedule
 from marketclear.uc.secure.network_rows import TOLERANCE, NetworkRows, binding_limits
+from marketclear.uc.secure.product_rows import (
+    product_nodes,
+    shadow_prices,
+    shortfall_offers,
+    with_requirements,
+)
 
 _ENDLESS = 1e3  # times the firm load; so large an amount says nothing of the size of the market
 
@@ -39,17 +54,20 @@ _ENDLESS = 1e3  # times the firm load; so large an amount says nothing of the si
 class NetworkAssembly(Assembly):
     def __init__(self, case: UcCase, dc_model: str, threads: int) -> None:
         assert case.network is not None
-        self._parties, self.order = Parties(case), name_order(case.network)
+        self.parties, self.order = Parties(case), name_order(case.network)
         self.network = network = reorder(case.network, self.order)
         self.limits = self.limits_of(network, dc_model)
         self._fixed = fixed_deliveries(
             network.consumers, self._party("consumer"), network.contracts, self._party("contract")
         )
         super().__init__(case, threads)
-        self.names = self._parties.names
+        self.names = self.parties.names
 
     def limits_of(self, network: NetworkCase, dc_model: str) -> Limits:
         return Limits(network, dc_model)
+
+    def products(self) -> tuple[Reserves, ReserveOffers]:
+        return self.network.reserves, self.network.reserve_offers
 
     def build(self, setting: Setting) -> Market:
         network, new_bus = self.network, np.argsort(self.order.buses).tolist()
@@ -61,14 +79,16 @@ class NetworkAssembly(Assembly):
             kinds.append(Suppliers(network, self._party("supplier"), setting))
         if len(choosing := np.flatnonzero(must_choose(network.links))):
             kinds.append(ChoosingLinks(network.links, choosing, self._party("link"), setting))
-        if network.stores.name:
-            kinds.append(Stores(network, self._party("store"), setting))
+        holds = setting.holds_products(network.stores.name)
+        for chosen in filter(len, (np.flatnonzero(~holds), np.flatnonzero(holds))):
+            part = replace(network, stores=take_records(network.stores, chosen))
+            kinds.append(Stores(part, self._party("store")[chosen], setting))
         renewables = [replace(source, bus=new_bus[source.bus]) for source in self.case.renewables]
         groups = {"renewables": renewable_offers(renewables, len(self.case.units), setting)} | self.offers(
             setting
         )
         self._group = np.repeat(list(groups), [len(offers.node) for offers in groups.values()])
-        rows = with_reserve(self.rows.balances(), setting)
+        rows = with_requirements(with_reserve(self.rows.balances(), setting), setting)
         return Market(
             setting,
             kinds,
@@ -98,6 +118,7 @@ class NetworkAssembly(Assembly):
                 setting,
             ),
             "overload": self.rows.overload_offers(),
+            "shortfall": shortfall_offers(setting),
         }
         if network.shed_price is not None:
             groups["shedding"] = shedding(network.consumers, consumer, network.shed_price, setting)
@@ -139,17 +160,21 @@ class NetworkAssembly(Assembly):
             setting.per_hour(sign * price)[kept],
         )
         prices = setting.per_hour(point.node_prices[: setting.reserve_node + 1])
-        return NodalPrices(prices[np.argsort(order.buses)], prices[-1], limits)
+        requirements = shadow_prices(setting, point.node_prices)[np.argsort(order.reserves)]
+        return NodalPrices(
+            prices[np.argsort(order.buses)], prices[-1], limits, requirements if len(requirements) else None
+        )
 
     def best_profit(self, prices: Prices) -> Floats:
         energy, fixed = prices.energy[self.order.buses], self._fixed
         earned = self.case.period_hours * (energy[fixed.bus] * fixed.megawatts).sum(axis=1)
-        return super().best_profit(Prices(energy, prices.reserve)) + sums_by(
+        requirements = None if prices.requirements is None else prices.requirements[self.order.reserves]
+        return super().best_profit(ProductPrices(energy, prices.reserve, requirements)) + sums_by(
             fixed.party, earned, len(self.names)
         )
 
     def network_schedule(self, solved: Schedule) -> NetworkSchedule:
-        market, network, rows, back = self.market, self.network, self._parties.rows, self.order.inverse()
+        market, network, rows, back = self.market, self.network, self.parties.rows, self.order.inverse()
         sold, taken = self.sales(solved), partial(self.taken_of, solved)
         # What consumers are served, and what sellers give, counts their fixed parts too.
         for kind, whatever_the_price, sign in (
@@ -173,20 +198,35 @@ class NetworkAssembly(Assembly):
         overload = np.zeros(self.limits.lower.shape)
         if taken("overload")[1].any():
             overload = self.limits.overloads(injections, 2.0 * TOLERANCE / market.setting.megawatt)
+        awards = self._awards(solved) if network.reserves.name else None
         return NetworkSchedule(
             **sold._asdict(),
             shed=shed[rows["consumer"]],
             spilt=spilt[back.buses],
             overload=overload[back.elements],
             flow=flow[back.lines],
-            storage=rows_of(self._storage(solved), back.stores) if network.stores.name else None,
+            storage=rows_of(self._storage(solved, awards), back.stores) if network.stores.name else None,
+            awards=awards,
         )
 
-    def _storage(self, solved: Schedule) -> StoreSchedule:
-        megawatt = self.market.setting.megawatt
-        members = next(members for kind, _, members in self.market.parts if isinstance(kind, Stores))
-        charge, discharge = flows_of(solved.quantity[members] / megawatt)
-        return StoreSchedule(charge, discharge, levels_of(self.network, charge, discharge, megawatt))
+    def _awards(self, solved: Schedule) -> Awards:
+        market, none = self.market, self.parties.no_awards()
+        member = self._members(none.party)
+        node = product_nodes(market.setting)[0][np.argsort(self.order.reserves)][none.product]
+        port = (market.nodes[market.design_of_member[member]] == node[:, None]).argmax(axis=1)
+        return replace(none, megawatts=solved.quantity[member, port] / market.setting.megawatt).trimmed()
+
+    def _storage(self, solved: Schedule, awards: Awards | None) -> StoreSchedule:
+        megawatt, order = self.market.setting.megawatt, self.order.stores
+        charge, discharge = flows_of(solved.quantity[self._members(self._party("store"))] / megawatt)
+        above, below = backed_levels(self.parties.network, awards, self.parties.rows["store"].start)
+        levels = levels_of(self.network, charge, discharge, (above[order], below[order]), megawatt)
+        return StoreSchedule(charge, discharge, levels)
+
+    def _members(self, parties: Integers) -> Integers:
+        """Where they stand among the market's participants."""
+        order = np.argsort(self.market.party)
+        return order[np.searchsorted(self.market.party, parties, sorter=order)]
 
     def taken_of(self, solved: Schedule, group: str) -> tuple[Offers, Floats]:
         """The offers of a group, and the MW of the case that the schedule takes of each."""
@@ -198,4 +238,4 @@ class NetworkAssembly(Assembly):
 
     def _party(self, kind: str) -> Integers:
         """Where the records of a sorted list stand among the parties."""
-        return self._parties.rows[kind].start + getattr(self.order, f"{kind}s")
+        return self.parties.rows[kind].start + getattr(self.order, f"{kind}s")

@@ -14,6 +14,7 @@ from marketclear.model.network import NetworkCase
 from marketclear.model.uc import UcCase
 from marketclear.model.wording import first_few
 from marketclear.participants.offers import NO_PARTY, Offers, offers_of
+from marketclear.participants.products.causes import Shortages
 from marketclear.participants.setting import Setting
 from marketclear.uc.assembly import Assembly
 from marketclear.uc.infeasible import holders_of
@@ -43,8 +44,7 @@ class _Relieved(NetworkAssembly):
         buses, load = np.arange(len(network.buses)), np.zeros((len(network.buses), setting.periods))
         np.add.at(load, network.consumers.bus, network.consumers.sheddable)
         load += np.maximum(network.shunt, 0.0)[:, None]
-        # Dearer early on, so that relief falls in the period that cannot be reached, not in those before it.
-        price = setting.per_period(2.0 - np.arange(setting.periods) / setting.periods)
+        price = setting.per_period(_earliness(setting.periods))
 
         def relief(nodes: Integers, lower: float, upper: Floats | float, weight: float) -> Offers:
             return offers_of(NO_PARTY, nodes, lower, upper, weight * price, periods=setting.periods)
@@ -77,7 +77,15 @@ class _Relieved(NetworkAssembly):
         binding.price[self.limits.overload_price[binding.element] < _OVERLOAD] = 0.0
         prices = setting.per_hour(solved.point.node_prices[: len(names)])
         reserve, *energy = (self.taken_of(solved, group)[1] for group in ("reserve", "short", "excess"))
-        least = min(NEGLIGIBLE, max(np.abs(amounts).max() for amounts in (reserve, *energy)))
+        lacking = self.taken_of(solved, "shortfall")[1] * (self.network.reserves.shortfall_price > _ALLOWED)
+        least = min(
+            NEGLIGIBLE, max(np.abs(amounts).max(initial=0.0) for amounts in (reserve, lacking, *energy))
+        )
+        if lacking.any() and (sold := self.network_schedule(solved)).awards:
+            is_hard = sold.awards.reserves.shortfall_price > _ALLOWED
+            yield from Shortages(self.parties, self.case.units, sold.awards, sold.on, sold.power).imbalances(
+                is_hard, least
+            )
         for period in np.flatnonzero(reserve[0] >= least).tolist():
             cause = holders_of(self, solved.on, solved.quantity, period, more=True) or "nobody offers any"
             yield Imbalance(period + 1, round(float(reserve[0, period]), 9), cause, "reserve")
@@ -101,6 +109,11 @@ class _Relieved(NetworkAssembly):
                 )
                 cause = "; ".join([*causes, held] if held else causes) or "no unit can help"
                 yield Imbalance(period + 1, round(megawatts, 9), cause, place=place if len(named) else "")
+
+
+def _earliness(periods: int) -> Floats:
+    """Relief is dearer early on, so that it falls in the period that cannot be reached, not before it."""
+    return 2.0 - np.arange(periods) / periods
 
 
 def _at_no_cost(case: UcCase) -> UcCase:
@@ -127,6 +140,8 @@ def _at_no_cost(case: UcCase) -> UcCase:
             consumers=free(network.consumers, "price"),
             contracts=free(network.contracts, "increment_price", "decrement_price"),
             stores=free(network.stores, "charge_cost", "discharge_cost"),
+            reserves=network.reserves.relieved(_ALLOWED, _RESERVE * _earliness(network.periods)),
+            reserve_offers=free(network.reserve_offers, "price"),
             links=free(network.links, "linear_cost"),
             shed_price=None if network.shed_price is None else allowed,
             surplus_price=None if network.surplus_price is None else allowed,

@@ -1,6 +1,6 @@
 """The network as rows: a balance for each island, and each limit in each period once it is broken.
 
-Nodes are the buses, the reserve, and then the *room* of each element that may be overloaded: an offer at
+Nodes are the buses, the reserves, and then the *room* of each element that may be overloaded: an offer at
 the overload price, which all of the element's limits in a period draw on.
 """
 
@@ -28,7 +28,8 @@ class NetworkRows:
         is_limited = np.array((np.isfinite(limits.upper) | np.isfinite(limits.lower)).any(axis=1))
         is_limited[: len(limits.emergency)] |= np.isfinite(limits.emergency).any(axis=1)
         self.soft = np.flatnonzero(is_limited & np.isfinite(limits.overload_price))
-        self.node_count = self._buses + 1 + len(self.soft)
+        self._first_room = self._buses + 1 + 2 * len(setting.reserves.name)
+        self.node_count = self._first_room + len(self.soft)
 
     def balances(self) -> Rows:
         island, periods = self.limits.grid.island, np.arange(self._setting.periods)
@@ -40,7 +41,7 @@ class NetworkRows:
         return Rows.none(len(periods), self.node_count).extended(families, one_sided=False)
 
     def overload_offers(self) -> Offers:
-        setting, nodes = self._setting, self._buses + 1 + np.arange(len(self.soft))
+        setting, nodes = self._setting, self._first_room + np.arange(len(self.soft))
         price = setting.per_period(self.limits.overload_price[self.soft, None])
         return offers_of(
             NO_PARTY, nodes, 0.0, setting.megawatt * setting.ample, price, periods=setting.periods
@@ -52,7 +53,7 @@ class NetworkRows:
 
     def added_to(self, rows: Rows, delivered: Floats) -> Rows:
         scale, overload = self._setting.megawatt, np.zeros(self.limits.lower.shape)
-        overload[self.soft] = delivered[self._buses + 1 :] / scale
+        overload[self.soft] = delivered[self._first_room :] / scale
         # What a rough answer passes the known limits by would else bring them back under like outages.
         known, lacking = [], np.maximum(rows.requirement - rows.use(delivered), 0.0) / scale
         passed = np.zeros_like(overload)
@@ -86,7 +87,7 @@ class NetworkRows:
             factors = factors - (island == number) * np.sort(own)[len(own) // 2]
         factors = np.where(np.abs(factors) > _ROUNDING * np.abs(factors).max(), factors, 0.0)
         weights = self._over_nodes(-factors)
-        weights[self._buses + 1 :] = self.soft == limit.element
+        weights[self._first_room :] = self.soft == limit.element
         return limit, weights, periods, self._setting.megawatt * (factors @ self._fixed - bound)[periods]
 
     def _over_nodes(self, by_bus: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 
 from marketclear.model.arrays import Flags, Floats, Integers, sums_by
 from marketclear.model.watch import Watch
-from marketclear.participants.kind import PORTS, Bidders, Block, PriceRange, Responses, Terms
+from marketclear.participants.kind import Bidders, Block, PriceRange, Responses, Terms
 from marketclear.programme.builder import Builder, everywhere
 
 
@@ -69,7 +69,8 @@ class CopyHull:
                 (bidder[row] * width + place, column_of[terms.columns], terms.amounts * factor[terms.columns])
             )
 
-        return Block(scaled(block.quantity, PORTS * on.shape[1]), scaled(block.on, on.shape[1]), None, shares)
+        quantity = scaled(block.quantity, block.ports * on.shape[1])
+        return Block(quantity, scaled(block.on, on.shape[1]), None, shares, block.ports)
 
     def note(self, values: Floats) -> None:
         """Its columns are exact as they are."""

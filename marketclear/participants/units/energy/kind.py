@@ -1,21 +1,23 @@
 """Units with an energy limit as the market sees them: a kind apart, so that no other unit is slowed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.errors import Imbalance, OptionError
+from marketclear.model.reserves import ReserveOffers
 from marketclear.model.uc import Unit
 from marketclear.model.wording import amount
-from marketclear.participants.kind import FREE, PORTS, Bidders, Block, Hull, Requirements, Responses, Scope
+from marketclear.participants.kind import FREE, Bidders, Block, Hull, Requirements, Responses, Scope
 from marketclear.participants.programmed import ProgrammedBidders
+from marketclear.participants.searched import best_schedule
 from marketclear.participants.setting import Setting
 from marketclear.participants.units.causes import TOLERANCE
 from marketclear.participants.units.energy.branching import Branching
 from marketclear.participants.units.energy.hull import CopyHull
-from marketclear.participants.units.energy.programme import best_schedule
 from marketclear.participants.units.fleet import SLOPE
 from marketclear.participants.units.formulation import Formulation
 from marketclear.participants.units.kind import Units
@@ -27,7 +29,7 @@ class EnergyLimitedUnits(Units):
     def __init__(self, units: Sequence[Unit], setting: Setting, party: Integers) -> None:
         super().__init__(units, setting, party)
         for unit in units:
-            if unit.quadratic_cost:
+            if unit.quadratic_cost and unit.energy_limit < np.inf:
                 raise OptionError(f"unit {unit.name} cannot have both an energy_limit and a quadratic_cost")
         self._most = np.zeros(len(self.count))  # by design, in MW for a period
         self._most[self.fleet.design_of_unit] = [units[row].energy_limit for row in self.fleet.case_row]
@@ -51,16 +53,20 @@ class EnergyLimitedUnits(Units):
         slopes = self.fleet.negated_cost[self.fleet.stages_of(bidder.designs), :, SLOPE]
         price = float(np.abs(own).max() + np.abs(slopes).max()) or 1.0
         found = Branching(at_rent, self._most[design], price).solve(bidder.required[0])
-        return found or best_schedule(partial(self.write, bidders=bidder, needed=everywhere(own[1])), own)
+        return found or self._searched(bidder, prices)
+
+    def _searched(self, bidder: Bidders, prices: Floats) -> tuple[Flags, Floats, float]:
+        own = prices[self.nodes[bidder.designs[0]]]
+        return best_schedule(partial(self.write, bidders=bidder, needed=everywhere(own[1])), own)
 
     def hull(self, bidders: Bidders) -> Hull:
         return CopyHull(self.respond, self.write, bidders)
 
     def write(self, model: Builder, bidders: Bidders, needed: Flags | None = None) -> Block:
         """The programme of one unit of each bidder, with reserve where it is `needed`."""
-        needed = self.setting.reserve > 0.0 if needed is None else needed
+        reserve = self.reserve if needed is None or self.holdings else needed
         scope = Scope(bidders.required, most=bidders.ceiling)
-        block = Formulation(model, self.fleet, bidders.designs, scope, {}, needed).block
+        block = Formulation(model, self.fleet, bidders.designs, scope, {}, reserve).block
         return self._limited(model, bidders.designs, block)
 
     def formulate(self, model: Builder, designs: Integers, scope: Scope, known: Sequence[Floats]) -> Block:
@@ -68,7 +74,7 @@ class EnergyLimitedUnits(Units):
 
     def _limited(self, model: Builder, designs: Integers, block: Block) -> Block:
         places, columns, amounts = block.quantity
-        unit, port = np.divmod(places // self.setting.periods, PORTS)
+        unit, port = np.divmod(places // self.setting.periods, block.ports)
         rows = model.add_rows(everywhere(designs), upper=self._most[designs])
         model.add_terms(rows[unit], columns, amounts * (port == 0))
         return block
@@ -81,7 +87,9 @@ class EnergyLimitedUnits(Units):
         if found := super().contradictions():
             return found
         free = Units(
-            [unit.with_costs_times(0.0) for unit in self._units], self.setting, np.arange(len(self._units))
+            [unit.with_costs_times(0.0) for unit in self._units],
+            replace(self.setting, reserve_offers=ReserveOffers.none()),
+            np.arange(len(self._units)),
         )
         prices = np.full((self.setting.reserve_node + 1, self.setting.periods), -1.0)
         prices[-1] = 0.0

@@ -1,7 +1,8 @@
 """What each run can do in each of its periods, a *cell*, while prices stay within a range.
 
 A run's best outputs rise with the price of energy less that of reserve, and with that of reserve, ramps
-or not. So its dispatch at the two ends of the range bounds its dispatch at every price between. Most
+or not. They rise with the prices of downward products, and fall with those of upward products that do not
+share the ramp. So its dispatch at the two ends of the range bounds its dispatch at every price between. Most
 cells have one output throughout, and a ramp *links* two cells only where their bounds could break it.
 
 Linked cells form a *stretch*. Runs that have the same stretch share it, and may swap their futures there.
@@ -82,10 +83,18 @@ def _cells_of(
     def limit(name: str) -> Floats:
         return fleet.stages[name][stage]
 
-    lowest, highest = prices.low[: reserve + 1].copy(), prices.high[: reserve + 1].copy()
-    lowest[:reserve] -= highest[reserve] - lowest[reserve]
-    highest[:reserve] += highest[reserve] - lowest[reserve]
-    low, high = oracle.dispatch(bidders, runs, lowest), oracle.dispatch(bidders, runs, highest)
+    shared, has_top = np.array([reserve]), setting.reserve[period] > 0.0
+    if held := oracle.holdings:
+        shared = np.unique(reserve + 1 + held.product[held.shares_ramp])
+        has_top = (held.shares_ramp[:, :, None] * held.most).max(axis=1)[design, period] > 0.0
+    lowest, highest = prices.low.copy(), prices.high.copy()
+    width = (highest[shared] - lowest[shared]).max(axis=0)
+    lowest[:reserve] -= width
+    highest[:reserve] += width
+    low, high = (
+        oracle.dispatch(bidders, runs, lowest, highest),
+        oracle.dispatch(bidders, runs, highest, lowest),
+    )
     low, high = np.minimum(low, high), np.where(np.abs(high - low) > DUST, np.maximum(low, high), low)
     base = low
     if (curved := fleet.quadratic[design]).any():
@@ -95,7 +104,7 @@ def _cells_of(
     starts = opens & ~carries_on
     cap = np.where(starts, limit("start_cap"), limit("headroom"))
     stops = (period + 1 == np.repeat(runs.end, lengths)) & (period + 1 < setting.periods)
-    cap = np.where(stops, np.minimum(cap, limit("stop_cap")), cap) * (setting.reserve[period] > 0.0)
+    cap = np.where(stops, np.minimum(cap, limit("stop_cap")), cap) * has_top
     low_before, high_before = (
         np.where(opens, fleet.limits["initial_output"][design] * carries_on, np.roll(bound, 1))
         for bound in (low, high)

@@ -6,11 +6,13 @@ small part of that is linear, and the part is taken at the last flow: a step of 
 
 import numpy as np
 
-from marketclear.model.arrays import Flags, Floats, Integers, sums_by
+from marketclear.model.arrays import Flags, Floats, Integers, joined, sums_by
 from marketclear.model.watch import Watch
 from marketclear.participants.kind import PORTS, Bidders, Block, Curves, PriceRange, Responses, Terms
 from marketclear.participants.setting import Setting
+from marketclear.participants.units.awards import write_off_line
 from marketclear.participants.units.fleet import BEND, LEFT, SLOPE, Fleet
+from marketclear.participants.units.hull.cell_awards import write_cell_awards
 from marketclear.participants.units.hull.cells import Cells, share_stretches
 from marketclear.participants.units.hull.flows import add_flows
 from marketclear.participants.units.hull.known_runs import KnownRuns
@@ -56,18 +58,26 @@ class RunHull:
         cell, output, bend = self._add_outputs(model, cells, stage, flow, expected)
         top = self._add_ramps(model, cells, stage, flow, cell, output)
 
-        power = cells.bidder * PORTS * periods + cells.period
-        reserve = np.where(self._setting.reserve[cells.period] > 0.0, power + periods, ABSENT)
-        quantity = Terms.of(
-            (power, flow, fleet.stages["p_min"][stage] + cells.base),
-            (power[cell], output, 1.0),
-            (reserve, flow, cells.low_top - cells.base),
-            (reserve[cell], output, -1.0),
-            (reserve, top, 1.0),
-        )
+        on, held = Terms.of((cells.bidder * periods + cells.period, flow, 1.0)), self._oracle.holdings
+        ports = held.ports if held else PORTS
+        power = cells.bidder * ports * periods + cells.period
+        parts = [
+            Terms.of((power, flow, fleet.stages["p_min"][stage] + cells.base), (power[cell], output, 1.0))
+        ]
+        if held:
+            priced, limits = (
+                (self._setting, prices),
+                (bidders.designs[cells.bidder], fleet.stages["headroom"][stage]),
+            )
+            parts.append(write_cell_awards(model, held, priced, cells, limits, (flow, top, cell, output)))
+            parts.append(write_off_line(model, held, fleet, bidders, on, priced))
+        else:
+            reserve = np.where(self._setting.reserve[cells.period] > 0.0, power + periods, ABSENT)
+            left = (reserve, flow, cells.low_top - cells.base), (reserve[cell], output, -1.0)
+            parts.append(Terms.of(*left, (reserve, top, 1.0)))
         curved = (bend > 0.0) & ~forced[cell]
         curves = Curves(output[curved], flow[cell][curved], bend[curved])
-        return Block(quantity, Terms.of((cells.bidder * periods + cells.period, flow, 1.0)), curves, shares)
+        return Block(joined(parts), on, curves, shares, ports)
 
     def note(self, values: Floats) -> None:
         flow, cell_of_runs = self._written

@@ -5,6 +5,8 @@ right end; a single row is a function of one point. Results are written to `out`
 of rows is returned.
 """
 
+from math import inf
+
 from marketclear.linalg.jit import inner
 from marketclear.model.arrays import Floats
 from marketclear.participants.units.fleet import BEND, LEFT, SLOPE, VALUE
@@ -102,6 +104,19 @@ def widen(function: Floats, down: float, up: float, out: Floats) -> tuple[int, f
         _copy_row(function, row, up, out, rows)
         rows += 1
     return rows, place
+
+
+@inner
+def shifted(function: Floats, shift: float, cap: float, out: Floats) -> int:
+    """function(min(x + shift, cap)) for all x >= 0, of one that is piecewise linear."""
+    rows, place = 0, shift
+    while place < cap:
+        row = _piece_at(function, 0, place)
+        set_row(out, rows, place - shift, value_at(function, row, place), function[row, SLOPE], 0.0)
+        rows, place = rows + 1, _piece_end(function, row, cap)
+    set_row(out, rows, max(cap - shift, 0.0), evaluate(function, cap), 0.0, 0.0)
+    set_row(out, rows + 1, inf, 0.0, 0.0, 0.0)
+    return rows + 2
 
 
 @inner

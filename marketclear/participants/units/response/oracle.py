@@ -9,8 +9,9 @@ import numpy as np
 from marketclear.linalg.jit import inner, kernel
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.participants.kind import ON, PORTS, Bidders, Requirements, Responses
+from marketclear.participants.products.holdings import Holdings
 from marketclear.participants.units.fleet import Fleet
-from marketclear.participants.units.response import ramped, unramped
+from marketclear.participants.units.response import folding, ramped, unramped
 from marketclear.participants.units.response.runs import (
     BEFORE_HORIZON,
     Path,
@@ -57,10 +58,17 @@ _NO_RUNS = Runs(*np.zeros((3, 0), dtype=np.int64))
 
 
 class Oracle:
-    def __init__(self, fleet: Fleet, reserve_node: int, threads: int = 1) -> None:
-        self._fleet, self._reserve_node = fleet, reserve_node
+    def __init__(
+        self, fleet: Fleet, reserve_node: int, threads: int = 1, held: tuple[Holdings, Integers] | None = None
+    ) -> None:
+        """`held` are the holdings of designs that have products, and the nodes of their ports."""
+        self._fleet, self._reserve_node, self._held = fleet, reserve_node, held
+        self._ports, cost_rows = held[0].ports if held else PORTS, fleet.negated_cost.shape[1]
+        self._folding = [
+            folding.allocate(fleet.periods, cost_rows, self._ports - 1) for _ in range(threads if held else 0)
+        ]
         # Enough for any single run; the search over runs asks for more when it needs it.
-        self._rows = (fleet.periods + 2) * (fleet.negated_cost.shape[1] + 4)
+        self._rows = (fleet.periods + 2) * (cost_rows + 4 + 2 * self._ports * bool(held))
         self._workspaces = [_allocate(fleet.periods, self._rows) for _ in range(threads)]
         self._workspaces_in_use = Lock()
         self._compiled = False
@@ -68,19 +76,31 @@ class Oracle:
 
     def respond(self, bidders: Bidders, prices: Floats) -> Responses:
         """The most profitable schedule of one unit of each bidder."""
-        query, out = self._query(bidders, prices), _blank(*bidders.required.shape)
+        query, out = self._query(bidders, prices), _blank(len(bidders.size), self._fleet.periods, self._ports)
         with self._workspaces_in_use:
             while not self._share_out(query, out):
                 self._rows *= 4
                 self._workspaces = [_allocate(self._fleet.periods, self._rows) for _ in self._workspaces]
         return out
 
-    def dispatch(self, bidders: Bidders, runs: Runs, prices: Floats) -> Floats:
-        """The least of the best outputs above minimum of feasible runs, end to end."""
+    def dispatch(self, bidders: Bidders, runs: Runs, prices: Floats, rivals: Floats | None = None) -> Floats:
+        """The least of the best outputs above minimum of feasible runs, end to end.
+
+        Upward products that do not share the ramp may have other prices, those of the `rivals`.
+        """
+        query = self._query(bidders, prices)
+        folder = self._folder(0, query.prices if rivals is None else np.ascontiguousarray(rivals))
         output = np.empty(int((runs.end - runs.first).sum()))
         with self._workspaces_in_use:
-            _work(self._query(bidders, prices), 0, 1, self._workspaces[0], _blank(0, 0), runs, output)
+            _work(query, 0, 1, self._workspaces[0], folder, _blank(0, 0, 0), runs, output)
         return output
+
+    @property
+    def holdings(self) -> Holdings | None:
+        return self._held[0] if self._held else None
+
+    def _folder(self, thread: int, rivals: Floats) -> folding.Folder | None:
+        return folding.Folder(*self._held, rivals, *self._folding[thread]) if self._held else None
 
     def _query(self, bidders: Bidders, prices: Floats) -> _Query:
         fleet = self._fleet
@@ -99,14 +119,15 @@ class Oracle:
             threads, self._compiled = 1, True  # compile on the caller's thread, where Ctrl-C arrives
 
         def work(thread: int) -> bool:
-            return _work(query, thread, threads, self._workspaces[thread], out, _NO_RUNS, np.zeros(0))
+            workspace, folder = self._workspaces[thread], self._folder(thread, query.prices)
+            return _work(query, thread, threads, workspace, folder, out, _NO_RUNS, np.zeros(0))
 
         others = [self._helpers.submit(work, thread) for thread in range(1, threads)]
         return all([work(0), *(other.result() for other in others)])
 
 
-def _blank(rows: int, periods: int) -> Responses:
-    return Responses(np.empty((rows, periods), dtype=bool), np.zeros((rows, PORTS, periods)), np.empty(rows))
+def _blank(rows: int, periods: int, ports: int) -> Responses:
+    return Responses(np.empty((rows, periods), dtype=bool), np.zeros((rows, ports, periods)), np.empty(rows))
 
 
 def _allocate(periods: int, rows: int) -> _Workspace:
@@ -121,7 +142,14 @@ def _allocate(periods: int, rows: int) -> _Workspace:
 
 @kernel
 def _work(
-    query: _Query, first: int, stride: int, workspace: _Workspace, out: Responses, runs: Runs, output: Floats
+    query: _Query,
+    first: int,
+    stride: int,
+    workspace: _Workspace,
+    folder: folding.Folder | None,
+    out: Responses,
+    runs: Runs,
+    output: Floats,
 ) -> bool:
     """Answers for every `stride`th row of `out`, or else dispatches `runs`. Both compile as one."""
     cell = 0
@@ -140,12 +168,28 @@ def _work(
             query.prices[limits.bus],
             query.prices[query.reserve_node],
         )
+        begin, end = (runs.first[task], runs.end[task]) if len(runs.bidder) else (0, len(unit.required))
+        if folder is not None:
+            off_line = folding.fold(unit, folder, design, query.prices, begin, end)
+            unit = UnitProblem(
+                folder.limits[0],
+                folder.stages,
+                folder.functions,
+                unit.restart_cost,
+                unit.first_start_cost,
+                unit.required,
+                unit.ceiling,
+                unit.energy_price,
+                folder.reserve_price,
+            )
         if len(runs.bidder):
-            length = runs.end[task] - runs.first[task]
-            _dispatch(unit, runs.first[task], workspace, output[cell : cell + length])
-            cell += length
+            _dispatch(unit, begin, workspace, output[cell : cell + end - begin])
+            cell += end - begin
         elif not _answer(unit, workspace, out, row):
             return False
+        elif folder is not None:
+            out.profit[row] += off_line
+            folding.add_awards(folder, design, query.prices, out.on[row], out.quantity[row])
     return True
 
 

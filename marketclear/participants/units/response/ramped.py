@@ -22,7 +22,15 @@ import numpy as np
 from marketclear.linalg.jit import inner
 from marketclear.model.arrays import Floats
 from marketclear.participants.kind import OFF, ON
-from marketclear.participants.units.response.concave import add, lies_above, peak, set_row, value_at, widen
+from marketclear.participants.units.response.concave import (
+    add,
+    lies_above,
+    peak,
+    set_row,
+    shifted,
+    value_at,
+    widen,
+)
 from marketclear.participants.units.response.runs import (
     BEFORE_HORIZON,
     Path,
@@ -35,6 +43,7 @@ from marketclear.participants.units.response.runs import (
     stage_at,
     stage_in,
     starts_in,
+    top_at,
 )
 
 RUN = np.dtype([("start", "i8"), ("may_stop", "i8"), ("first_row", "i8"), ("end_row", "i8"), ("best", "f8")])
@@ -71,11 +80,15 @@ def _period_profit(unit: UnitProblem, period: int, scratch: Scratch) -> int:
 
 @inner
 def _reachable(
-    stage: Any, reserve_price: float, starts: bool, before: Floats, cap: float, scratch: Scratch
+    unit: UnitProblem, period: int, starts: bool, before: Floats, cap: float, scratch: Scratch
 ) -> tuple[int, float]:
     """Writes the recursion's maximum to scratch.widened. Returns its rows and the best previous output."""
+    stage, reserve_price = stage_in(unit, period), unit.reserve_price[period]
     down, up = (0.0, stage.headroom) if starts else (stage.ramp_down, stage.ramp_up)
-    if reserve_price > 0.0:
+    if stage.top_rows:
+        rows = shifted(unit.negated_cost[top_at(unit, period)][: stage.top_rows], up, cap, scratch.term)
+        before = scratch.with_reserve[: add(before, scratch.term[:rows], inf, scratch.with_reserve)]
+    elif reserve_price > 0.0:
         kink = max(cap - up, 0.0)
         set_row(scratch.term, 0, 0.0, reserve_price * (cap - kink), reserve_price, 0.0)
         set_row(scratch.term, 1, kink, reserve_price * cap, 0.0, 0.0)
@@ -112,7 +125,8 @@ def search_runs(unit: UnitProblem, path: Path, scratch: Scratch, outlook: Outloo
         if unit.required[period] == OFF:
             open_runs = used = 0
             continue
-        if used + (open_runs + 1) * (stage_in(unit, period).cost_rows + 4) > len(scratch.closing):
+        stage = stage_in(unit, period)
+        if used + (open_runs + 1) * (stage.cost_rows + stage.top_rows + 4) > len(scratch.closing):
             return False
         may_stop = min(period + limits.min_up, periods) - 1
         if start_value > -inf and start_value + _at_most(outlook, period, may_stop) >= known:
@@ -141,14 +155,13 @@ def _at_most(outlook: Outlook, period: int, may_stop: int) -> float:
 def _advance(unit: UnitProblem, path: Path, scratch: Scratch, period: int, runs: Any) -> int:
     """Takes every open run through `period`, and offers those that may end there. Returns the rows used."""
     profit = scratch.profit[: _period_profit(unit, period, scratch)]
-    stage, price = stage_in(unit, period), unit.reserve_price[period]
     current, following = scratch.functions[period % 2], scratch.functions[(period + 1) % 2]
     used = 0
     for index in range(len(runs)):
         run = runs[index]
         before = current[run.first_row : run.end_row]
         cap, most_output = caps(unit, period, run.start == period, False)
-        rows, _ = _reachable(stage, price, run.start == period, before, cap, scratch)
+        rows, _ = _reachable(unit, period, run.start == period, before, cap, scratch)
         rows = add(scratch.widened[:rows], profit, most_output, following[used:])
         run.first_row, run.end_row, run.best = used, used + rows, _highest(following[used : used + rows])
         used += rows
@@ -160,7 +173,7 @@ def _advance(unit: UnitProblem, path: Path, scratch: Scratch, period: int, runs:
             and run.best > path.stop_value[period + 1]
         ):
             cap, most_output = caps(unit, period, run.start == period, True)
-            rows, _ = _reachable(stage, price, run.start == period, before, cap, scratch)
+            rows, _ = _reachable(unit, period, run.start == period, before, cap, scratch)
             rows = add(scratch.widened[:rows], profit, most_output, scratch.closing)
             offer_stop(unit, path, period + 1, _highest(scratch.closing[:rows]), run.start)
     return used
@@ -201,8 +214,7 @@ def dispatch(unit: UnitProblem, first: int, scratch: Scratch, output: Floats) ->
     for period in range(first, end):
         cap, most_output = caps_in(unit, first, end, period)
         profit = scratch.profit[: _period_profit(unit, period, scratch)]
-        stage, price = stage_in(unit, period), unit.reserve_price[period]
-        rows, best_previous = _reachable(stage, price, starts_in(unit, first, period), before, cap, scratch)
+        rows, best_previous = _reachable(unit, period, starts_in(unit, first, period), before, cap, scratch)
         before = scratch.closing[: add(scratch.widened[:rows], profit, most_output, scratch.closing)]
         if len(before) == 0:
             return -inf

@@ -53,6 +53,12 @@ def stage_in(unit: UnitProblem, period: int) -> Any:
 
 
 @inner
+def top_at(unit: UnitProblem, period: int) -> int:
+    """Where the worth of the top is in `negated_cost`, for a unit whose products are folded in."""
+    return len(unit.required) + period
+
+
+@inner
 def open_path(unit: UnitProblem, path: Path) -> None:
     limits = unit.limits
     for period in range(len(path.stop_value)):

@@ -21,6 +21,7 @@ from marketclear.participants.units.response.runs import (
     open_path,
     stage_at,
     stage_in,
+    top_at,
 )
 
 
@@ -38,6 +39,9 @@ def _period_profit(unit: UnitProblem, period: int, best_output: float, starts: b
     output, stage = min(best_output, most_output), stage_in(unit, period)
     cost = unit.negated_cost[stage_at(unit, period)][: stage.cost_rows]
     revenue = unit.energy_price[period] * (stage.p_min + output)
+    if stage.top_rows:
+        worth = unit.negated_cost[top_at(unit, period)][: stage.top_rows]
+        revenue += evaluate(worth, cap) - unit.reserve_price[period] * cap
     return revenue + unit.reserve_price[period] * (cap - output) + evaluate(cost, output)
 
 
@@ -90,8 +94,9 @@ def bound_futures(unit: UnitProblem, earned: Floats, ahead: Floats, idle: Floats
     turnover = 0.0
     for period in range(periods - 1, -1, -1):
         price = abs(unit.energy_price[period]) + unit.reserve_price[period]
-        stage, full_cost = stage_in(unit, period), unit.negated_cost[stage_at(unit, period), -1, VALUE]
-        turnover += price * (abs(stage.p_min) + stage.headroom) + abs(full_cost)
+        stage, cost = stage_in(unit, period), unit.negated_cost[stage_at(unit, period)]
+        ends = max(abs(cost[0, VALUE]), abs(cost[stage.cost_rows - 1, VALUE]))
+        turnover += price * (abs(stage.p_min) + stage.headroom) + ends
         output = _best_output(unit, period)
         running = _period_profit(unit, period, output, False, False)
         earned[period] = earned[period + 1] - running

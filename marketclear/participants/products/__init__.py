@@ -1,0 +1,1 @@
+"""Reserve products as their holders see them: units, suppliers and stores alike."""

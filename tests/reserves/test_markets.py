@@ -1,0 +1,40 @@
+"""Seeded small markets with reserve products, against enumeration."""
+
+from math import inf
+
+import numpy as np
+import pytest
+
+from marketclear.api.uc import clear_uc
+from tests.reserves.inventing import random_market
+from tests.reserves.reference import ProductReference
+from tests.uc.network_cases import by_name, by_period, uc_case
+from tests.uc.test_network_random import CLOSE, EXACT, assert_optimal_prices, cleared_or_none
+
+
+def assert_optimal_shadow_prices(result, reference):
+    (low, high), price = reference.shadow_price_ranges(), by_period(result, "reserves", "shadow_price")
+    assert ((low - 1e-3 <= price) & (price <= high + 1e-3)).all()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_cost_dual_value_prices_and_lost_opportunity_match_enumeration(seed):
+    case = uc_case(**random_market(seed))
+    reference, result = ProductReference(case), cleared_or_none(clear_uc, case, compare=True, **EXACT)
+    cost = inf if result is None else result.summary["cost"]
+    assert cost == pytest.approx(reference.least_cost(), **CLOSE)
+    if result is None:
+        return
+    assert result.summary["dual_converged"]
+    assert not [warning for warning in result.warnings if "rule failed" in warning]
+    assert result.summary["dual_bound"] == pytest.approx(reference.hull(), **CLOSE)
+    assert_optimal_prices(result, "dual", reference)
+    assert_optimal_shadow_prices(result, reference)
+    lost = by_name(result, "comparison", "lost_opportunity")
+    assert lost["dual"] == pytest.approx(min(lost.values()), **CLOSE)
+
+    energy, reserve = (by_period(result, "prices", column) for column in ("energy_price", "reserve_price"))
+    best = reference.best_profits_with(energy, reserve[0], by_period(result, "reserves", "price"))
+    profits = result.details["profits"]
+    stated = profits["revenue"] - profits["cost"] + profits["lost_opportunity"]
+    assert stated == pytest.approx(np.array([best[name] for name in profits["unit"]]), **CLOSE)
