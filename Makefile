@@ -22,9 +22,11 @@ lowest:
 
 bench: $(VENV)/.has-bench bytecode
 	$(BIN)/python -m benchmarks.uc_peer --quick
+	$(BIN)/python -m benchmarks.uc_secure --cutoff 10
 
 bench-full: $(VENV)/.has-bench bytecode
 	$(BIN)/python -m benchmarks.uc_peer
+	$(BIN)/python -m benchmarks.uc_secure
 
 # As an installed wheel has it. Under PYTHONDONTWRITEBYTECODE every process would otherwise compile the source.
 bytecode: | $(BIN)/python

@@ -1,29 +1,80 @@
-"""Clears secure commitments with default options. Exits 1 if a dual is unproven or memory passes 4 GB.
+"""Secure commitment with default options, beside a tight model on HiGHS with limits added as needed.
 
-python -m benchmarks.uc_secure FILE...      the MATPOWER instances of UnitCommitment.jl, as .json.gz
+    python -m benchmarks.uc_secure [FILE...] [--cutoff 20] [--no-peer]
+
+The files are MATPOWER instances of UnitCommitment.jl. Without any, it invents one on a grid of pglib-opf.
+Our time is the whole process with a warm cache. The peer's is HiGHS's alone: to a proven 0.1% beside our
+schedule, and for its linear relaxation beside `--prices-only`. A peer that is cut off reads "at least".
+Exits 1 if a dual is unproven, memory passes 4 GB, or our cost lies below the peer's relaxation.
 """
 
-import sys
+import argparse
+import statistics
+import tempfile
 from pathlib import Path
 
 from benchmarks.measure import clear
+from benchmarks.secure_cases import invented_area, write_commitment
+from benchmarks.secure_peer import SecurePeer, Stage
 from benchmarks.uc_cases import CASES
 
+INVENTED_GRID = "case2383wp_k"
 
-def main(paths: list[Path]) -> None:
+
+def show(task, figures, ours, peer):
+    ratio = f"{'' if peer.finished else 'at least '}{peer.seconds / ours.seconds:.1f}x"
+    print(
+        f"  {task:9} ours {ours.seconds:6.1f} s {ours.megabytes:5.0f} MB {figures:43}",
+        f"| peer {peer.seconds:6.1f} s cost {peer.cost:.2f} bound {peer.bound:.2f} | {ratio}"
+        * (peer.seconds > 0),
+        flush=True,
+    )
+    return peer.seconds / ours.seconds
+
+
+def compare(path, cutoff):
+    """Whether all is well, and the ratios for the schedule and for prices."""
+    print(path.name.split(".")[0], flush=True)
+    ours, our_prices = clear("uc", path), clear("uc", path, "--prices-only")
+    relaxed = whole = Stage(0.0, False)
+    if cutoff:
+        peer = SecurePeer(path)
+        relaxed = peer.relax(cutoff * max(ours.seconds, our_prices.seconds))
+        whole = peer.commit(cutoff * ours.seconds, relaxed.bound) if relaxed.finished else relaxed
+    ratios = (
+        show("schedule", f"cost {ours['cost']:.2f} gap {ours['gap']:.3%}", ours, whole),
+        show(
+            "prices",
+            f"dual {our_prices['dual_bound']:.2f} gap {our_prices['dual_gap']:.0e}",
+            our_prices,
+            relaxed,
+        ),
+    )
+    is_above = ours["cost"] >= relaxed.bound - 1e-6 * abs(ours["cost"])
+    is_proven = max(ours["dual_gap"], our_prices["dual_gap"]) <= 1e-7
+    return is_above and is_proven and ours.megabytes < 4000, *ratios
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("files", nargs="*", type=Path)
+    parser.add_argument(
+        "--cutoff", type=float, default=20.0, help="stop the peer at this multiple of our time"
+    )
+    parser.add_argument(
+        "--no-peer", action="store_const", const=0.0, dest="cutoff", help="time only ourselves"
+    )
+    options = parser.parse_args()
     clear("uc", CASES / "ieee14-uc.yaml")  # fills the compiler's cache
-    missed = 0
-    for path in paths:
-        run = clear("uc", path)
-        missed += not (run["dual_gap"] <= 1e-7 and run.megabytes < 4000)
-        print(
-            f"{path.name.split('.')[0]:16} {run.seconds:6.1f} s {run.megabytes:5.0f} MB",
-            f" cost {run['cost']:13.2f}  dual {run['dual_bound']:13.2f}",
-            f" dual gap {run['dual_gap']:.0e}  gap {run['gap']:.3%}",
-            flush=True,
-        )
-    raise SystemExit(missed > 0)
+    with tempfile.TemporaryDirectory() as folder:
+        invented = Path(folder, f"invented-{INVENTED_GRID}.json")
+        paths = options.files or [write_commitment(invented_area(INVENTED_GRID), invented)]
+        is_well, schedules, prices = zip(*(compare(path, options.cutoff) for path in paths), strict=True)
+    if options.cutoff and len(paths) > 1:
+        means = map(statistics.geometric_mean, (schedules, prices))
+        print("geometric means: schedule {:.1f}x, prices {:.1f}x".format(*means))
+    raise SystemExit(not all(is_well))
 
 
 if __name__ == "__main__":
-    main([Path(argument) for argument in sys.argv[1:]])
+    main()
