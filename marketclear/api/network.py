@@ -3,7 +3,6 @@
 from threadpoolctl import threadpool_limits
 
 from marketclear.api.checks import require_case, require_limits
-from marketclear.model.errors import OptionError
 from marketclear.model.network import NetworkCase
 from marketclear.model.parties import Parties
 from marketclear.model.progress import ProgressCallback, ignore_progress
@@ -43,8 +42,6 @@ def clear_network(
     Raises OptionError, InfeasibleError, or CaseError if the network has no flows or the cost no least value.
     """
     require_case("clear_network", case, "network")
-    if case.reserves.name:
-        raise OptionError("`reserves` are cleared by `clear uc`")
     require_limits(threads)
     check_options(solver, newton, dc_model)
     asked = Method(solver, newton)

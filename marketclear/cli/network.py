@@ -67,6 +67,7 @@ def _tables(case: Any) -> list[str]:
         "flows",
         "payments",
         *["storage"] * bool(case.stores.name),
+        *["reserves", "awards"] * bool(case.reserves.name),
         *["limits"] * (not case.is_plain),
         *["rights"] * bool(case.rights.name),
     ]

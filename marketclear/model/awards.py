@@ -53,6 +53,13 @@ class Awards:
         np.add.at(total, self.party, amounts)
         return total
 
+    def held_by(self, parties: slice) -> Floats:
+        """[party, product, period]"""
+        held = np.zeros((parties.stop - parties.start, *self.reserves.requirement.shape))
+        own = (self.party >= parties.start) & (self.party < parties.stop)
+        held[self.party[own] - parties.start, self.product[own]] = self.megawatts[own]
+        return held
+
     def trimmed(self) -> "Awards":
         """Without the free awards that no requirement needs. They go pro rata, the better products first."""
         meets, requirement, megawatts = self.reserves.meets, self.reserves.requirement, self.megawatts.copy()

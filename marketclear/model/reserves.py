@@ -57,8 +57,10 @@ class Reserves:
         return meets
 
     def relieved(self, allowed: float, price: Floats) -> "Reserves":
-        """With any shortfall on sale: at the `allowed` price, or where it is hard at a `price` by period."""
-        return replace(self, shortfall_price=np.where(np.isinf(self.shortfall_price), price, allowed))
+        """With any shortfall on sale: at the `allowed` price, or where it is hard at a share of a `price`
+        by period, so that a MW which is short of all requirements costs no more than that."""
+        share = price / max(len(self.name), 1)
+        return replace(self, shortfall_price=np.where(np.isinf(self.shortfall_price), share, allowed))
 
     def sustained_for(self, period_hours: float) -> Floats:
         return np.where(np.isnan(self.sustain_hours), period_hours, self.sustain_hours)

@@ -20,6 +20,7 @@ from marketclear.network.offers import OfferGroups, collect_offers
 from marketclear.network.options import Method
 from marketclear.network.outcome import Outcome, join_periods, read_outcome
 from marketclear.network.price_rule import choose_prices
+from marketclear.network.products import links_periods
 from marketclear.network.search import find_optimum, has_open_range
 from marketclear.network.tie_rule import choose_schedule
 from marketclear.network.units import in_units, out_of_reach, usual_units
@@ -75,7 +76,8 @@ def _clear_within(
 
 def _independent_stretches(case: NetworkCase, grid: Grid) -> list[slice]:
     suppliers = collect_offers(case, grid).suppliers
-    if case.stores.name or len(ramp_rows(case, suppliers).places) or len(energy_rows(case, suppliers).places):
+    is_chained = len(ramp_rows(case, suppliers).places) or len(energy_rows(case, suppliers).places)
+    if case.stores.name or is_chained or links_periods(case):
         return [slice(0, case.periods)]
     length = int(np.clip(_BUS_PERIODS_AT_ONCE // len(case.buses), 1, _PERIODS_AT_ONCE))
     return [slice(start, start + length) for start in range(0, case.periods, length)]

@@ -21,11 +21,13 @@ def free_directions(face: Face) -> csr_array:
     """A basis [shared row, direction] of the null space of B P B', where B holds the shared rows and P
     projects onto the moves that keep every offer at the limits it touches.
 
-    Stores are held still, which can only add directions. Their own duals then rule those out.
+    Stores are held still, and so is all that a binding row of a reserve product holds. That can only add
+    directions, which their own duals then rule out.
     """
     layout, shared = face.form.market.layout, face.form.shared()
     touched_columns, touched_rows = np.split(face.at_lower | face.at_upper, [face.columns])
     touched_columns |= face.form.market.store_columns
+    touched_columns[face.held_by_products] = True
     chains = Chains(layout, np.where(touched_columns, RIGID, 1.0), np.where(touched_rows, 1.0 / RIGID, RIGID))
     batches = list(_independent_batches(layout, shared.period, touched_rows))
     bases = [_null_space(chains.project(shared.select(rows))) for rows in batches]

@@ -37,7 +37,9 @@ class Effort(NamedTuple):
 
 def ramped_offers(market: Market) -> float:
     """And stores, which tie the periods together as much."""
-    return (len(market.layout.ramp_cells) + market.layout.other_rows) / market.layout.periods
+    return (
+        len(market.layout.ramp_cells) + market.layout.other_rows - len(market.product_rows)
+    ) / market.layout.periods
 
 
 def estimate_effort(market: Market, grid: Grid, line_rows: int) -> Effort:
@@ -65,4 +67,13 @@ def estimate_effort(market: Market, grid: Grid, line_rows: int) -> Effort:
     island_offers = np.bincount(grid.region[grid.island[market.injection.indices]], minlength=1)
     fronts = island_offers * (1.0 + line_rows / periods / max(offers, 1))
     sparse = _SPARSE_PACE * periods * float((fronts**3).sum()) + 5e4 * (offers * periods + rows)
+    if market.product_rows:
+        # No chain holds these rows. A sparse factorisation takes each holder by itself, up to a dense border.
+        border = rows + len(grid.case.reserves.name) * periods
+        linking = periods * min(
+            (chained + ramped) * border**2 / 3, (chained + ramped + border / periods) ** 3
+        )
+        by_offers, entries = np.inf, offers * periods + layout.own_rows + border
+        sparse = _SPARSE_PACE * (entries * (border / periods) ** 2 + linking) + 5e4 * entries
+        angles += 5e4 * entries
     return Effort(by_offers, by_time, sparse, angles)

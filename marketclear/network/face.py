@@ -8,7 +8,7 @@ from marketclear.grid.limits import Limits
 from marketclear.ipm.predictor_corrector import solve_program
 from marketclear.ipm.program import Program, Solution, Status
 from marketclear.linalg.ldl import LdlNewton
-from marketclear.model.arrays import Floats
+from marketclear.model.arrays import Floats, Integers
 from marketclear.network.forms import Optimum
 from marketclear.network.market import Market
 from marketclear.network.rows import LimitRows, allowance, has_only_plain_limits, plain_excess
@@ -60,6 +60,13 @@ class Face:
         first_limit = len(entries) - len(limit_duals)
         self.at_lower[first_limit:] |= limit_duals > _PRICED
         self.at_upper[first_limit:] |= limit_duals < -_PRICED
+
+    @property
+    def held_by_products(self) -> Integers:
+        """The columns in the binding rows of reserve products."""
+        rows = np.array(self.form.market.product_rows, dtype=np.int64)
+        binding = rows[(self.at_lower | self.at_upper)[self.columns + rows]]
+        return np.unique(self.form.market.program.matrix[binding].indices)
 
 
 def _touching(limits: Limits, injections: Floats, overload: Floats) -> LimitRows:

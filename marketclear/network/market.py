@@ -15,6 +15,7 @@ from marketclear.linalg.chains import ChainLayout, SharedRows
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.network import NetworkCase
 from marketclear.network.offers import Offers, fixed_injections
+from marketclear.network.products import product_rows
 from marketclear.network.reserve_pool import ReservePool, pool_reserve
 from marketclear.network.stores import level_rows
 from marketclear.participants.suppliers.costs import envelope
@@ -28,7 +29,9 @@ class Market:
     injection: csr_array  # [offer, bus]
     fixed_injections: Floats  # [bus, period]
     pool: ReservePool
-    store_offers: range  # the level equations of these are the layout's other rows
+    store_offers: range  # the level equations of these are the first of the layout's other rows
+    product_rows: range  # the rest of those, with the requirements last
+    requirement_rows: Integers  # [product, period], or -1 where none is required
 
     def injections(self, values: Floats) -> Floats:
         return self.fixed_injections + self.injection.T @ self.layout.sum_segments(values)
@@ -95,12 +98,15 @@ class _Rows(NamedTuple):
 
 
 def build_market(case: NetworkCase, groups: Sequence[Offers], pooling: bool = True) -> Market:
-    """The first group must be the case's suppliers, and the next four its stores."""
+    """The first seven groups must be those of `OfferGroups`."""
     lower, upper, price = (np.vstack([group[field] for group in groups]) for field in (1, 2, 3))
     segments = _segment_columns(case, lower, upper, price)
-    pool = pool_reserve(case, groups[0].lower, pooling)
+    pool = pool_reserve(case, groups[0].lower, pooling and not case.reserves.name)
     reserves, capacities = _reserve_columns(case, groups[0], pool)
     ramps, energies = ramp_rows(case, groups[0]), energy_rows(case, groups[0])
+    counts = [len(group.lower) for group in groups]
+    products = product_rows(case, counts, reserves.cells) if case.reserves.name else None
+    held = _Rows(*np.zeros((3, 0))) if products is None else products
     layout = ChainLayout(
         offers=len(lower),
         periods=case.periods,
@@ -109,15 +115,19 @@ def build_market(case: NetworkCase, groups: Sequence[Offers], pooling: bool = Tr
         capacity_cells=capacities.places,
         ramp_cells=ramps.places,
         energy_offers=energies.places,
-        other_rows=case.stores.inflow.size,
+        other_rows=case.stores.inflow.size + len(held.lower),
     )
     columns = _joined(segments, reserves)
     cell_power, matrix = _matrices(layout, pool)
-    stored, given = range(len(groups[0].lower), sum(len(group.lower) for group in groups[:5])), np.zeros(0)
+    stored, given = range(counts[0], sum(counts[:5])), np.zeros(0)
     if stored:
         levels, given = level_rows(case)
         levels = levels @ cell_power[stored.start * case.periods : stored.stop * case.periods]
         matrix = vstack([matrix[: -case.periods], levels, matrix[-case.periods :]], format="csr")
+    if products:
+        plain = eye_array(len(reserves.cells), len(columns.cells), k=len(segments.cells))
+        limits = products.matrix @ vstack([cell_power, plain], format="csr")
+        matrix = vstack([matrix[: -case.periods], limits, matrix[-case.periods :]], format="csr")
     least, most = (np.where(pool.periods, bound, case.reserve) for bound in (-np.inf, pool.most_power))
     program = Program(
         linear_cost=columns.linear_cost,
@@ -125,9 +135,12 @@ def build_market(case: NetworkCase, groups: Sequence[Offers], pooling: bool = Tr
         lower=columns.lower,
         upper=columns.upper,
         matrix=matrix,
-        row_lower=np.concatenate([capacities.lower, ramps.lower, energies.lower, given, least]),
-        row_upper=np.concatenate([capacities.upper, ramps.upper, energies.upper, given, most]),
+        row_lower=np.concatenate([capacities.lower, ramps.lower, energies.lower, given, held.lower, least]),
+        row_upper=np.concatenate([capacities.upper, ramps.upper, energies.upper, given, held.upper, most]),
     )
+    required = case.reserves.requirement > 0.0
+    requirement_rows = np.full(required.shape, -1)
+    requirement_rows[required] = np.arange(layout.own_rows - required.sum(), layout.own_rows)
     return Market(
         layout=layout,
         program=program,
@@ -136,6 +149,8 @@ def build_market(case: NetworkCase, groups: Sequence[Offers], pooling: bool = Tr
         fixed_injections=fixed_injections(case),
         pool=pool,
         store_offers=stored,
+        product_rows=range(layout.own_rows - len(held.lower), layout.own_rows),
+        requirement_rows=requirement_rows,
     )
 
 

@@ -12,6 +12,7 @@ from scipy.sparse import csr_array, diags_array, eye_array
 from marketclear.grid.grid import Grid
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.network import NetworkCase
+from marketclear.network.products import offered_awards, offered_shortfall
 from marketclear.participants.suppliers.reach import power_range
 
 
@@ -28,6 +29,8 @@ class OfferGroups(NamedTuple):
     discharging: Offers
     levels: Offers  # these two inject nothing
     overflow: Offers  # the inflow that is spilt
+    awards: Offers  # of reserve products; these two inject nothing either
+    shortfall: Offers
     bids: Offers  # of the consumers with a dispatchable part
     increments: Offers
     decrements: Offers
@@ -67,6 +70,7 @@ def collect_offers(case: NetworkCase, grid: Grid) -> OfferGroups:
     return OfferGroups(
         Offers(at_buses(case, case.suppliers.bus), *power_range(case), case.suppliers.linear_cost),
         *_store_offers(case),
+        *_product_offers(case),
         up_to(at_buses(case, consumers.bus[bidding]), -dispatchable, consumers.price[bidding]),
         up_to(sellers, most_increment, contracts.increment_price),
         up_to(sellers, -most_decrement, contracts.decrement_price),
@@ -89,6 +93,14 @@ def _store_offers(case: NetworkCase) -> tuple[Offers, Offers, Offers, Offers]:
         Offers(nowhere, stores.least_level / hours, stores.energy_max / hours, free),
         up_to(nowhere, stores.inflow, free),
     )
+
+
+def _product_offers(case: NetworkCase) -> tuple[Offers, Offers]:
+    def held(most: Floats, price: Floats) -> Offers:
+        return up_to(csr_array((len(most), len(case.buses))), most, price)
+
+    awards = offered_awards(case)
+    return held(awards.most, awards.price), held(*offered_shortfall(case))
 
 
 def _link_offers(case: NetworkCase) -> tuple[Offers, Offers]:

@@ -13,6 +13,7 @@ from marketclear.model.records import Order
 from marketclear.network.forms import Optimum
 from marketclear.network.market import Market
 from marketclear.network.offers import OfferGroups, bidding_consumers, shedding_consumers
+from marketclear.network.products import offered_awards
 from marketclear.network.rows import OVERLOAD
 from marketclear.network.tie_rule import award_reserve
 from marketclear.network.units import Units
@@ -20,10 +21,11 @@ from marketclear.participants.stores.reach import backed_levels, levels_of
 
 # The matrices of an outcome, by the list of `Order` that their rows follow.
 _MATRICES = {
-    "suppliers": ("power", "reserve"),
+    "suppliers": ("power", "reserve", "supplier_awards"),
     "consumers": ("bought", "shed"),
     "contracts": ("increment", "decrement"),
-    "stores": ("charge", "discharge", "level"),
+    "stores": ("charge", "discharge", "level", "store_awards"),
+    "reserves": ("requirement_prices",),
     "links": ("sent", "counterflow"),
     "buses": ("spilt", "price", "system_price", "angle"),
     "lines": ("flow", "shadow_price"),
@@ -54,17 +56,22 @@ class Outcome:
     shadow_price: Floats  # before any outage
     overload: Floats
     reserve_price: Floats  # by period
+    supplier_awards: Floats  # [supplier, product, period]
+    store_awards: Floats
+    requirement_prices: Floats
     limit_prices: LimitPrices
 
     def restored(self, order: Order, units: Units, element_line: Integers) -> "Outcome":
         """In the order and the units of the case that `order` and `units` were applied to."""
         back = order.inverse()
-        unit = dict.fromkeys(("price", "system_price", "shadow_price"), units.price) | {"angle": 1.0}
+        prices = "price", "system_price", "shadow_price", "requirement_prices"
+        unit = dict.fromkeys(prices, units.price) | {"angle": 1.0}
         matrices = {
             name: getattr(self, name)[getattr(back, records)] * unit.get(name, units.power)
             for records, names in _MATRICES.items()
             for name in names
         }
+        matrices |= {name: matrices[name][:, back.reserves] for name in ("supplier_awards", "store_awards")}
         element, outage, period, price = self.limit_prices
         elements = order.all_elements(element_line)
         outage = np.append(order.contingencies, NO_OUTAGE)[outage]
@@ -95,8 +102,15 @@ def read_outcome(
     grid, contracts, links = limits.grid, case.contracts, case.links
     ends = np.cumsum([len(group.lower) for group in offers[:-1]])
     taken = np.split(market.layout.sum_segments(optimum.values), ends)
-    power, charging, discharge, _, _, bids, increment, decrement, tie_flows, forward, backward = taken[:-2]
-    shedding, spilling = taken[-2:]
+    power, charging, discharge, _, _, awarded, _, bids, increment, decrement = taken[:10]
+    tie_flows, forward, backward, shedding, spilling = taken[10:]
+    offered, held = (
+        offered_awards(case),
+        np.zeros((len(power) + len(charging), *case.reserves.requirement.shape)),
+    )
+    held[offered.holder, offered.product] = awarded
+    supplier_awards, store_awards = np.split(held, [len(power)])
+    required = market.requirement_rows
     bought, shed = np.zeros((2, *case.consumers.demand.shape))
     bought[bidding_consumers(case)] -= bids
     shed[shedding_consumers(case)] = shedding
@@ -121,14 +135,14 @@ def read_outcome(
         overload[is_soft] = limits.overloads(injections, OVERLOAD)[np.flatnonzero(is_soft)]
     return Outcome(
         power=power,
-        reserve=award_reserve(case, power),
+        reserve=award_reserve(case, power + supplier_awards[:, case.reserves.is_up].sum(axis=1)),
         bought=bought,
         shed=shed,
         increment=increment - offsetting,
         decrement=-decrement - offsetting,
         charge=-charging,
         discharge=discharge,
-        level=levels_of(case, -charging, discharge, backed_levels(case, None, 0)),
+        level=levels_of(case, -charging, discharge, backed_levels(case, store_awards)),
         sent=forward - backward,
         counterflow=np.minimum(np.maximum(forward, 0.0), backward) * (links.loss_fraction[:, None] > 0.0),
         spilt=spilling if len(spilling) else np.zeros(price.shape),
@@ -139,5 +153,8 @@ def read_outcome(
         shadow_price=np.abs(signed),
         overload=overload,
         reserve_price=market.reserve_prices(optimum.market_duals),
+        supplier_awards=supplier_awards,
+        store_awards=store_awards,
+        requirement_prices=np.where(required >= 0, optimum.market_duals[required].clip(0.0), 0.0),
         limit_prices=LimitPrices(rows.element, rows.outage, rows.period, -optimum.limit_duals),
     )

@@ -2,14 +2,14 @@
 
 First, nodal prices are as near as they can be, in least squares, to the cheapest offer of their period in
 their island, or in the islands that links join, and reserve prices to the cheapest reserve offer. On one
-bus that is the cost of the last MW, or of the first if nothing is bought. Then the limits' shadow prices
-are the least in squares.
+bus that is the cost of the last MW, or of the first if nothing is bought. Then the prices of reserve
+products are the least in squares, and then the limits' shadow prices.
 """
 
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import block_array, block_diag, csr_array, eye_array, vstack
+from scipy.sparse import block_array, block_diag, csr_array, eye_array, kron, vstack
 
 from marketclear.ipm.program import Program
 from marketclear.model.arrays import Floats
@@ -23,7 +23,7 @@ _SOLVED_TOGETHER = 256
 
 def choose_prices(face: Face) -> Optimum:
     directions = free_directions(face)
-    if not directions.shape[1]:
+    if not directions.shape[1] and not face.form.market.product_rows:
         return face.optimum
     form, own_rows = face.form, face.form.market.layout.own_rows
     moves = _with_own_duals(face, directions)
@@ -37,7 +37,8 @@ def choose_prices(face: Face) -> Optimum:
     # Most offers are far from the margin. Those with rows of their own would come up one period at a time.
     is_plain = np.diff(allowed.matrix[:, directions.shape[1] :].indptr) == 0
     seldom_binding = is_plain & (allowed.row_lower < allowed.row_upper)
-    change = moves @ least_squares_in_turn(allowed, seldom_binding, (prices, shadow_prices))
+    goals = prices, *_product_moves(face, moves), shadow_prices
+    change = moves @ least_squares_in_turn(allowed, seldom_binding, goals)
 
     optimum, periods = face.optimum, form.market.layout.periods
     limit_duals = optimum.limit_duals + change[first_line:]
@@ -61,6 +62,7 @@ def _with_own_duals(face: Face, directions: csr_array) -> csr_array:
     market, matrix = face.form.market, face.form.program.matrix.tocsr()
     own_rows, column_offer = market.layout.own_rows, market.column_cells // market.layout.periods
     affected = column_offer[_without_dust(directions.T.tocsr() @ matrix[own_rows:]).indices]
+    affected = np.append(affected, column_offer[face.held_by_products])
     is_affected = np.ones(own_rows, dtype=bool)
     chained = own_rows - market.layout.other_rows
     is_affected[:chained] = np.isin(column_offer[matrix.indices[matrix.indptr[:chained]]], affected)
@@ -102,6 +104,18 @@ def _price_moves(face: Face, directions: csr_array) -> Goal:
     moves = vstack([_nodal_moves(face, directions), _without_dust(directions[:periods])], format="csr")
     moving = np.flatnonzero(np.diff(moves.indptr))
     return Goal(moves[moving], distances[moving], moving % periods)
+
+
+def _product_moves(face: Face, moves: csr_array) -> list[Goal]:
+    """The same for the prices of reserve products, whose aim is 0."""
+    market, meets = face.form.market, face.form.grid.case.reserves.meets
+    if not market.product_rows:
+        return []
+    rows, periods = market.requirement_rows.ravel(), market.layout.periods
+    sums = kron(1.0 * meets.T, eye_array(periods), format="csr")[:, rows >= 0]
+    changes, prices = sums @ moves[rows[rows >= 0]], sums @ face.optimum.market_duals[rows[rows >= 0]]
+    moving = np.flatnonzero(np.diff(changes.indptr))
+    return [Goal(changes[moving], prices[moving], moving % periods)]
 
 
 def _nodal_moves(face: Face, directions: csr_array) -> csr_array:

@@ -4,7 +4,7 @@ Minimising sum((power - middle)^2 / width) over the optimal schedules takes the 
 tied offer's range wherever nothing else stands in the way. Before that, as little as possible is
 lost on links, spilt or put through stores, since that could be a free way to take more of an offer.
 After it, links and stores carry the least in squares, and power is spilt pro rata to the output
-that cannot be reduced.
+that cannot be reduced. Last, reserve products are held no more than is needed, pro rata.
 """
 
 from dataclasses import dataclass
@@ -47,7 +47,7 @@ def choose_schedule(face: Face, offers: OfferGroups) -> tuple[Floats, Floats]:
 
     routes = "forward", "backward", "spilling", "charging", "discharging"
     is_offer, is_route = (
-        by_column(~offers.rows(*routes, "levels", "overflow")),
+        by_column(~offers.rows(*routes, "levels", "overflow", "awards", "shortfall")),
         by_column(offers.rows(*routes)),
     )
     waste = by_column(np.maximum(-np.concatenate([group.injection.sum(axis=1) for group in offers]), 0.0))
@@ -58,6 +58,8 @@ def choose_schedule(face: Face, offers: OfferGroups) -> tuple[Floats, Floats]:
     is_limited = np.isfinite(upper - lower)
     width = np.where(is_limited & (upper > lower), upper - lower, _UNLIMITED_WIDTH)
     middle = np.where(is_limited, lower + 0.5 * width, np.clip(0.0, lower, upper))
+    is_award = by_column(offers.rows("awards", "shortfall"))
+    award_weight = is_award / width
     if is_offer[choice.tied].any():
         choice.minimise(-2.0 * is_offer / width * middle, is_offer / width)
     if is_route[choice.tied].any():
@@ -69,6 +71,9 @@ def choose_schedule(face: Face, offers: OfferGroups) -> tuple[Floats, Floats]:
             width[spills] = np.where(forced > 0.0, forced, width[0]).ravel()
             linear[spills] = _LAST_RESORT * (forced <= 0.0).ravel()
         choice.minimise(linear, is_route / width)
+    if is_award[choice.tied].any():
+        choice.tied = choice.tied[~(is_offer | is_route)[choice.tied]]
+        choice.minimise(np.zeros(len(width)), award_weight)
     return form.split(choice.values)
 
 
@@ -144,12 +149,12 @@ def _tied_columns(face: Face, movable: Flags, held_rows: Flags) -> Integers:
     return np.flatnonzero(movable & np.isin(period, period[:segments][movable[:segments]]))
 
 
-def award_reserve(case: NetworkCase, power: Floats) -> Floats:
-    """[supplier, period]: the cheapest reserve that the power leaves room for, equal offers pro rata."""
+def award_reserve(case: NetworkCase, used: Floats) -> Floats:
+    """[supplier, period]: the cheapest reserve that fits above the capacity `used`, equal offers pro rata."""
     suppliers = case.suppliers
-    room = np.maximum(np.minimum(suppliers.reserve_max, suppliers.p_max - power), 0.0)
+    room = np.maximum(np.minimum(suppliers.reserve_max, suppliers.p_max - used), 0.0)
     room = np.where(np.isinf(room), case.reserve, room)
-    reserve, zeros = np.zeros_like(power), np.zeros(len(power))
+    reserve, zeros = np.zeros_like(used), np.zeros(len(used))
     for period in np.flatnonzero(case.reserve > 0.0):
         cost, wanted = suppliers.reserve_cost[:, period], float(case.reserve[period])
         reserve[:, period] = economic_dispatch(zeros, room[:, period], cost, zeros, wanted).power

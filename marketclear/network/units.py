@@ -21,10 +21,11 @@ _POWERS = {
     *("limit", "emergency_limit", "reverse_limit", "min", "max", "p_min", "p_max", "reserve_max"),
     *("ramp_up", "ramp_down", "initial_power", "energy_limit", "demand", "schedule"),
     *("charge_max", "discharge_max", "energy_max", "energy_min", "initial_energy", "final_energy", "inflow"),
+    "requirement",
 }
 _PRICES = {
     *("linear_cost", "reserve_cost", "price", "increment_price", "decrement_price", "overload_price"),
-    *("charge_cost", "discharge_cost"),
+    *("charge_cost", "discharge_cost", "shortfall_price"),
 }
 
 
@@ -40,7 +41,9 @@ def market_size(case: NetworkCase) -> float:
     fixed = consumers.demand * (1.0 - consumers.dispatchable_fraction[:, None])
     load = float(
         (
-            np.abs(np.vstack([fixed, case.contracts.schedule, case.reserve])).sum(axis=0)
+            np.abs(np.vstack([fixed, case.contracts.schedule, case.reserve, case.reserves.requirement])).sum(
+                axis=0
+            )
             + np.abs(case.shunt).sum()
         ).max()
     )
@@ -108,6 +111,8 @@ def in_units(case: NetworkCase, units: Units, most: float) -> NetworkCase:
         interfaces=divided(case.interfaces),
         stores=divided(case.stores),
         links=divided(case.links),
+        reserves=divided(case.reserves),
+        reserve_offers=divided(case.reserve_offers),
         shed_price=priced(case.shed_price),
         surplus_price=priced(case.surplus_price),
         overload_price=case.overload_price / price,

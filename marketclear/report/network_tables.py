@@ -18,6 +18,7 @@ from marketclear.report.nodal_tables import (
     storage_tables,
     surplus_column,
 )
+from marketclear.report.reserve_tables import reserve_tables
 
 _DUST = 5e-7  # MW; less than a table can show
 _MOST_NAMED = 5
@@ -36,6 +37,7 @@ def network_tables(
         "profits": accounts.profits(),
         "payments": accounts.payments(),
     } | storage_tables(case, accounts.schedule)
+    tables |= reserve_tables(accounts.schedule.awards, accounts.parties.names, outcome.requirement_prices)
     if case.links.loss_fraction.any():
         counterflow = np.zeros(accounts.schedule.power.shape)
         counterflow[accounts.parties.rows["link"]] = outcome.counterflow

@@ -7,6 +7,7 @@ from marketclear.model.network import NetworkCase
 from marketclear.model.result import Result
 from marketclear.verify.audit import Audit
 from marketclear.verify.figure import Figure
+from marketclear.verify.network_awards import check_best_awards, check_purchase, check_store_awards
 from marketclear.verify.network_books import Accounts, check_payments, check_profits, system_accounts
 from marketclear.verify.network_grid import Grid
 from marketclear.verify.network_overloads import check_overloads
@@ -22,9 +23,10 @@ from marketclear.verify.network_parties import (
     network_types,
 )
 from marketclear.verify.network_suppliers import SupplierSchedule, forbid_gain, step_within
+from marketclear.verify.reserves import plain_reserve, read_products
 from marketclear.verify.sheet import Sheet, open_sheet
 from marketclear.verify.simulation.day import PART
-from marketclear.verify.stores import Stored, check_best_use, check_stores
+from marketclear.verify.stores import NO_BACKING, Backing, Stored, check_backing, check_best_use, check_stores
 
 
 def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
@@ -40,13 +42,19 @@ def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
     types = network_types(case)
     rows = check_labels(schedule, types, case)
     schedule.expect("price", grid.price[np.concatenate(list(types.values()))], "energy_price at its bus")
-    power, reserve = (schedule.figure(column)[rows["supplier"]] for column in ("power", "reserve"))
+    products = read_products(case, result, schedule, rows)
+    power = schedule.figure("power")[rows["supplier"]]
+    reserve = plain_reserve(schedule, products, rows["store"])[rows["supplier"]]
     suppliers = SupplierSchedule(case, schedule.part(rows["supplier"]), power, reserve)
     suppliers.check_limits()
     schedule.by_period().equal("total reserve", reserve.sum(axis=0), case.reserve, "the requirement")
     load = check_load(case, schedule, rows["consumer"])
     traded = check_contracts(case, schedule, rows["contract"])
     stored = check_stores(case, result, schedule, rows["store"], has_modes=False)
+    backing = NO_BACKING
+    if products:
+        suppliers.check_awards(products, rows["supplier"])
+        backing = check_backing(case, schedule.part(rows["store"]), stored, products, rows["store"])
     counterflow = _read_counterflow(case, schedule, rows["link"])
     sent = check_links(case, schedule, rows["link"], counterflow)
     grid.check_flows()
@@ -71,7 +79,7 @@ def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
     sellers = Accounts(suppliers.energy, suppliers.period_costs().sum(axis=1), revenue)
     consumers = _check_consumers(schedule.part(rows["consumer"]), load, grid)
     contracts = _check_contracts(schedule, rows["contract"], traded, grid)
-    stores = _check_stores(schedule.part(rows["store"]), stored, grid, is_part)
+    stores = _check_stores(schedule.part(rows["store"]), stored, backing, grid, is_part)
     links = _check_links(schedule, rows["link"], sent, counterflow, grid)
     if case.surplus_price is not None:
         _check_option(
@@ -82,11 +90,23 @@ def check_network(case: NetworkCase, result: Result, summary: Sheet) -> None:
         grid.check_shadow_prices()
 
     profits = sheet("profits", "unit", case.suppliers.name + movers, None)
-    offered = check_profits(profits, (sellers, contracts, stores, links), summary)
     system = system_accounts(case, grid.price, reserve_price[0], spilt, result)
+    if products:
+        check_purchase(products)
+        check_best_awards(products, suppliers, supplier_price, is_part)
+        check_store_awards(products, stored, backing, rows["store"])
+        costs, earned = (
+            each.sum(axis=1) for each in (products.costs(), products.revenues(products.shadow_price))
+        )
+        sellers, stores = (
+            Accounts(own.energy, own.bid + costs[rows[kind]], own.money + earned[rows[kind]])
+            for own, kind in ((sellers, "supplier"), (stores, "store"))
+        )
+        system["reserves"] = Accounts(Figure.of([0.0]), Figure.of([0.0]), earned.sum()[None])
+    offered = check_profits(profits, (sellers, contracts, stores, links), summary)
     payments = sheet("payments", "unit", case.consumers.name + tuple(system), None)
     valued = check_payments(case, payments, consumers, system, summary)
-    penalties = check_penalties(case, summary, load, spilt, overload, overload_cost, None)
+    penalties = check_penalties(case, summary, load, spilt, overload, overload_cost, products)
     why = "the cost in profits less the value in payments" + ("" if case.is_plain else ", plus the penalties")
     summary.expect("cost", offered - valued + penalties, why)
     surplus = summary.figure("load_payment") - summary.figure("supplier_revenue")
@@ -132,10 +152,10 @@ def _check_links(
     return Accounts(sent.sum(axis=1) * hours, transfer.cost.sum(axis=1), revenue.sum(axis=1) * hours)
 
 
-def _check_stores(audit: Audit, stored: Stored, grid: Grid, is_part: bool) -> Accounts:
+def _check_stores(audit: Audit, stored: Stored, backing: Backing, grid: Grid, is_part: bool) -> Accounts:
     price, hours = grid.price[grid.case.stores.bus], grid.case.period_hours
     if not is_part:
-        check_best_use(grid.case, audit, stored, price)
+        check_best_use(grid.case, audit, stored, backing, price)
     energy, revenue = (amount.sum(axis=1) * hours for amount in (stored.power, price * stored.power))
     return Accounts(energy, stored.cost.sum(axis=1), revenue)
 

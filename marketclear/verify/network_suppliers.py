@@ -31,7 +31,7 @@ class SupplierSchedule:
     def __init__(self, case: NetworkCase, audit: Audit, power: Figure, reserve: Figure) -> None:
         self.case, self.suppliers, self.audit = case, case.suppliers, audit
         self.power, self.reserve = power, reserve
-        self.hourly_cost = self._hourly_cost(power)
+        self.hourly_cost = self.hourly_cost_at(power)
         self.energy = power.sum(axis=1) * case.period_hours
         self.rise = power - power.lagged(self.suppliers.initial_power)
         self.ramp_up = self.suppliers.ramp_up[:, None] * case.period_hours
@@ -65,24 +65,27 @@ class SupplierSchedule:
         )
         products.check_response(audit, rows, (suppliers.ramp_up[:, None], suppliers.ramp_down[:, None]), True)
 
-    def check_best_answer(self, price: Figure, reserve_price: Figure, is_part: bool) -> None:
-        """Tries each move within one period that ramps and energy limits leave open. In a part of a longer
-        horizon they may bind unseen, so a supplier that has any is held to its power."""
-        suppliers, reserve = self.suppliers, self.reserve
-        ramp_up_room, ramp_down_room = (
+    @property
+    def ramp_rooms(self) -> tuple[Figure, Figure]:
+        """Up and down."""
+        return (
             self.ramp_up - self.rise - self.held.ramped_up,
             self.rise + self.ramp_down - self.held.ramped_down,
         )
+
+    def rooms_in_time(self, is_part: bool) -> tuple[tuple[Figure, ...], tuple[Figure, ...]]:
+        """What ramps and energy limits leave for power to rise, and to fall, within one period. In a part of
+        a longer horizon they may bind unseen, so a supplier that has any is held to its power."""
+        suppliers, (up, down) = self.suppliers, self.ramp_rooms
         energy_room = (suppliers.energy_limit - self.energy)[:, None] * (1 / self.case.period_hours)
         is_linked = np.isfinite([suppliers.ramp_up, suppliers.ramp_down, suppliers.energy_limit]).any(axis=0)
         still = Figure.of(np.where(is_linked & is_part, 0.0, np.inf)[:, None])
-        may_rise = (ramp_up_room, _next_period(ramp_down_room), energy_room, still)
-        may_fall = (
-            ramp_down_room,
-            _next_period(ramp_up_room),
-            self.power - self.held.down - suppliers.p_min,
-            still,
-        )
+        return (up, _next_period(down), energy_room, still), (down, _next_period(up), still)
+
+    def check_best_answer(self, price: Figure, reserve_price: Figure, is_part: bool) -> None:
+        """Tries each move within one period that is open."""
+        suppliers, reserve, (may_rise, may_fall) = self.suppliers, self.reserve, self.rooms_in_time(is_part)
+        may_fall += (self.power - self.held.down - suppliers.p_min,)
         headroom = suppliers.p_max - self.power - reserve - self.held.up
         # Without a requirement no reserve can be sold, whatever its price.
         reserve_room = np.where(self.case.reserve > 0, suppliers.reserve_max, 0.0) - reserve
@@ -98,10 +101,10 @@ class SupplierSchedule:
             if (step := step_within(*rooms)).any():
                 gain = reserve_margin * (reserve_sign * step) + price * (power_sign * step)
                 if power_sign:
-                    gain -= self._hourly_cost(self.power + power_sign * step) - self.hourly_cost
+                    gain -= self.hourly_cost_at(self.power + power_sign * step) - self.hourly_cost
                 forbid_gain(self.audit, gain, move, step, price if power_sign else reserve_price)
 
-    def _hourly_cost(self, power: Figure) -> Figure:
+    def hourly_cost_at(self, power: Figure) -> Figure:
         suppliers = self.suppliers
         polynomial = polynomial_cost(power, suppliers.linear_cost, suppliers.quadratic_cost[:, None])
         return polynomial + suppliers.no_load_cost[:, None] + curve_cost(power, suppliers.cost_curve)

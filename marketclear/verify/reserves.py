@@ -1,6 +1,6 @@
 """Reserve products in either market: the tables `reserves` and `awards`, against the case and each other."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -37,7 +37,7 @@ class Products:
         self.holder, self.product = np.nonzero(offer >= 0)
         self._holders, self.is_up = len(names), case.reserves.is_up[self.product]
         self.offer_price, self.most = offers.price[offer[offer >= 0]], offers.max[offer[offer >= 0]]
-        self.sheet = self._open(result, schedule, names)
+        self.schedule, self.sheet = schedule, self._open(result, schedule, names)
         self.award = self.sheet.figure("award")
         self.sheet.at_least("award", self.award, 0.0, "its floor")
         self.sheet.at_most("award", self.award, self.most, "its offer's max")
@@ -84,13 +84,18 @@ class Products:
         self, audit: Audit, rows: slice, ramps: tuple[Floats, Floats], on: Flags | bool
     ) -> None:
         """`ramps` are MW/h up and down, as columns."""
+        for product, held, reach in self.reaches(rows, ramps):
+            name = self.reserves.name[product].replace("{", "{{").replace("}", "}}")
+            audit.at_most(f"what it holds toward {name}", held, reach, "its ramp over response_minutes", on)
+
+    def reaches(self, rows: slice, ramps: tuple[Floats, Floats]) -> Iterator[tuple[int, Figure, Floats]]:
+        """Each product that has a response time, what is held toward it, and the most that may be."""
         reserves = self.reserves
         for product in np.flatnonzero(np.isfinite(reserves.response_minutes)).tolist():
             ramp = ramps[0] if reserves.is_up[product] else ramps[1]
-            reach = np.where(np.isinf(ramp), np.inf, ramp * reserves.response_minutes[product] / 60)
+            reach = np.nan_to_num(ramp, posinf=0.0) * reserves.response_minutes[product] / 60
             held = self.total(reserves.meets[product, self.product])[rows]
-            name = reserves.name[product].replace("{", "{{").replace("}", "}}")
-            audit.at_most(f"what it holds toward {name}", held, reach, "its ramp over response_minutes", on)
+            yield product, held, np.where(np.isinf(ramp), np.inf, reach)
 
     def _open(self, result: Result, schedule: Sheet, names: Sequence[str]) -> Sheet:
         table = table_of(result, "awards")

@@ -38,6 +38,9 @@ class Backing(NamedTuple):
     filled: Figure
 
 
+NO_BACKING = Backing(*4 * [Figure.of(0.0)])
+
+
 def check_stores(case: NetworkCase, result: Result, schedule: Sheet, rows: slice, has_modes: bool) -> Stored:
     stores, hours = case.stores, case.period_hours
     if not stores.name:
@@ -104,7 +107,7 @@ def may_rest(case: NetworkCase) -> Flags:
     return np.asarray(((stores.least_level <= level) & (level <= stores.energy_max)).all(axis=1))
 
 
-def check_best_use(case: NetworkCase, audit: Audit, stored: Stored, price: Figure) -> None:
+def check_best_use(case: NetworkCase, audit: Audit, stored: Stored, backing: Backing, price: Figure) -> None:
     """In a convex market, some worth of a MWh in store must make every move that is open unprofitable.
 
     Each open move bounds that worth. A bound holds in the next period too, unless a limit on the level
@@ -115,21 +118,24 @@ def check_best_use(case: NetworkCase, audit: Audit, stored: Stored, price: Figur
         return
     dust = _OPEN + 1e-7 * np.max([np.abs(each.value).max(axis=1) for each in stored[:4]], axis=0)[:, None]
 
-    def is_open(room: Figure) -> Flags:
-        return room.value - room.error > dust
+    def is_open(*rooms: Figure) -> Flags:
+        return np.logical_and.reduce([room.value - room.error > dust for room in rooms])
 
+    gives = stores.discharge_max - stored.power - backing.up
+    takes = stores.charge_max + stored.power - backing.down
     bought = (price + stores.charge_cost) * (1 / stores.charge_efficiency[:, None])
     sold = (price - stores.discharge_cost) * stores.discharge_efficiency[:, None]
     low, high = np.full(price.value.shape, -np.inf), np.full(price.value.shape, np.inf)
     for worth, to_less, to_more in (
-        (bought, stored.charge, stores.charge_max - stored.charge),
-        (sold, stores.discharge_max - stored.discharge, stored.discharge),
-        (price * 0.0, stores.inflow * case.period_hours - stored.spilt, stored.spilt),
+        (bought, (stored.charge, gives), (stores.charge_max - stored.charge, takes)),
+        (sold, (stores.discharge_max - stored.discharge, gives), (stored.discharge, takes)),
+        (price * 0.0, (stores.inflow * case.period_hours - stored.spilt,), (stored.spilt,)),
     ):
         slack = worth.error + _INDIFFERENT * (1 + np.abs(worth.value))
-        low = np.where(is_open(to_less), np.maximum(low, worth.value - slack), low)
-        high = np.where(is_open(to_more), np.minimum(high, worth.value + slack), high)
-    may_fall, may_rise = is_open(stored.level - stores.least_level), is_open(stores.energy_max - stored.level)
+        low = np.where(is_open(*to_less), np.maximum(low, worth.value - slack), low)
+        high = np.where(is_open(*to_more), np.minimum(high, worth.value + slack), high)
+    may_fall = is_open(stored.level - stores.least_level, stored.level - backing.drawn - stores.energy_min)
+    may_rise = is_open(stores.energy_max - stored.level - backing.filled)
     # What is left at the end is worth nothing, but in a cycle it goes round again.
     low[:, -1] = np.where(may_rise[:, -1] & ~stores.cyclic, np.maximum(low[:, -1], -_INDIFFERENT), low[:, -1])
     high[:, -1] = np.where(

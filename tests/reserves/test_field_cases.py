@@ -2,11 +2,12 @@
 
 import pytest
 
+from marketclear.api.network import clear_network
 from marketclear.api.uc import clear_uc
 from marketclear.readers.load import load_case
 from tests.uc.network_cases import by_period
 
-CLEAR = {"uc": clear_uc}
+CLEAR = {"uc": clear_uc, "network": clear_network}
 both_markets = pytest.mark.parametrize("kind", CLEAR)
 
 

@@ -5,7 +5,9 @@ from math import inf
 import numpy as np
 import pytest
 
+from marketclear.api.network import clear_network
 from marketclear.api.uc import clear_uc
+from marketclear.readers.load import load_case
 from tests.reserves.inventing import random_market
 from tests.reserves.reference import ProductReference
 from tests.uc.network_cases import by_name, by_period, uc_case
@@ -38,3 +40,22 @@ def test_cost_dual_value_prices_and_lost_opportunity_match_enumeration(seed):
     profits = result.details["profits"]
     stated = profits["revenue"] - profits["cost"] + profits["lost_opportunity"]
     assert stated == pytest.approx(np.array([best[name] for name in profits["unit"]]), **CLOSE)
+
+
+@pytest.mark.parametrize("seed", range(100, 116))
+def test_network_cost_and_prices_match_the_linear_programme(seed):
+    keys = random_market(seed, units=0)
+    keys["links"] = [each | {"loss_fraction": 0} for each in keys.get("links", [])]  # else it is not convex
+    keys["stores"] = [each | {"simultaneous": True} for each in keys["stores"]]
+    options = ({}, {}, {"solver": "highs"}, {"newton": "periods"}, {"newton": "full"})[seed // 2 % 5]
+    reference = ProductReference(uc_case(**keys))
+    result = cleared_or_none(clear_network, load_case(keys | {"kind": "network"}), **options)
+    assert (inf if result is None else result.summary["cost"]) == pytest.approx(reference.hull(), **CLOSE)
+    if result is None:
+        return
+    assert not [warning for warning in result.warnings if "optimal, but" in warning or "converge" in warning]
+    assert_optimal_shadow_prices(result, reference)
+    energy, reserve = (by_period(result, "prices", column) for column in ("energy_price", "reserve_price"))
+    best = reference.best_profits_with(energy, reserve[0], by_period(result, "reserves", "price"))
+    profits = result.details["profits"]
+    assert profits["profit"] == pytest.approx(np.array([best[name] for name in profits["unit"]]), **CLOSE)

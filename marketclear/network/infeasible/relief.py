@@ -13,6 +13,7 @@ from marketclear.ipm.program import Status
 from marketclear.model.arrays import Flags, Floats
 from marketclear.model.errors import NEGLIGIBLE, Imbalance
 from marketclear.model.network import NetworkCase
+from marketclear.model.parties import Parties
 from marketclear.model.progress import ProgressCallback
 from marketclear.network.forms import Optimum
 from marketclear.network.infeasible.wording import island_name, listing
@@ -21,6 +22,7 @@ from marketclear.network.offers import Offers, at_buses, collect_offers, fixed_i
 from marketclear.network.options import Method
 from marketclear.network.search import find_optimum
 from marketclear.network.units import Units, in_units, market_size
+from marketclear.participants.products.causes import Shortages
 from marketclear.participants.stores.reach import LIMITS_ON_LESS, LIMITS_ON_MORE
 from marketclear.participants.suppliers.reach import power_range
 
@@ -62,15 +64,17 @@ def _relief_market(case: NetworkCase, grid: Grid) -> tuple[Market, int]:
     case = in_units(
         case, Units(), enough
     )  # at no cost, vast offers would trade with each other in vast amounts
-    groups = [group._replace(price=np.zeros_like(group.price)) for group in collect_offers(case, grid)]
+    # Dearer early on, so that relief falls in the period that cannot be reached, not in those before it.
+    worth = np.linspace(1.1, 1.0, case.periods)
+    case = replace(case, reserves=case.reserves.relieved(0.0, _RESERVE_WORTH * worth))
+    priced = collect_offers(case, grid)
+    groups = [group._replace(price=group.price * (group is priced.shortfall)) for group in priced]
     suppliers, fixed = groups[0], fixed_injections(case)
     most_short = np.maximum(-fixed, 0.0) + suppliers.injection.T @ np.maximum(-suppliers.lower, 0.0)
     most_excess = np.maximum(fixed, 0.0) + suppliers.injection.T @ np.maximum(suppliers.upper, 0.0)
     at_stores = at_buses(case, case.stores.bus).T
     most_short += at_stores @ case.stores.charge_max
     most_excess += at_stores @ case.stores.discharge_max
-    # Dearer early on, so that relief falls in the period that cannot be reached, not in those before it.
-    worth = np.linspace(1.1, 1.0, case.periods)
 
     def relief(most: Floats, sign: float) -> Offers:
         buses, most = np.flatnonzero(most.any(axis=1)), np.minimum(most, enough)
@@ -114,6 +118,7 @@ class _Relief:
         relief = self._market.injection[first_relief:].T @ self._taken[first_relief:]
         reserve_short = case.reserve - self._reserve.sum(axis=0)
         negligible = NEGLIGIBLE if self._optimum.is_accurate else _ROUGHLY_NEGLIGIBLE
+        lacking = list(self._product_imbalances(negligible)) if case.reserves.name else []
         for period in range(case.periods):
             for sign in (1.0, -1.0):
                 relieved = sign * relief[:, period] > negligible
@@ -124,6 +129,16 @@ class _Relief:
                 yield Imbalance(
                     period + 1, float(reserve_short[period]), self._reserve_cause(period), "reserve"
                 )
+            yield from (each for each in lacking if each.period == period + 1)
+
+    def _product_imbalances(self, least: float) -> Iterator[Imbalance]:
+        parties, stored = Parties(self._case), self._market.store_offers
+        awards, power = parties.no_awards(), np.zeros((len(parties.names), self._case.periods))
+        awards = replace(awards, megawatts=self._taken[stored.stop :][: len(awards.party)])
+        charging, discharge = np.split(self._taken[stored.start : stored.stop], 4)[:2]
+        power[parties.rows["supplier"]], power[parties.rows["store"]] = self._power, charging + discharge
+        shortages = Shortages(parties, (), awards, np.ones(power.shape, dtype=bool), power)
+        return shortages.imbalances(np.isinf(awards.reserves.shortfall_price), least)
 
     def _energy_imbalance(self, period: int, buses: Flags, megawatts: float) -> Imbalance:
         case, grid, suppliers = self._case, self._grid, self._case.suppliers

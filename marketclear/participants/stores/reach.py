@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from marketclear.model.arrays import Floats
-from marketclear.model.awards import Awards
 from marketclear.model.errors import Imbalance, SolverError
 from marketclear.model.network import NetworkCase
 from marketclear.model.watch import Watch
@@ -66,21 +65,11 @@ def _lowest_cycle(kept: float, rise: Floats, least: Floats, lowest_end: float) -
     return start, end
 
 
-def backed_levels(case: NetworkCase, awards: Awards | None, first: int) -> tuple[Floats, Floats]:
-    """MWh that awards need above each store's floor, and below its ceiling. Party `first` is store 0."""
-    stores, needed = case.stores, np.zeros((2, *case.stores.inflow.shape))
-    if awards is not None:
-        rows = np.flatnonzero((awards.party >= first) & (awards.party < first + len(stores.name)))
-        store, product = awards.party[rows] - first, awards.product[rows]
-        is_up, hours = (
-            awards.reserves.is_up[product],
-            awards.reserves.sustained_for(case.period_hours)[product],
-        )
-        energy = hours * np.where(
-            is_up, 1.0 / stores.discharge_efficiency[store], stores.charge_efficiency[store]
-        )
-        np.add.at(needed, (1 - is_up, store), energy[:, None] * awards.megawatts[rows])
-    return needed[0], needed[1]
+def backed_levels(case: NetworkCase, held: Floats) -> tuple[Floats, Floats]:
+    """MWh that awards by [store, product, period] need above each floor, and below each ceiling."""
+    stores, hours, is_up = case.stores, case.reserves.sustained_for(case.period_hours), case.reserves.is_up
+    drawn, filled = (hours * own @ held for own in (is_up, ~is_up))
+    return drawn / stores.discharge_efficiency[:, None], filled * stores.charge_efficiency[:, None]
 
 
 def levels_of(

@@ -219,8 +219,9 @@ class NetworkAssembly(Assembly):
     def _storage(self, solved: Schedule, awards: Awards | None) -> StoreSchedule:
         megawatt, order = self.market.setting.megawatt, self.order.stores
         charge, discharge = flows_of(solved.quantity[self._members(self._party("store"))] / megawatt)
-        above, below = backed_levels(self.parties.network, awards, self.parties.rows["store"].start)
-        levels = levels_of(self.network, charge, discharge, (above[order], below[order]), megawatt)
+        held = (awards or self.parties.no_awards()).held_by(self.parties.rows["store"])
+        backed = backed_levels(self.network, held[order][:, self.order.reserves])
+        levels = levels_of(self.network, charge, discharge, backed, megawatt)
         return StoreSchedule(charge, discharge, levels)
 
     def _members(self, parties: Integers) -> Integers:
