@@ -24,6 +24,7 @@ from marketclear import CaseError, clear_uc, load_case
 from marketclear.readers.rts_gmlc.recognition import find_source
 
 DAYS = ("2020-01-15", "2020-04-15", "2020-07-10", "2020-10-15")
+ON_ANGLES = "btheta_power_flow"
 ROUNDING = 1e-6  # of a cost
 PROVEN, BY_DEFAULT = 1e-4, 3e-3  # the share by which our cost may pass Egret's best
 
@@ -35,7 +36,10 @@ def solve_by_egret(data, limits: Limits, network: str = "ptdf_power_flow") -> Pe
         logging.getLogger(name).setLevel(logging.ERROR)
     if data.data["elements"].get("contingency"):
         return _solve_lazily(data, limits)
-    model = create_tight_unit_commitment_model(data, network, ptdf_options={"lazy": False})
+    try:
+        model = create_tight_unit_commitment_model(data, network, ptdf_options={"lazy": False})
+    except RuntimeError:  # its shift factors need a connected grid
+        model = create_tight_unit_commitment_model(data, ON_ANGLES)
     highs = highspy.Highs()
     highs.silent()
     with tempfile.TemporaryDirectory() as folder:
@@ -47,11 +51,22 @@ def solve_by_egret(data, limits: Limits, network: str = "ptdf_power_flow") -> Pe
 def _solve_lazily(data, limits: Limits) -> PeerRun:
     """Egret takes outages only in its own loop, which adds the limits that a solution breaks."""
     from egret.models.unit_commitment import solve_unit_commitment
+    from pyomo.environ import SolverFactory
+
+    @SolverFactory.register("cold_highs")
+    class ColdHighs(SolverFactory.get_class("highs")):
+        """Egret asks for a warm start and a reset, which Pyomo's HiGHS lacks."""
+
+        def solve(self, model, warmstart=False, **options):
+            return super().solve(model, **options)
+
+        def reset(self):
+            pass
 
     options = {"threads": 1, "mip_rel_gap": limits.gap, "time_limit": float(limits.seconds)}
     (solved, results), seconds = timed(
         lambda: solve_unit_commitment(
-            data, "highs", mipgap=None, solver_tee=False, solver_options=options, return_results=True
+            data, "cold_highs", mipgap=None, solver_tee=False, solver_options=options, return_results=True
         )
     )
     cost, bound = solved.data["system"]["total_cost"], results.problem.lower_bound
@@ -69,7 +84,7 @@ def solve_day(folder: Path, day: str, seconds: float) -> PeerRun:
 
     begin = datetime.fromisoformat(day)
     data = create_ModelData(str(find_source(folder).tables), begin, begin + timedelta(days=1))
-    return solve_by_egret(data, Limits(seconds, gap=5e-4), "btheta_power_flow")
+    return solve_by_egret(data, Limits(seconds, gap=5e-4), ON_ANGLES)
 
 
 class Comparison:

@@ -43,11 +43,18 @@ def invented_system(seed: int) -> dict:
             "area": {"north": _requirements(dice, 0.4, 2)},
             "zone": {"city": _requirements(dice, 0.2, 2)},
         }
+    for twist in (_scarcity, _glut, _moving_limits, _hours_between_periods, _outages, _island, _dearer_hours):
+        if dice.random() < 0.3:
+            twist(dice, system, elements)
     return {"system": system, "elements": elements}
 
 
+def _by_period(values: list) -> dict:
+    return {"data_type": "time_series", "values": values}
+
+
 def _series(dice: Random, low: float, high: float) -> dict:
-    return {"data_type": "time_series", "values": [round(dice.uniform(low, high), 2) for _ in range(PERIODS)]}
+    return _by_period([round(dice.uniform(low, high), 2) for _ in range(PERIODS)])
 
 
 def _requirements(dice: Random, chance: float, most: float) -> dict:
@@ -80,8 +87,12 @@ def _thermal(dice: Random, unit: int) -> dict:
         values["spinning_capacity"] = _series(dice, 0, 8)
         values["p_max"] = _series(dice, high - 5, high)
     if unit == 2:
-        values["fixed_commitment"] = {"data_type": "time_series", "values": [None, None, None, 1, None, None]}
+        values["fixed_commitment"] = _by_period([None, None, None, 1, None, None])
     return values | _costs(dice, low, high, [[down, 20], [down + 1.5, 45]])
+
+
+def _piecewise(points: list) -> dict:
+    return {"data_type": "cost_curve", "cost_curve_type": "piecewise", "values": points}
 
 
 def _costs(dice: Random, low: float, high: float, starts: list) -> dict:
@@ -91,7 +102,7 @@ def _costs(dice: Random, low: float, high: float, starts: list) -> dict:
     return dice.choice(
         (
             {
-                "p_cost": {"data_type": "cost_curve", "cost_curve_type": "piecewise", "values": points},
+                "p_cost": _piecewise(points),
                 "startup_cost": starts,
             },
             {"p_cost": {"data_type": "cost_curve", **polynomial}, "startup_cost": 70},
@@ -137,6 +148,7 @@ def _grid(dice: Random) -> dict:
     branches = {
         ends: {
             **{"from_bus": ends[0], "to_bus": ends[1], "branch_type": "line"},
+            **{"angle_diff_min": -90, "angle_diff_max": 90},
             **{"reactance": dice.uniform(5e-4, 2e-3), "rating_long_term": dice.randint(45, 90)},
         }
         for ends in ("ab", "bc", "ca")
@@ -146,7 +158,7 @@ def _grid(dice: Random) -> dict:
         **{"branch_type": "transformer", "transformer_tap_ratio": 1.05},
         "transformer_phase_shift": dice.choice((0, 1.5, -1)),
     }
-    outage = {"data_type": "time_series", "values": [False, False, True, False, False, False]}
+    outage = _by_period([False, False, True, False, False, False])
     limits = {"minimum_limit": -30, "maximum_limit": 40, "violation_penalty": 15}
     return {
         "branch": branches,
@@ -155,3 +167,43 @@ def _grid(dice: Random) -> dict:
         },
         "interface": {"out": {"lines": ["ab", "ca"], "line_orientation": [1, -1], **limits}},
     }
+
+
+def _scarcity(dice: Random, system: dict, elements: dict) -> None:
+    elements["load"]["peak"] = {"bus": dice.choice(BUSES), "p_load": _series(dice, 100, 350)}
+
+
+def _glut(dice: Random, system: dict, elements: dict) -> None:
+    elements["load"]["roofs"] = {"bus": dice.choice(BUSES), "p_load": _series(dice, -170, -20)}
+
+
+def _moving_limits(dice: Random, system: dict, elements: dict) -> None:
+    unit = elements["generator"]["g1"]
+    low = _series(dice, unit["p_min"], unit["p_min"] + 8)
+    unit["initial_p_output"] += 8
+    unit |= {"p_min": low, "p_min_agc": low, "startup_capacity": 500, "shutdown_capacity": 500}
+
+
+def _hours_between_periods(dice: Random, system: dict, elements: dict) -> None:
+    for name in (f"g{unit}" for unit in range(6)):
+        elements["generator"][name]["initial_status"] *= dice.uniform(0.4, 1)
+
+
+def _outages(dice: Random, system: dict, elements: dict) -> None:
+    elements["generator"]["g5"]["fixed_commitment"] = _by_period([None, None, 0, None, None, None])
+    elements["generator"]["g4"]["in_service"] = dice.random() < 0.5
+
+
+def _island(dice: Random, system: dict, elements: dict) -> None:
+    """Egret solves this only on angles."""
+    elements["bus"]["isle"] = {}
+    elements["load"]["isle"] = {"bus": "isle", "p_load": _series(dice, 2, 12)}
+    elements["dc_branch"]["cable"] = {"from_bus": "isle", "to_bus": "b", "rating_long_term": 10}
+
+
+def _dearer_hours(dice: Random, system: dict, elements: dict) -> None:
+    unit, slopes = elements["generator"]["g0"], _series(dice, 5, 50)["values"]
+    curves = [[[0, 50], [30, 50 + 30 * slope], [120, 50 + 150 * slope]] for slope in slopes]
+    for key in ("p_fuel", "startup_fuel"):
+        unit.pop(key, None)
+    unit["p_cost"] = _by_period([_piecewise(curve) for curve in curves])

@@ -81,7 +81,7 @@ def test_a_file_has_egrets_defaults_and_its_rounding(load):
 
 
 # Egret 0.6.2's tight model solved by HiGHS: `python -m benchmarks.egret_peer seeded 9`
-@pytest.mark.parametrize(("seed", "cost"), [(4, 19083.36), (8, 15473.87)])
+@pytest.mark.parametrize(("seed", "cost"), [(1, 21619.31), (3, 23006.86), (4, 19083.36), (8, 15473.87)])
 def test_an_invented_system_costs_what_it_does_in_egret(seed, cost):
     result = clear_uc(load_case(invented_system(seed)), prove=True, gap=1e-6, threads=1)
     assert result.summary["cost"] == pytest.approx(cost, rel=1e-5)
@@ -122,6 +122,14 @@ def test_a_stop_in_period_1_has_its_own_limit(load):
     )
 
 
+@pytest.mark.parametrize(("hours_off", "cost"), [(3.7, 80), (3.8, 120)])
+def test_the_time_off_before_the_horizon_is_rounded_to_periods(load, hours_off, cost):
+    """The second tier begins at 9 half hours, and the unit starts in period 2."""
+    edits = {"initial_status": -hours_off, "fixed_commitment": series(0, 1)}
+    (unit,) = load(changed((UNIT, edits)), "day.json").units
+    assert max(price for hours, price in unit.startup_tiers if hours <= hours_off + 0.5 + 1e-9) == cost
+
+
 def test_limits_after_an_outage_are_soft(load):
     twin = FILE["elements"]["branch"]["AB"] | {"rating_emergency": 50}
     outages = {"one": {"branch_contingency": "AB"}, "idle": {"branch_contingency": ["old"]}}
@@ -134,6 +142,7 @@ def test_limits_after_an_outage_are_soft(load):
 @pytest.mark.parametrize(
     ("path", "changes", "note"),
     [
+        (UNIT, {"startup_fuel": 7}, "startup_fuel is left out"),
         (UNIT, {"must_run": 1}, "'must_run': left out"),
         (UNIT, {"p_cost": curve({"1": 5, "2": 1}, cost_curve_type="polynomial")}, "two straight pieces"),
         (UNIT, {"p_cost": curve([[20, 100], [30, 200]])}, "drawn out"),

@@ -151,6 +151,26 @@ def zonal_reserves(zones="1 1 0; 0 1 1", required="30; 20", cost="1; 5; 2", more
     )
 
 
+@pytest.mark.parametrize(
+    "zones", [[[1, 1, 0], [0, 1, 1]], [[1, 1, 1], [0, 1, 1]], [[1, 0, 1], [1, 0, 1]], [[1, 0, 0], [0, 0, 1]]]
+)
+def test_reserve_zones_may_overlap(load, extended, zones):
+    """Against MATPOWER's own model: three outputs, three awards, and the flow."""
+    members = np.any(zones, axis=0)
+    costs, most = np.array([1, 5, 2]), np.array([35, 25, 22])
+    code = zonal_reserves(
+        "; ".join(" ".join(map(str, row)) for row in zones),
+        cost="; ".join(map(str, costs[members])),
+        more=f"mpc.reserves.qty = {most[members]}';",
+    )
+    rows = [[*row, *row, 0] for row in np.eye(3)] + [[0, 0, 0, *(-np.array(row)), 0] for row in zones]
+    balance = [[1, 0, 0, 0, 0, 0, -1], [0, 1, 1, 0, 0, 0, 1]]
+    bounds = [*[(0, None)] * 3, *((0, cap) for cap in most), (-40, 40)]
+    best = linprog([10, 50, 60, *costs, 0], rows, [110, 300, 300, -30, -20], balance, [60, 90], bounds)
+    result = clear_network(load(extended(code, "{reserves: true}")))
+    assert result.summary["cost"] == pytest.approx(best.fun, rel=1e-7)
+
+
 def test_an_offer_of_reserve_ends_at_the_ten_minute_ramp_and_with_its_generator(load, extended):
     more = "mpc.gen(2, 18) = 7; mpc.gen(3, 8) = 0;"
     offers = load(extended(zonal_reserves(more=more), "{reserves: true}")).reserve_offers

@@ -117,6 +117,8 @@ def test_initial_states_come_from_their_file(folder, write, rows, state):
         ("gen.csv", "wind,3", "steam,3", 3, "already used"),
         ("branch.csv", "0.1,70", "0.1,-70", 2, "Cont Rating"),
         ("timeseries_pointers.csv", "reg.csv", "gone.csv", 4, "cannot read"),
+        ("timeseries_pointers.csv", "AD,Area,1", "AD,Area,4", 2, "no Area of bus.csv"),
+        ("dc_branch.csv", "15\n", "15\nTotal,1,3,15\n", 3, "row of totals"),
         ("simulation_objects.csv", "43200", "1000", 2, "divide a day"),
     ],
 )

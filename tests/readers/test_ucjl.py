@@ -170,6 +170,7 @@ def test_a_reserve_that_may_fall_short_for_free_asks_nothing(load):
         (("Parameters",), "Time horizon (h)", 1.25, "whole steps"),
         (("Parameters",), "Time horizon (h)", 1e12, "whole steps"),
         (SPIN, "Type", "flexiramp", "flexiramp"),
+        (COAL, "Investment cost ($)", [0, 900], "what to build"),
         (COAL, "Commitment status", [True, 3], "list of 2 states"),
         (COAL, POWERS, [10, 30, [50, 45, 40]], "horizon has 2 steps"),
         (COAL, COSTS, [100, 300], "has 2 values"),

@@ -92,11 +92,14 @@ def _fitted(generator: Element, key: str, points: list[Point], ends: list[float]
     return [at(low), *inner, at(high)] if low < high else [at(low)]
 
 
-def read_tiers(generator: Element, down_hours: float) -> Curve:
-    """Egret counts the time off in whole periods."""
+def read_tiers(generator: Element, down_hours: float, initial_hours: float) -> Curve:
+    """Egret counts the time off in whole periods, that before the horizon too."""
     key, price, hours = "startup_cost", 1.0, generator.reading.step_hours
-    if generator.get("startup_fuel") is not None and generator.get(key) is None:
-        key, price = "startup_fuel", generator.constant("fuel_cost")
+    if generator.get("startup_fuel") is not None:
+        if generator.get(key) is None:
+            key, price = "startup_fuel", generator.constant("fuel_cost")
+        else:
+            generator.note("startup_fuel is left out for startup_cost, as in Egret")
     written, fixed = generator.get(key), generator.constant("non_fuel_startup_cost", 0.0)
     if isinstance(written, list):
         tiers = generator.pairs(key, written) or [(down_hours, 0.0)]
@@ -107,7 +110,10 @@ def read_tiers(generator: Element, down_hours: float) -> Curve:
         generator.fault(key, problem, "Begin at min_down_time")
     if any(later <= lag for (lag, _), (later, _) in pairwise(tiers)):
         generator.fault(key, "the hours off do not rise", "List the starts from hot to cold")
-    if not isfinite(down_hours):
+    if not isfinite(down_hours + initial_hours):
         return []
-    costs = {max(round(lag / hours), 1) * hours: fixed + price * amount for lag, amount in tiers}
+    # Where the first time off is rounded up, each tier begins that much earlier. No later one notices.
+    off = max(-initial_hours, 0.0)
+    earlier = max(round(off / hours) * hours - off, 0.0)
+    costs = {max(round(lag / hours), 1) * hours - earlier: fixed + price * amount for lag, amount in tiers}
     return [list(tier) for tier in costs.items()]

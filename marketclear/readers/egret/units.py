@@ -42,7 +42,7 @@ def read_unit(generator: Element) -> Unit:
         "name": generator.name,
         "bus": generator.needed("bus"),
         "tags": generator.tags(),
-        "startup_tiers": read_tiers(generator, unit["min_down_hours"]),
+        "startup_tiers": read_tiers(generator, unit["min_down_hours"], unit["initial_hours"]),
         "shutdown_cost": generator.constant("shutdown_cost", 0.0),
         "ramp_across_starts": False,
         "startup_limit": _limit(
@@ -83,7 +83,8 @@ def _capacity(generator: Element, key: str, ramp: float) -> Floats:
 def _limit(generator: Element, key: str, capacity: Floats) -> float:
     """What lies above the least output is scaled to the period. A case has one limit for all periods."""
     low, high = generator.array("p_min"), generator.array("p_max")
-    limits = np.minimum(low + (capacity - low) * generator.reading.step_hours, high)
+    with np.errstate(invalid="ignore"):  # an infinite p_min is reported later
+        limits = np.minimum(low + (capacity - low) * generator.reading.step_hours, high)
     largest = float(limits.max())
     if (np.minimum(largest, high) > limits + NOISE).any():
         what = "a limit on a start or stop that changes over time, as by default it does with p_min,"

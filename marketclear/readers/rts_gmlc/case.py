@@ -26,7 +26,7 @@ _SERVICE_OF = {
     "Flex_Down": "flexible_ramp_down",
 }
 _LIMITS = {"pmin_mw": "p_min", "pmax_mw": "p_max"}
-_RESOLUTION, _PRODUCTS = "period_resolution", "reserve_products"
+_SETTING, _RESOLUTION, _PRODUCTS = "Simulation_Parameters", "period_resolution", "reserve_products"
 
 Target = tuple[Element, str]  # and its attribute
 
@@ -37,7 +37,8 @@ def read_rts_gmlc(source: Source, findings: Findings) -> Draft:
     folder = Folder(source.tables, reading)
     model = folder.read_elements()
     table = folder.table("simulation_objects.csv", "DAY_AHEAD", "REAL_TIME")
-    settings = {plain_key(row.text(table.sheet.header[0], "")): row for row in table}
+    names = _SETTING if table.has(_SETTING) else table.sheet.header[0]
+    settings = {plain_key(row.text(names, "")): row for row in table}
     if _RESOLUTION not in settings:
         table.sheet.header_place().refuse("has no row Period_Resolution", "Add it, in seconds")
     minutes = _minutes(settings[_RESOLUTION], source.simulation)
@@ -121,6 +122,9 @@ def _targets(model: Model, pointers: Iterator[Row]) -> Iterator[tuple[Row, Targe
             yield row, (areas[name], "p_load")
         elif (category, parameter) == ("reserve", "requirement") and (target := _reserve_target(model, name)):
             yield row, target
+        elif parameter == "mw_load":
+            problem = f"a load series for {row.text('Category')} {name}, which is no Area of bus.csv"
+            row.place().refuse(problem, "Name an Area, or remove the row")
         else:
             model.system.reading.notes.add(
                 name, f"the series {row.text('Parameter')!r} is left out, as in Egret"

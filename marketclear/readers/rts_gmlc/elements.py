@@ -12,6 +12,7 @@ from marketclear.readers.findings import Place, describe
 from marketclear.readers.rts_gmlc import generators
 from marketclear.readers.rts_gmlc.recognition import find_file
 from marketclear.readers.rts_gmlc.tables import Row, Table
+from marketclear.readers.sheets.suspects import TOTAL
 
 _ENDS = {"from_bus": "From Bus", "to_bus": "To Bus"}
 _RATINGS = {"rating_long_term": "Cont Rating", "rating_emergency": "STE Rating"}
@@ -53,6 +54,8 @@ class Folder:
     ) -> Element:
         if (kind, name) in self._named:
             row.place().refuse(f"the name {describe(name)} is already used", "Give each row its own")
+        if TOTAL.fullmatch(name):
+            row.place().refuse(f"{describe(name)} looks like a row of totals", "Remove or rename it")
         self._named.add((kind, name))
         self.model.elements[kind].append(
             element := Element(name, values, row.place(), self.reading, titles=titles)

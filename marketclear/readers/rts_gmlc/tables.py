@@ -1,5 +1,6 @@
 """The CSV files of the folder, by the titles of their columns."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -17,6 +18,7 @@ from marketclear.readers.sheets.csv_file import read_csv
 from marketclear.readers.sheets.numbers import Numbers
 
 _NUMBER = Key("a value of RTS-GMLC", Holds.NUMBER, "")
+_NUMBER_WITH_POINT = re.compile(r"\d+([.,]0+|([.,]\d+)?[eE]\+\d\d)")
 _EMPTY = frozenset(("NA", "N/A", "NaN", "nan"))
 
 
@@ -100,7 +102,8 @@ class Row:
     def label(self, title: str, default: str | None = None) -> str:
         """Of a bus, an area or a zone: 11.0 is 11."""
         text = self.text(title, default)
-        return text[:-2] if text[-2:] in (".0", ",0") and text[:-2].isdecimal() else text
+        is_number = _NUMBER_WITH_POINT.fullmatch(text)
+        return f"{float(text.replace(',', '.')):.15g}" if is_number else text
 
     def optional(self, title: str) -> float | None:
         value = float(self.table.numbers(title)[self.index]) if self.table.has(title) else float("nan")

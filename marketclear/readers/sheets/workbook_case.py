@@ -1,6 +1,6 @@
 """A whole case in one workbook: a sheet `case` of keys and values, one for each list, and the series."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import dropwhile
 from pathlib import Path
 from typing import Any
@@ -71,6 +71,18 @@ def _first(book: Workbook, names: Iterable[str]) -> str | None:
     return next(filter(None, map(book.find, names)), None)
 
 
+def _keys_and_values(book: Workbook, name: str) -> Iterator[tuple[int, Any, Any]]:
+    """By line: the first two cells, unless a header puts `key` and `value` in other columns."""
+    columns: list[int] = []
+    for line, cells in book.rows(name):
+        titles = [squash(cell) if isinstance(cell, str) else "" for cell in cells]
+        if "key" in titles and "value" in titles:
+            columns = [titles.index("key"), titles.index("value")]
+        picked = [cells[column] if column < len(cells) else None for column in columns] or cells
+        title, value, *_ = (*dropwhile(lambda cell: cell is None, picked), None, None)
+        yield line, title, value
+
+
 def _read_settings(
     book: Workbook, name: str, tree: dict[str, Any], lines: dict[Any, int], findings: Findings
 ) -> None:
@@ -81,9 +93,8 @@ def _read_settings(
         "", "", texts | {key: Key(key, Holds.SERIES, "") for key in ("override", *_LISTS)} | _SETTINGS
     )
     is_key = key_counter(spec)
-    for line, cells in book.rows(name):
-        title, value, *_ = (*dropwhile(lambda cell: cell is None, cells), None)
-        title = as_text(title)
+    for line, written, value in _keys_and_values(book, name):
+        title = as_text(written)
         if value is None or (squash(as_text(value)) == "value" and not is_key([title], [])):
             continue
         if not is_key([title], []):

@@ -5,7 +5,15 @@ from math import isnan
 from typing import Any
 
 from marketclear.readers import limits
-from marketclear.readers.entries import Entry, Reading, Record, divided, renewables_and_suppliers, tabulated
+from marketclear.readers.entries import (
+    Entry,
+    Reading,
+    Record,
+    divided,
+    largest,
+    renewables_and_suppliers,
+    tabulated,
+)
 from marketclear.readers.findings import Findings, Place, describe
 from marketclear.readers.foreign import Notes
 from marketclear.readers.keys.draft import Draft, empty_draft
@@ -26,6 +34,7 @@ from marketclear.readers.ucjl.units import UNIT_KEYS, read_unit
 _KNOWN_VERSIONS = re.compile(r"0\.[0-4](\.\d+)?")
 _HORIZONS = {"Time horizon (min)": 1, "Time (h)": 60, "Time horizon (h)": 60}  # the first given counts
 _STEP, _SHED_PRICE, _LOAD = "Time step (min)", "Power balance penalty ($/MW)", "Load (MW)"
+_INVESTMENT = "Investment cost ($)"
 _UNSUPPORTED_SECTIONS = {
     "Virtual transactions": "the virtual transactions of this format",
     "Branches": "the branches of version 0.5",
@@ -48,6 +57,8 @@ def read_ucjl(tree: dict[str, Any], place: Place, findings: Findings) -> Draft:
     for section, what in _UNSUPPORTED_SECTIONS.items():
         if file.get(section):
             file.unsupported(section, what, "Remove the section")
+
+    _refuse_candidates(file)
 
     draft = empty_draft(UC, place)
 
@@ -101,6 +112,16 @@ def read_ucjl(tree: dict[str, Any], place: Place, findings: Findings) -> Draft:
     findings.raise_faults()  # the checks of a case would report each bad value again
     reading.notes.report(findings)
     return draft
+
+
+def _refuse_candidates(file: Entry) -> None:
+    """One that was left out in silence would count as built, at no cost."""
+    for section in map(file.section, ("Generators", "Storage units", "Transmission lines")):
+        for name, values in section.values.items():
+            if isinstance(values, dict) and values.get(_INVESTMENT) is not None:
+                entry = section.child(name, values)
+                if largest(entry.series(_INVESTMENT)) > 0:
+                    entry.unsupported(_INVESTMENT, "a choice of what to build", "Remove the key")
 
 
 def _check_version(parameters: Entry) -> bool:

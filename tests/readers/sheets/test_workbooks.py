@@ -59,6 +59,11 @@ def test_a_whole_case_may_be_typed_into_one_workbook(save):
     assert (facts(case), case.reserve.tolist()) == (FACTS, [8, 15])
 
 
+def test_a_header_says_where_the_keys_and_values_stand(save):
+    settings = [["Remark", "Value", "Key"], ["as agreed", "EUR", "currency"], ["open", None, "description"]]
+    assert load_case(save(Case=settings, Units=UNITS, Demand=LOAD)).currency == "EUR"
+
+
 def test_dates_and_times_in_columns_of_their_own(save):
     rows = [["Date", "Time", "Load"], [date(2026, 1, 5), time(0), 80], [date(2026, 1, 5), time(0, 30), 150]]
     assert facts(load_case(save(units=UNITS, demand=rows))) == FACTS
