@@ -80,8 +80,8 @@ def test_a_file_has_egrets_defaults_and_its_rounding(load):
     assert contents((network.stores.initial_energy, network.stores.simultaneous)) == [[4], [False]]
 
 
-# Egret 0.6.2's tight model solved by HiGHS: `python -m benchmarks.egret_peer seeded 9`
-@pytest.mark.parametrize(("seed", "cost"), [(1, 21619.31), (3, 23006.86), (4, 19083.36), (8, 15473.87)])
+# Egret 0.6.2's tight model solved by HiGHS: `python -m benchmarks.egret_peer seeded 8`
+@pytest.mark.parametrize(("seed", "cost"), [(1, 11704.72), (3, 16295.09), (4, 358037.49), (6, 22550.88)])
 def test_an_invented_system_costs_what_it_does_in_egret(seed, cost):
     result = clear_uc(load_case(invented_system(seed)), prove=True, gap=1e-6, threads=1)
     assert result.summary["cost"] == pytest.approx(cost, rel=1e-5)

@@ -90,7 +90,10 @@ class _Products:
                 element.fault(key, "is negative", "Give at least 0")
             if service in _NESTED:
                 if ((own > 0) & (better > 0)).any():
-                    element.note("a shortfall of nested reserves is charged for each that it leaves short")
+                    element.note(
+                        "a shortfall of nested reserves is charged for each that it leaves short, and in "
+                        "Egret only for the best. A result without shortfalls is the same"
+                    )
                 better = better + own
                 required = np.where(own > 0, better, 0.0)  # with no increment, it would repeat the row above
             values = {
