@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marketclear.model.arrays import Flags, Floats, Integers, ranges
+from marketclear.model.arrays import Flags, Floats, Integers, ranges, sums_by
 
 
 class SparseModel(NamedTuple):
@@ -32,6 +32,25 @@ class SparseModel(NamedTuple):
     @property
     def term_columns(self) -> Integers:
         return np.repeat(np.arange(len(self.cost)), np.diff(self.column_starts))
+
+    def activity(self, values: Floats) -> Floats:
+        return sums_by(self.term_rows, self.coefficients * values[self.term_columns], len(self.rows))
+
+    def cost_of(self, values: Floats) -> float:
+        return self.offset + float(values @ (self.cost + self.bend * values))
+
+    def with_terms(self, rows: Integers, columns: Integers, coefficients: Floats) -> "SparseModel":
+        """With these too. Terms that name the same place are summed."""
+        height = max(len(self.rows), 1)
+        places = np.append(self.term_columns, columns) * height + np.append(self.term_rows, rows)
+        order = np.argsort(places, kind="stable")  # quick, since terms come in long sorted stretches
+        firsts = np.flatnonzero(np.diff(places[order], prepend=-1))
+        columns, rows = np.divmod(places[order[firsts]], height)
+        return self._replace(
+            column_starts=np.searchsorted(columns, np.arange(len(self.cost) + 1)),
+            term_rows=rows,
+            coefficients=np.add.reduceat(np.append(self.coefficients, coefficients)[order], firsts),
+        )
 
     def expand(self, values: Floats) -> Floats:
         whole = self.fixed_values.copy()

@@ -1,7 +1,8 @@
 """Cholesky factors of the dense Schur complements, which grow singular near an optimum."""
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dpotrs
+from scipy.linalg.blas import dtrsv
+from scipy.linalg.lapack import dpotrf
 
 from marketclear.model.arrays import Floats
 from marketclear.model.errors import SolverError
@@ -14,12 +15,11 @@ class DenseCholesky:
     """Solves with a symmetric positive semidefinite matrix, of which the lower triangle is read."""
 
     def __init__(self, matrix: Floats) -> None:
-        diagonal = np.diagonal(matrix)
-        self._scale = 1.0 / np.sqrt(np.where(diagonal > 0.0, diagonal, 1.0))
-        scaled = matrix * self._scale * self._scale[:, None]
+        diagonal = np.where(np.diagonal(matrix) > 0.0, np.diagonal(matrix), 1.0)
         for regularisation in _REGULARISATIONS:
-            np.fill_diagonal(scaled, 1.0 + regularisation)
-            self._factor, failed = dpotrf(scaled, lower=True, clean=False)
+            copy = np.array(matrix, order="F")
+            np.fill_diagonal(copy, (1.0 + regularisation) * diagonal)
+            self._factor, failed = dpotrf(copy, lower=True, clean=False, overwrite_a=True)
             if not failed:
                 return
         raise SolverError("a Newton system is not positive definite")
@@ -27,5 +27,4 @@ class DenseCholesky:
     def solve(self, right_side: Floats) -> Floats:
         if not len(right_side):
             return right_side
-        solution, _ = dpotrs(self._factor, right_side * self._scale, lower=True)
-        return solution * self._scale
+        return dtrsv(self._factor, dtrsv(self._factor, right_side, lower=True), lower=True, trans=True)

@@ -96,11 +96,6 @@ class Builder:
             binds[priced_rows] = True
         rows, columns, values = (part[binds[rows]] for part in (rows, columns, values))
 
-        # Terms that name the same place twice are summed.
-        height = max(int(binds.sum()), 1)
-        places, which = np.unique(
-            (np.cumsum(free) - 1)[columns] * height + (np.cumsum(binds) - 1)[rows], return_inverse=True
-        )
         return SparseModel(
             cost[free],
             bend[free],
@@ -110,13 +105,13 @@ class Builder:
             integer[free] > 0.0,
             row_lower[binds],
             row_upper[binds],
-            np.searchsorted(places // height, np.arange(free.sum() + 1)),
-            places % height,
-            sums_by(which, values, len(places)),
+            np.zeros(free.sum() + 1, dtype=np.int64),
+            _NONE,
+            np.zeros(0),
             np.flatnonzero(free),
             np.flatnonzero(binds),
             fixed_values,
-        )
+        ).with_terms((np.cumsum(binds) - 1)[rows], (np.cumsum(free) - 1)[columns], values)
 
 
 def _append(store: list[Floats], where: Flags, *attributes: ArrayLike) -> Integers:

@@ -10,7 +10,6 @@ from marketclear.highs.linear import LinearSolver, Optimum
 from marketclear.highs.sparse_model import SparseModel
 from marketclear.model.arrays import Floats, Integers, sums_by
 from marketclear.model.watch import Watch
-from marketclear.programme.continuous import row_activity
 
 _AT_BOUND = 1e-9  # of a value, or of 1 if that is more
 _PRICED = 1e-7  # of a typical price; a bound with a higher dual binds, however far an interior point stays
@@ -35,7 +34,7 @@ def least_prices(
         clean = np.clip(dual, np.where(high, -np.inf, 0.0), np.where(low, np.inf, 0.0))
         return [np.where(low, 0.0, -np.inf), np.where(high, 0.0, np.inf), clean]
 
-    activity = row_activity(model, values)
+    activity = model.activity(values)
     row_lower, row_upper, row_prices = directions(
         activity, model.row_lower, model.row_upper, optimum.row_prices, np.abs(activity)
     )

@@ -8,10 +8,11 @@ import numpy as np
 
 from marketclear.highs.linear import Optimum
 from marketclear.highs.sparse_model import SparseModel
-from marketclear.model.arrays import Flags, Floats, Integers, sums_by
+from marketclear.model.arrays import Flags, Floats, Integers, rows_of, sums_by
 from marketclear.participants.kind import Block, Scope, Terms
 from marketclear.participants.offers import Cells
 from marketclear.programme.builder import Builder, everywhere
+from marketclear.programme.joined import Deliveries, Joined
 from marketclear.uc.market import Market
 from marketclear.uc.rows import Rows
 
@@ -33,9 +34,17 @@ class Master(NamedTuple):
     """A solved programme, kept for the schedules of its mix and for the ranges of its prices."""
 
     programme: "Programme"
-    model: SparseModel
-    priced: Integers  # where the market's rows stand in the model
+    joined: Joined
     optimum: Optimum
+
+    @property
+    def model(self) -> SparseModel:
+        return self.joined.model
+
+    @property
+    def priced(self) -> Integers:
+        """Where the market's rows stand in the model."""
+        return self.joined.rows
 
 
 class _Placed(NamedTuple):
@@ -92,9 +101,7 @@ class Programme:
         delivered = fixed.reshape(-1, market.periods) + offers.delivered(taken, market.node_count)
         missing = rows.requirement - rows.use(delivered)
         self._priced = model.add_rows(everywhere(missing), missing, np.where(rows.one_sided, np.inf, missing))
-        node, period, column, amount = (part[~is_fixed] for part in (node, period, column, amount))
-        delivery, row, weight = rows.terms(node, period)
-        model.add_terms(self._priced[row], column[delivery], weight * amount[delivery])
+        self._moving = rows_of(Deliveries(node, period, column, amount), ~is_fixed & (amount != 0.0))
 
     def allow_imbalance(self, lower: Floats, upper: Floats) -> None:
         """Each row may buy what it lacks at the `upper` price, and sell what is over at the `lower`."""
@@ -106,9 +113,20 @@ class Programme:
 
     def reduce(self) -> tuple[SparseModel, Integers]:
         """The model, and where the market's rows stand in it."""
-        model = self.model.reduce(self._priced)
+        joined = self.joined()
+        return joined.model, joined.rows
+
+    def joined(self) -> Joined:
+        model, rows = self.model.reduce(self._priced), self._rows
         offset = model.offset + float((self._taken * self._market.offers.price).sum())
-        return model._replace(offset=offset), np.searchsorted(model.rows, self._priced)
+        return Joined(
+            model._replace(offset=offset),
+            self._moving._replace(column=np.searchsorted(model.columns, self._moving.column)),
+            np.searchsorted(model.rows, self._priced),
+            rows.family,
+            rows.period,
+            rows.weights,
+        )
 
     def values_for(self, on: Flags) -> Floats:
         """Those of the columns that say a commitment, and NaN for the others."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from marketclear.linalg.jit import kernel
 from marketclear.linalg.scalar_blocks import BlockRows
-from marketclear.model.arrays import Flags, Floats, Integers, ranges
+from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.participants.kind import PriceRange
 
 
@@ -109,15 +109,6 @@ class Rows:
         matrix = BlockRows(len(self), starts, column_starts, columns, values)
         _weigh(self.weights, self.family, self.period, nodes, quantity, matrix)
         return matrix
-
-    def terms(self, node: Integers, period: Integers) -> tuple[Integers, Integers, Floats]:
-        """For deliveries at these places: the delivery, row and weight of each term that is not zero."""
-        order = np.argsort(self.period, kind="stable")
-        firsts = np.searchsorted(self.period[order], np.arange(self.periods + 1))
-        counts = np.diff(firsts)[period]
-        delivery, row = np.repeat(np.arange(len(node)), counts), order[ranges(firsts[period], counts)]
-        weight = self.weights[self.family[row], node[delivery]]
-        return delivery[weight != 0.0], row[weight != 0.0], weight[weight != 0.0]
 
     @cached_property
     def _sizes(self) -> Floats:

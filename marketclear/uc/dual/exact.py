@@ -7,7 +7,7 @@ import numpy as np
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.progress import Progress
 from marketclear.model.watch import Watch
-from marketclear.uc.dual.finish import PROVEN, Finish
+from marketclear.uc.dual.finish import FEW_ROWS, PROVEN, Finish
 from marketclear.uc.dual.function import Evaluation, require_bounded
 from marketclear.uc.dual.ipcp import CuttingPlanes
 from marketclear.uc.dual.solution import DualSolution, Round
@@ -15,16 +15,16 @@ from marketclear.uc.market import Market
 
 _EXACT_FROM = 1e-6  # whoever asks for a gap this small gets the last digits too
 
-_HANDOVER = 2e-5  # the gap at which the finish takes over
-# Rounds in which the cutting planes must halve their gap. Far from the optimum the finish's master grows
-# with the bidders times the periods, so beyond so many of those the planes get more.
-_PATIENCE, _MANY_PLACES = 12, 40_000
+_HANDOVER = 2e-5  # the gap at which the finish takes over at the latest
+_PATIENCE, _LEAST_PATIENCE = 12, 3  # rounds in which the cutting planes must halve their gap
+# Far from the optimum the finish's master grows with the bidders times the periods, so beyond so many of
+# those the planes get more rounds. Near it they get only so much work: cuts times the square of the rows.
+_MANY_PLACES, _NEAR, _MOST_WORK = 40_000, 1e-3, 3e9
 _MOST_SEEDS = 8  # of a bidder's cuts, the heaviest, whose runs the finish starts with
 _QUICK_ROUNDS, _QUICK_ROWS = 60, 200
 _FIRST_WIDTHS = 0.01, 0.3  # of the finish's box, as shares of a typical price; a narrow one is a small master
 _FIRST_SCREENING = 1e-2  # the gap from which the mix says which rows are broken
-# The cutting planes' Newton system is dense in the rows. It pays while they are few, or the bidders many.
-_FEW_ROWS, _ROWS_PER_BIDDER = 400, 2
+_ROWS_PER_BIDDER = 2
 
 
 class Dual:
@@ -38,11 +38,10 @@ class Dual:
         self._upper_bound = inf
         self.planes_are_quick = False  # they have converged, in few and cheap rounds
         self._planes_gap = inf
-        self._cuts_on = len(market.bidders.size) > 0 and len(market.rows) <= max(
-            _FEW_ROWS, _ROWS_PER_BIDDER * len(market.bidders.size)
-        )
-        self._patience = round(_PATIENCE * max(market.bidders.required.size / _MANY_PLACES, 1.0))
-        self._screen_below, self._gap_to_halve, self._rounds_left = _FIRST_SCREENING, inf, self._patience
+        # The planes' Newton system is dense in the rows. It pays while they are few, or the bidders many.
+        bidders = len(market.bidders.size)
+        self._cuts_on = bidders > 0 and len(market.rows) <= max(FEW_ROWS, _ROWS_PER_BIDDER * bidders)
+        self._screen_below, self._gap_to_halve, self._slow_rounds = _FIRST_SCREENING, inf, 0
 
     @property
     def point(self) -> Evaluation:
@@ -96,15 +95,20 @@ class Dual:
             self._upper_bound = min(self._upper_bound, planes.upper_bound())
         elif gap <= self._screen_below and not planes.add_broken_rows():
             self._screen_below = 0.2 * gap
-        elif gap <= self._screen_below and len(rows) > _FEW_ROWS:
-            planes.drop_idle_rows()
-        self._rounds_left -= 1
-        climbs = planes.best.value - value > 0.2 * planes.box_gap
+        self._slow_rounds += 1
+        climbs = planes.best.value - value > 0.2 * planes.box_gap and gap > _NEAR
         if climbs or gap < 0.5 * self._gap_to_halve or planes.best.rows is not rows:
-            self._gap_to_halve, self._rounds_left = gap if planes.best.rows is rows else inf, self._patience
+            self._gap_to_halve, self._slow_rounds = gap if planes.best.rows is rows else inf, 0
         is_there = market.relative(self._upper_bound - planes.best.value, planes.best.value) <= aim
-        self._cuts_on = self._rounds_left > 0 and not is_there
+        has_few_limits = len(planes.best.rows) - len(market.rows) <= FEW_ROWS
+        self._cuts_on = self._slow_rounds < self._patience() and has_few_limits and not is_there
         self.planes_are_quick = is_there and len(self._rounds) < _QUICK_ROUNDS and len(rows) <= _QUICK_ROWS
+
+    def _patience(self) -> float:
+        if self._planes_gap > _NEAR:
+            return _PATIENCE * max(self.market.bidders.required.size / _MANY_PLACES, 1.0)
+        work = len(self.planes.weights) * len(self.planes.best.rows) ** 2
+        return min(max(_MOST_WORK / work, _LEAST_PATIENCE), _PATIENCE)
 
     def _start_finish(self) -> Finish:
         planes, market = self.planes, self.market

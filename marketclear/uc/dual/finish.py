@@ -6,43 +6,33 @@ a box. A round solves that master, asks the bidders at its prices, and widens th
 ends when no bidder can do better than the master has it do, so the rounds do not grow with the horizon.
 """
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Hashable
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
 
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.watch import Watch
-from marketclear.participants.kind import FREE, Bidders, Hull
-from marketclear.programme.continuous import solve_by_merit_order, solve_continuous
-from marketclear.programme.least_prices import least_prices
+from marketclear.participants.kind import FREE, Bidders
 from marketclear.uc.dual.box import bounds_around, widths_for
 from marketclear.uc.dual.function import Evaluation, evaluation, require_bounded
+from marketclear.uc.dual.hull_master import HullMaster, Hulls, Solved
 from marketclear.uc.market import Market
-from marketclear.uc.programme import Master, Mix, Programme
+from marketclear.uc.programme import Master, Mix
 from marketclear.uc.rows import Rows, revenues
 
 IMBALANCE = 1e-7  # MW that count as none
 PROVEN = 1e-8  # the gap within which a finish that is done has not merely stalled
+FEW_ROWS = 400  # a Newton system that is dense in so many costs little
+_IDLE = 0.01  # of its width: the most that a row with room is priced at when it is dropped
 _GAIN = 1e-12  # of a bidder's turnover; a smaller one is rounding
 _CLOSED = 1e-9  # the gap from which the choice among optimal prices begins
-_LEAST_WIDTH, _GROWTH, _SHRINKAGE = 1e-3, 4.0, 0.5  # of the box; widths are shares of a typical price
+_LEAST_WIDTH, _GROWTH, _SHRINKAGE = 1e-3, 4.0, 0.5  # of the box; widths are shares of a row's `_sizes`
 _CLIMBING_WIDTH = 1e-2  # the least while it binds anywhere, since one price then draws others after it
 _SECOND_QUERY = 0.3  # of the way from the best prices to the master's
-_TIE_BREAK = 1e-4
+_GAP_LEFT = 0.2  # by a rough master, of what it promises above the best dual value
+_LEAST_PROMISE = 1e-6  # the gap below which a master is solved exactly
 _NEWTON_ROUNDS = 10  # in which only the guess of quadratic costs changes
-
-Hulls = Sequence[tuple[Integers, Hull]]  # each for some rows of the bidders
-
-
-class _Solved(NamedTuple):
-    mix: Mix
-    prices: Floats
-    least: Callable[[], Floats]
-    lower: Floats
-    upper: Floats
 
 
 class Finish:
@@ -64,12 +54,15 @@ class Finish:
         self._grown = True
         self.best = self._ask(self._expected)
         self.upper_bound = inf
+        self.promise = inf  # a guess of how far the dual may still rise
         self.mix: Mix | None = None
         self.master: Master | None = None  # of which `mix` is the optimum
         self.done = False
-        self._width = np.maximum(width, np.full(len(self.rows), _LEAST_WIDTH)) * market.price_scale
+        self._width = np.maximum(width, _LEAST_WIDTH) * self._sizes(self._expected)
         self._has_choices = self._explores = bool((bidders.required == FREE).any())
         self._closed, self._idle_rounds = False, 0
+        self._unfinished: HullMaster | None = None  # its rough optimum has changed nothing
+        self._dropped = set[Hashable]()
 
     @property
     def gap(self) -> float:
@@ -92,14 +85,17 @@ class Finish:
         """One round. With `least` it is `done` only at the optimal prices that are least in size."""
         self._watch.check()
         market, before = self.market, self.best
-        solved = self._solve_master()
-        self.mix = mix = solved.mix
+        master = self._unfinished or self._write_master()
+        solved = None if self._unfinished or self._closed else master.rough(self._wanted_gap)
+        solved = solved or master.exact()
+        self.mix, self.master = mix, _ = solved.mix, solved.master
         self._grown = False
         delivered = market.delivered(self.bidders.designs, mix.quantity, np.ones(len(mix.costs)), mix.taken)
         rows, binds = market.rows_for(self.rows, delivered), np.abs(mix.missing) > IMBALANCE
-        if rows is self.rows and not binds.any():
+        is_feasible = rows is self.rows and not binds.any()
+        if is_feasible and solved.is_exact:
             self.upper_bound = min(self.upper_bound, mix.cost)
-            point, binds, settled = self._price_feasible(solved, least)
+            point, binds, settled = self._price_feasible(master, solved, least)
         else:
             point, settled = self._try(solved.prices), False
         if not (settled or self._closed) and point is not self.best:
@@ -107,6 +103,12 @@ class Finish:
         require_bounded(market, self.best)
 
         changed = (self._grown and not settled) or binds.any() or rows is not self.rows
+        self._unfinished = None if changed or solved.is_exact else master
+        lacking = np.append(np.abs(mix.missing), (rows.requirement - rows.use(delivered))[len(mix.missing) :])
+        at_stake = _GROWTH * float(lacking @ widths_for(market, rows, self._width))
+        self.promise = solved.value - self.best.value + at_stake
+        if self._unfinished:
+            return
         self._idle_rounds = 0 if changed else self._idle_rounds + 1
         self.done = not changed and (settled or self._idle_rounds > _NEWTON_ROUNDS * bool(mix.guessed.any()))
         # Rounding must not undo the choice among optimal prices, nor hold up Newton's last steps.
@@ -114,15 +116,41 @@ class Finish:
             _CLOSED if settled or self.done else _GAIN
         ):
             self.best = point
-        self._adapt_box(before, point, solved, binds)
+        self._adapt_box(before, point, mix, binds)
         self._expected = rows.padded(point.prices)
         self.rows, self.best, self._width = (
             rows,
             self.best.on_rows(rows),
             widths_for(market, rows, self._width),
         )
+        if len(rows) > FEW_ROWS and not solved.is_exact:
+            self._drop_idle_rows(mix.rows.use(delivered) - mix.rows.requirement)
 
-    def _price_feasible(self, solved: _Solved, least: bool) -> tuple[Evaluation, Flags, bool]:
+    def _wanted_gap(self, value: float) -> float:
+        promise = value - self.best.value
+        return _GAP_LEFT * promise if self.market.relative(promise, value) > _LEAST_PROMISE else 0.0
+
+    def _sizes(self, prices: Floats) -> Floats:
+        """A typical price, or a row's own if that is larger."""
+        return np.maximum(self.market.price_scale, np.abs(prices))
+
+    def _drop_idle_rows(self, room: Floats) -> None:
+        """Of the first rows, whose `room` is known. Each goes only once, or the method could cycle."""
+        rows, prices = self.rows, np.maximum(self._expected, self.best.prices)
+        is_idle = (rows.padded(room) > IMBALANCE) & (prices < _IDLE * self._width)
+        is_idle[: len(self.market.rows)] = False
+        for row in np.flatnonzero(is_idle):
+            place = rows.names[rows.family[row]], rows.period[row]
+            is_idle[row] = place not in self._dropped
+            self._dropped.add(place)
+        if is_idle.any():
+            kept = ~is_idle
+            self.rows, self._expected, self._width = rows.only(kept), self._expected[kept], self._width[kept]
+            self.best = self._ask(self.best.prices[kept])
+
+    def _price_feasible(
+        self, master: HullMaster, solved: Solved, least: bool
+    ) -> tuple[Evaluation, Flags, bool]:
         """The prices of a master that meets every row, where the box binds them, and if all are content."""
         if not (least and self._closed):
             point = self._try(solved.prices)
@@ -130,38 +158,17 @@ class Finish:
             self._closed = self._closed or settled or self.gap <= _CLOSED
             if not (least and self._closed):
                 return point, np.zeros(len(self.rows), dtype=bool), settled
-        point = self._try(solved.least())
-        return point, self._at_a_side(point.prices, solved), self._is_content(solved.mix, point)
+        point = self._try(master.least_prices(solved))
+        return point, master.at_a_side(point.prices, 1e-6), self._is_content(solved.mix, point)
 
-    def _solve_master(self) -> _Solved:
-        market, rows, watch = self.market, self.rows, self._watch
+    def _write_master(self) -> HullMaster:
+        rows = self.rows
         # Answers at the box's corners bring in the commitments that its prices may call for.
         for corner in bounds_around(rows, self.best.prices, self._width) if self._explores else ():
             self._try(corner)
         self._explores = False
-        lower, upper = bounds_around(rows, self.best.prices, self._width)
-        prices = rows.price_range(lower, upper, self._expected.clip(lower, upper))
-        programme = Programme(market, self.bidders.designs, rows)
-        for bidders, hull in self._hulls:
-            programme.add_block(bidders, partial(hull.write, prices=prices))
-        programme.join(*market.offers.decide(prices))
-        programme.allow_imbalance(lower, upper)
-        model, priced = programme.reduce()
-        watch.check()
-        optimum = solve_by_merit_order(model, priced[~rows.one_sided]) or solve_continuous(
-            model, market.price_scale, watch
-        )
-        values, self.master = model.expand(optimum.values), Master(programme, model, priced, optimum)
-        for _, hull in self._hulls:
-            hull.note(values)
-
-        def least() -> Floats:
-            # Rows with more to buy count for a little more, and of equal rows the later one.
-            weights = 1.0 + _TIE_BREAK * np.argsort(np.argsort(rows.requirement, kind="stable")) / len(rows)
-            balanced = optimum._replace(values=programme.without_imbalance(values)[model.columns])
-            return least_prices(model, balanced, priced, weights, market.price_scale, watch)
-
-        return _Solved(programme.read(values), optimum.row_prices[priced], least, lower, upper)
+        box = bounds_around(rows, self.best.prices, self._width)
+        return HullMaster(self.market, self.bidders, self._hulls, rows, box, self._expected, self._watch)
 
     def _ask(self, prices: Floats) -> Evaluation:
         prices = self.rows.feasible(prices)
@@ -190,20 +197,14 @@ class Finish:
         idle_dust = IMBALANCE * _CLOSED * self.market.price_scale * self.market.periods
         return bool(np.all(np.maximum(gain + mix.costs, mix.guessed) <= _GAIN * turnover + idle_dust))
 
-    def _at_a_side(self, prices: Floats, solved: _Solved) -> Flags:
-        near = 1e-6 * self._width
-        at_lower = (prices - solved.lower < near) & (solved.lower != 0.0)
-        return at_lower | (solved.upper - prices < near)
-
-    def _adapt_box(self, before: Evaluation, point: Evaluation, solved: _Solved, binds: Flags) -> None:
+    def _adapt_box(self, before: Evaluation, point: Evaluation, mix: Mix, binds: Flags) -> None:
         scale, width = self.market.price_scale, self._width
-        mix = solved.mix
         promised = mix.cost + float(mix.missing @ point.prices) - before.value
         is_true = not self._grown or self._closed or point.value - before.value > 0.3 * promised
         growth = _GROWTH if self._has_choices and not self._closed else _GROWTH**2
         if is_true:
             # Far beyond all usual prices it grows ever faster, so that an infeasible case is soon proven so.
-            width = np.where(binds, width * np.maximum(growth, width / scale), width)
+            width = np.where(binds, width * np.maximum(growth, width / self._sizes(before.prices)), width)
         if self.best.value > before.value and not self._closed:
             least = _CLIMBING_WIDTH if binds.any() else _LEAST_WIDTH
             still = ~binds & (np.abs(point.prices - before.prices) < 0.25 * self._width)

@@ -5,8 +5,6 @@ gap is left. It then asks the bidders for their answers there, and on the way ba
 The constants are shares of the case's own sizes, so one set serves every market.
 """
 
-from collections.abc import Hashable
-
 import numpy as np
 
 from marketclear.ipm.central_path import Centre, feasible_weights, follow_central_path
@@ -27,7 +25,6 @@ _IDLE_ROUNDS, _IDLE_WEIGHT = 3, 0.03  # a cut so light for so long is dropped
 # After so many rounds without progress, cuts are kept and the box shrinks. Otherwise the method can cycle.
 _PATIENCE = 6
 _FEASIBILITY = 1e-11  # of the largest requirement
-_IDLE_ROOM = 1e-3  # of the largest requirement, for a row whose price is typical
 _SAME = 1e-9  # MW
 
 
@@ -43,7 +40,6 @@ class CuttingPlanes:
         self.newton_steps = 0
         self._idle = np.zeros(len(bidders.size), dtype=np.int64)
         self._last_centre = prices
-        self._dropped_rows: set[Hashable] = set()
         self._rounds_stalled, self._gap_at_progress = 0, np.inf
 
     @property
@@ -103,25 +99,6 @@ class CuttingPlanes:
         self.box_gap += 0.1 * self.market.price_scale * float(excess.sum())
         self._rounds_stalled, self._gap_at_progress = 0, np.inf
         return True
-
-    def drop_idle_rows(self) -> None:
-        """Later rows with more room than price, but each only once, or the method would cycle.
-
-        Another round must then follow.
-        """
-        market, best, room = self.market, self.best, self._centre.surplus
-        prices = np.maximum(self._centre.prices, best.prices[: len(room)])
-        is_idle = np.zeros(len(best.rows), dtype=bool)
-        is_idle[: len(room)] = room * market.price_scale > _IDLE_ROOM * market.power_scale * prices
-        is_idle[: len(market.rows)] = False
-        for row in np.flatnonzero(is_idle):
-            place = best.rows.names[best.rows.family[row]], best.rows.period[row]
-            is_idle[row] = place not in self._dropped_rows
-            self._dropped_rows.add(place)
-        rows, kept = best.rows.only(~is_idle), ~is_idle
-        self.best = evaluate(market, self.bidders, rows, best.prices[kept])
-        self._last_centre, self.box.width = self._last_centre[kept], self.box.width[kept]
-        self.box.cover(rows)
 
     def narrowed(self, bidders: Bidders, parent: Integers, expected_rise: float) -> "CuttingPlanes":
         """A warm start for bidders that each have less freedom than the present bidder in `parent`."""

@@ -92,10 +92,12 @@ class Dive:
         rise = self._rise(doubts.node)
         affordable = self._generosity * _SMALL_STAKE * self._room + 3.0 * max(rise - 0.5 * self._room, 0.0)
         batch = [*doubts.in_doubt[:leaders], *doubts.trifles(leaders, _TRIFLE * (self._room - rise))]
+        generous = [doubts.decisions(bidder, affordable)[0] for bidder in batch]
         if len(batch) > 1:
-            yield [doubts.decisions(bidder, affordable)[0] for bidder in batch]
-        if leaders > _FEW:
-            yield [doubts.decisions(bidder, 0.0)[0] for bidder in batch[:leaders]]
+            yield generous
+        leaning = [doubts.decisions(bidder, 0.0)[0] for bidder in batch[:leaders]]
+        if leaders > _FEW and not _are_same(generous, leaning):
+            yield leaning
         yield from ([decision] for decision in doubts.decisions(batch[0], affordable))
 
     def _accuracy(self, value: float) -> float:
@@ -109,3 +111,7 @@ class Dive:
         schedule = node.dispatched(on, parent, cutoff, self._accuracy)
         self._best.offer(schedule)
         return schedule is not None and schedule.cost < cutoff + self._accuracy(cutoff)
+
+
+def _are_same(some: list[Decision], others: list[Decision]) -> bool:
+    return np.array_equal([each.required for each in some], [each.required for each in others])

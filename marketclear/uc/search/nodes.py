@@ -17,8 +17,8 @@ from marketclear.uc.dual.ipcp import CuttingPlanes
 from marketclear.uc.search.dispatch import Schedule, dispatch
 
 _MOST_ROUNDS = 25
-# The finish's first box: shares of a typical price and of each row's own, where nothing or something is held.
-_UNTOUCHED_WIDTH, _TOUCHED_WIDTH, _OWN_WIDTH = 0.005, 0.03, 0.1
+# The finish's first box, where nothing or something is held, and more for a one-sided row that binds there.
+_UNTOUCHED_WIDTH, _TOUCHED_WIDTH, _ROW_WIDTH = 0.005, 0.03, 0.1
 
 Accuracy = Callable[[float], float]  # $ to which the dual is wanted, given its value
 
@@ -93,10 +93,10 @@ class FinishNode:
     def narrowed(self, bidders: Bidders, parent: Integers, cutoff: float, accuracy: Accuracy) -> Self | None:
         market, rows, prices = self._finish.market, self.best.rows, self.best.prices
         is_touched = (bidders.required != self.bidders.required[parent]).any(axis=0)[rows.period]
-        own = _TOUCHED_WIDTH + _OWN_WIDTH * np.abs(prices) / market.price_scale * rows.one_sided
-        child = Finish(
-            market, bidders, (rows, prices), np.where(is_touched, own, _UNTOUCHED_WIDTH), self._watch
+        width = np.where(
+            is_touched, _TOUCHED_WIDTH + _ROW_WIDTH * (rows.one_sided & (prices > 0.0)), _UNTOUCHED_WIDTH
         )
+        child = Finish(market, bidders, (rows, prices), width, self._watch)
         if not child.best.value < cutoff:
             return None
         child.remember(*self._inherited(bidders, parent))
@@ -105,11 +105,11 @@ class FinishNode:
                 child.advance(least=False)
                 if not child.best.value < cutoff:
                     return None
-                if child.done or child.upper_bound - child.best.value < accuracy(child.best.value):
-                    break
+                if child.done or child.promise < accuracy(child.best.value):
+                    return type(self)(child, self._watch)
         except UnboundedDualError:
-            return None
-        return type(self)(child, self._watch) if child.upper_bound < np.inf else None
+            pass
+        return None
 
     def dispatched(self, on: Flags, parent: Integers, cutoff: float, accuracy: Accuracy) -> Schedule | None:
         return dispatch(self._finish.market, on, self.best, self._watch)

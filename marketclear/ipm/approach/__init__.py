@@ -1,0 +1,1 @@
+"""A compiled interior-point loop that comes near the optimum of a large master quickly."""

@@ -1,0 +1,1 @@
+"""Newton systems of a whole market: sparse blocks, joined by rows that weigh what the blocks deliver."""
