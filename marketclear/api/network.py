@@ -21,6 +21,7 @@ from marketclear.report.network_tables import (
 )
 from marketclear.report.nodal_books import NodalAccounts
 from marketclear.report.penalty_notes import penalty_warnings
+from marketclear.report.range_columns import with_ranges
 from marketclear.report.rights_table import with_rights
 from marketclear.verify.check import require_valid
 
@@ -31,6 +32,7 @@ def clear_network(
     solver: str = "ipm",
     newton: str = "auto",
     dc_model: str = "matpower",
+    ranges: bool = False,
     threads: int | None = None,
     progress: ProgressCallback = ignore_progress,
 ) -> Result:
@@ -38,6 +40,7 @@ def clear_network(
 
     `solver` is "ipm" or "highs", `newton` is "auto", "periods" or "full", and `dc_model` is "matpower"
     or "series". It uses one thread whatever `threads` allows, so that results repeat to the byte.
+    `ranges` adds the lowest and highest optimal value of each energy price.
 
     Raises OptionError, InfeasibleError, or CaseError if the network has no flows or the cost no least value.
     """
@@ -46,7 +49,7 @@ def clear_network(
     check_options(solver, newton, dc_model)
     asked = Method(solver, newton)
     with threadpool_limits(1):
-        clearing = clear(case, dc_model, asked, progress)
+        clearing = clear(case, dc_model, asked, progress, ranges)
         settled = settled_network(case, clearing.outcome, dc_model)
         used, warnings = clearing.method, case.warnings + clearing.warnings + settled.warnings
         summary = settled.summary | {
@@ -57,6 +60,8 @@ def clear_network(
             summary["fallback"] = fallback = f"{asked} did not converge, so {used} cleared the case"
             warnings += (fallback,)
         result = Result(summary, settled.details, warnings)
+        if clearing.ranges is not None:
+            result = with_ranges(result, clearing.ranges, "too many limits are reached at once")
         require_valid(case, result)
     return labelled(case, result)
 

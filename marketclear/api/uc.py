@@ -17,6 +17,7 @@ from marketclear.model.uc import UcCase
 from marketclear.model.watch import Watch
 from marketclear.network.options import DC_MODELS, check_choice
 from marketclear.report.labels import labelled
+from marketclear.report.range_columns import with_ranges
 from marketclear.uc.clearing import clear
 from marketclear.uc.mix_record import recorded_mix
 from marketclear.uc.options import Options, tuning_for
@@ -39,6 +40,7 @@ def clear_uc(
     prove: bool = False,
     time_limit: float | None = None,
     prices_only: bool = False,
+    ranges: bool = False,
     max_rounds: int | None = None,
     step_offset: float | None = None,
     step_slope: float | None = None,
@@ -54,7 +56,7 @@ def clear_uc(
     fixed amount of work unless `prove` is set. `time_limit` (seconds) returns the best so far.
     `prices_only` stops after the dual. `compare` adds the totals of every rule. `threads` defaults to
     all cores and does not change the result. On a network prices are nodal, and `dc_model` is as in
-    `clear_network`.
+    `clear_network`. `ranges` adds the lowest and highest optimal value of each dual price of energy.
 
     `max_rounds` limits every `method` but ipcp. `step_offset` and `step_slope` tune the subgradient method,
     `penalty` the bundle method, and `reserve_step` the `recovery` "thesis". None keeps their defaults.
@@ -81,12 +83,18 @@ def clear_uc(
         prove=prove,
         prices_only=prices_only,
         dc_model=dc_model,
-        search_share=SHARE_BEFORE_RULES if compare or rule in SOLVED_RULES else Options.search_share,
+        search_share=SHARE_BEFORE_RULES
+        if compare or ranges or rule in SOLVED_RULES
+        else Options.search_share,
         tuning=tuning,
     )
     if prices_only and (compare or rule != "dual"):
         raise OptionError(
             "prices-only gives the dual prices alone: other rules, and compare, need a schedule"
+        )
+    if ranges and dual_gap > Options.dual_gap:
+        raise OptionError(
+            f"ranges are those of the exact dual: use a dual-gap of {Options.dual_gap:g} or less"
         )
     with solving(threads, progress, time_limit):
         watch = Watch(time_limit, progress, clock_without_compiling)
@@ -97,6 +105,10 @@ def clear_uc(
             watch.interrupted = False  # Ctrl-C ends the search, whose schedule is then priced
             pool = UcPool(clearing, watch)
             result = settled_result(clearing, pool, rule, compare, usable_threads(threads), watch)
+        if ranges:
+            from marketclear.uc.ranges.ends import price_ranges  # sparse algebra is slow to import
+
+            result = with_ranges(result, *price_ranges(clearing.assembly, clearing.guide, watch))
         watch.report(Progress("checking"))
         with ThreadPoolExecutor(1) as checker:  # a large network takes seconds, which must not be silent
             watch.wait_for(checker.submit(require_valid, case, result))

@@ -12,7 +12,7 @@ import click
 from click.core import ParameterSource
 
 from marketclear.cli.auction import all_solutions_option
-from marketclear.cli.network import network_options
+from marketclear.cli.network import network_options, ranges_option
 from marketclear.cli.options import (
     chatter_options,
     examples,
@@ -72,6 +72,7 @@ _MOST_ROWS = 40
 @all_solutions_option
 @uc_options
 @network_options
+@ranges_option
 @click.option("--simulate", is_flag=True, help="Clear each case in windows. The next four options imply it.")
 @simulation_options
 @slice_options

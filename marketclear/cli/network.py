@@ -18,6 +18,10 @@ dc_model_option = click.option(
     help="A line's susceptance: 1/(x * tap) as in MATPOWER, or x/(r^2 + x^2) as in pglib-opf.",
 )
 
+ranges_option = click.option(
+    "--ranges", is_flag=True, help="Add the lowest and highest optimal value of each dual price of energy."
+)
+
 # `clear batch` takes these too. Each is a keyword of `clear_network`.
 network_options = together(
     click.option(
@@ -48,6 +52,7 @@ network_options = together(
 # Nodal prices are the dual prices, so a script may pass this one rule to every market.
 @click.option("--pricing", type=click.Choice(["dual"]), hidden=True, expose_value=False)
 @network_options
+@ranges_option
 @threads_option
 @output_options
 def command(case: Path, output: Output, **options: Any) -> None:

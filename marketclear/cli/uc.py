@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from marketclear.cli.clearing import clear_market, pool_tables
-from marketclear.cli.network import dc_model_option
+from marketclear.cli.network import dc_model_option, ranges_option
 from marketclear.cli.options import (
     Decorator,
     Fraction,
@@ -102,6 +102,7 @@ uc_options = together(
 @slice_options
 @pricing_options([*UC_RULES, *ALIASES])
 @uc_options
+@ranges_option
 @dc_model_option
 @time_limit_option
 @threads_option

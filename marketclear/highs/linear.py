@@ -1,7 +1,7 @@
 """Linear programmes by the simplex method."""
 
 from math import inf
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from marketclear.highs.sparse_model import SparseModel
 from marketclear.model.arrays import Floats
 from marketclear.model.errors import SolverError
 from marketclear.model.watch import Watch
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 # Tried in turn, from scratch, when the simplex method has lost its way in rounding.
 _RETRIES: tuple[dict[str, float | str], ...] = (
@@ -38,6 +41,10 @@ class LinearSolver:
         """One that is not negative, with an entry for every row."""
         rows = np.flatnonzero(entries).astype(np.int32)
         self._session.call("addCol", cost * self._scale, 0.0, inf, len(rows), rows, entries[rows])
+
+    def add_rows(self, matrix: "csr_array", lower: Floats, upper: Floats) -> None:
+        terms = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
+        self._session.call("addRows", len(lower), lower, upper, matrix.nnz, *terms)
 
     def set_costs(self, cost: Floats) -> None:
         # The last basis stays feasible, so HiGHS may go on from it with the primal method.

@@ -7,6 +7,7 @@ import numpy as np
 
 from marketclear.grid.grid import Grid
 from marketclear.grid.limits import Limits
+from marketclear.model.arrays import Floats
 from marketclear.model.errors import CaseError, Fault, InfeasibleError, SolverError
 from marketclear.model.network import NetworkCase
 from marketclear.model.progress import Progress, ProgressCallback
@@ -37,31 +38,40 @@ class Clearing:
     outcome: Outcome
     method: Method  # the one asked for, unless it broke down
     warnings: tuple[str, ...]
+    ranges: Floats | None = None  # the ends of each price, [2, bus, period]; NaN where they were not found
 
 
-def clear(case: NetworkCase, dc_model: str, method: Method, progress: ProgressCallback) -> Clearing:
+def clear(
+    case: NetworkCase, dc_model: str, method: Method, progress: ProgressCallback, ranges: bool = False
+) -> Clearing:
     order = name_order(case)
     case = reorder(case, order)
     most = out_of_reach(case)
-    clearing = _clear_within(most, case, order, dc_model, method, progress)
+    clearing = _clear_within(most, case, order, dc_model, method, progress, ranges)
     outcome = clearing.outcome
     amounts = outcome.power, outcome.bought, outcome.sent, outcome.counterflow, outcome.flow
     stored = outcome.charge, outcome.discharge, outcome.level
     if (
         max(np.abs(amount).max(initial=0.0) for amount in amounts + stored) > 0.1 * most
     ):  # a vast limit was meant after all
-        return _clear_within(np.inf, case, order, dc_model, method, progress)
+        return _clear_within(np.inf, case, order, dc_model, method, progress, ranges)
     return clearing
 
 
 def _clear_within(
-    most: float, case: NetworkCase, order: Order, dc_model: str, method: Method, progress: ProgressCallback
+    most: float,
+    case: NetworkCase,
+    order: Order,
+    dc_model: str,
+    method: Method,
+    progress: ProgressCallback,
+    ranges: bool,
 ) -> Clearing:
     """The case is in `order`, and its outcome is put back."""
     units = usual_units(case)
     case = in_units(case, units, most)
     limits = Limits(case, dc_model)
-    run = _Run(limits.grid, method, progress)
+    run = _Run(limits.grid, method, progress, ranges)
     outcomes, imbalances = [], screen(case, limits, progress, units.power)
     for periods in [] if imbalances else _independent_stretches(case, limits.grid):
         try:
@@ -71,7 +81,8 @@ def _clear_within(
     if imbalances:
         raise InfeasibleError(replace(found, megawatts=found.megawatts * units.power) for found in imbalances)
     outcome = join_periods(outcomes).restored(order, units, limits.element_line)
-    return Clearing(outcome, run.method, tuple(dict.fromkeys([*limits.warnings, *run.warnings])))
+    ends = np.dstack(run.ranges)[:, order.inverse().buses] * units.price if run.ranges else None
+    return Clearing(outcome, run.method, tuple(dict.fromkeys([*limits.warnings, *run.warnings])), ends)
 
 
 def _independent_stretches(case: NetworkCase, grid: Grid) -> list[slice]:
@@ -84,7 +95,8 @@ def _independent_stretches(case: NetworkCase, grid: Grid) -> list[slice]:
 
 
 class _Run:
-    def __init__(self, grid: Grid, method: Method, progress: ProgressCallback) -> None:
+    def __init__(self, grid: Grid, method: Method, progress: ProgressCallback, ranges: bool) -> None:
+        self.ranges: list[Floats] | None = [] if ranges else None
         self.method, self._progress = method, progress
         self.warnings = _grid_warnings(grid)
 
@@ -93,7 +105,13 @@ class _Run:
         market = build_market(case, offers)
         optimum = self._solve(case, limits, market)
         self._progress(Progress("prices"))
-        return read_outcome(case, limits, offers, market, self._choose(limits, offers, market, optimum))
+        outcome = read_outcome(case, limits, offers, market, self._choose(limits, offers, market, optimum))
+        if self.ranges is not None:
+            from marketclear.network.ranges import price_ranges  # HiGHS is slow to load
+
+            self._progress(Progress("ranges"))
+            self.ranges.append(price_ranges(market, limits, optimum, outcome.price))
+        return outcome
 
     def _solve(self, case: NetworkCase, limits: Limits, market: Market) -> Optimum:
         asked = self.method

@@ -51,6 +51,17 @@ def choose_prices(face: Face) -> Optimum:
     )
 
 
+def price_freedom(face: Face) -> tuple[Program, csr_array]:
+    """The moves of the duals that still support the schedule, and what each does to the nodal prices."""
+    directions = free_directions(face)
+    allowed, prices = (
+        _supporting_moves(face, _with_own_duals(face, directions)),
+        _nodal_moves(face, directions),
+    )
+    prices.resize(prices.shape[0], len(allowed.lower))
+    return allowed, prices
+
+
 def _without_dust(matrix: csr_array) -> csr_array:
     matrix.data[np.abs(matrix.data) < DUST] = 0.0
     matrix.eliminate_zeros()

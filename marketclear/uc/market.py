@@ -19,7 +19,7 @@ from marketclear.uc.rows import Rows, deliveries
 class LaterRows(Protocol):
     """Rows that are too many to write out, and are added where they are broken."""
 
-    def added_to(self, rows: Rows, delivered: Floats) -> Rows:
+    def added_to(self, rows: Rows, delivered: Floats, margin: float = 0.0) -> Rows:
         """`rows` itself only if what is `delivered`, by [node, period], breaks no row that it lacks."""
         ...
 
@@ -78,9 +78,9 @@ class Market:
         market.offers = offers
         return market
 
-    def rows_for(self, rows: Rows, delivered: Floats) -> Rows:
-        """`rows` itself if `delivered` breaks no other, and otherwise with some that it breaks."""
-        return self._later_rows.added_to(rows, delivered) if self._later_rows else rows
+    def rows_for(self, rows: Rows, delivered: Floats, margin: float = 0.0) -> Rows:
+        """`rows` itself if `delivered` keeps all others by the `margin`, and otherwise with some of those."""
+        return self._later_rows.added_to(rows, delivered, margin) if self._later_rows else rows
 
     def by_kind(self, bidders: Bidders) -> Iterator[tuple[Kind, Integers, Bidders]]:
         """Each kind that has bidders, their rows, and those bidders in the kind's own numbering."""

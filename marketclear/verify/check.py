@@ -12,6 +12,7 @@ from marketclear.model.simulation import is_simulation
 from marketclear.verify.auction import check_auction
 from marketclear.verify.breach import Breach, MalformedResultError
 from marketclear.verify.network import check_network
+from marketclear.verify.ranges import check_ranges
 from marketclear.verify.rights import check_rights
 from marketclear.verify.sheet import Sheet, open_summary
 from marketclear.verify.times import time_breaches
@@ -42,6 +43,8 @@ def find_breaches(case: Any, result: Result, real_time: Any = None) -> list[Brea
                 return breaches
             _CHECKS[case.kind](case, result, summary)
             check_rights(case, result, summary)
+            if case.kind != "auction":
+                check_ranges(result, summary, case.periods)
     except MalformedResultError as error:
         breaches.extend(error.breaches)
     return breaches if is_simulation(result.summary) else [*breaches, *time_breaches(case, result)]

@@ -5,6 +5,7 @@ from marketclear.model.simulation import DAILY, is_simulation
 from marketclear.report.console.figures import in_currency, short_time, show_start, show_table
 from marketclear.report.console.network import network_sections, network_sizes
 from marketclear.report.console.pool import auction_sections, pool_sizes, uc_sections
+from marketclear.report.console.ranges import open_price_section
 from marketclear.report.console.reserves import reserve_section
 from marketclear.report.console.simulation import simulation_sections, simulation_sizes
 from marketclear.report.console.summary import key_figures, title
@@ -22,6 +23,8 @@ _TO_SEE_MORE = (
 def overview(result: Result, width: int) -> list[Line]:
     """What matters in a result of any size, for a screen `width` characters wide."""
     sizes, sections = _market_view(result, width)
+    if "open_prices" in result.summary:
+        sections += open_price_section(result.details["prices"])
     if sizes and "time" in result.details.get("prices", {}):
         sizes[-1] += f" from {short_time(result.details['prices']['time'][0])}"
     return [

@@ -51,7 +51,7 @@ class NetworkRows:
         """In MW of the case."""
         return delivered[: self._buses] / self._setting.megawatt + self._fixed
 
-    def added_to(self, rows: Rows, delivered: Floats) -> Rows:
+    def added_to(self, rows: Rows, delivered: Floats, margin: float = 0.0) -> Rows:
         scale, overload = self._setting.megawatt, np.zeros(self.limits.lower.shape)
         overload[self.soft] = delivered[self._first_room :] / scale
         # What a rough answer passes the known limits by would else bring them back under like outages.
@@ -64,7 +64,7 @@ class NetworkRows:
         broken = self.limits.broken(
             self.injections(delivered),
             overload,
-            TOLERANCE / scale,
+            (TOLERANCE - margin) / scale,
             max(_PER_PERIOD, len(known) // rows.periods),
             known,
         )
