@@ -11,17 +11,22 @@ flow, or for a line that carries nothing, its angle difference times the base po
 
 from contextlib import suppress
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse import block_array, csr_array, diags_array, eye_array, hstack
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import SuperLU, splu
 
-from marketclear.grid.topology import join_buses, loops_through, reference_buses
+from marketclear.grid.topology import islands, loop_closers, loops_through, reference_buses
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.errors import CaseError, Fault
 from marketclear.model.network import NetworkCase
 
+if TYPE_CHECKING:
+    from marketclear.grid.triangles import Triangles
+
+_WORTH_COMPILING = 2e6  # numbers in the right sides of one solve
 _MINUTE = 1e-5  # of a typical reactance
 _CANCELLED = 1e-11  # of the terms that make up a pivot
 
@@ -29,14 +34,15 @@ _CANCELLED = 1e-11  # of the terms that make up a pivot
 class Grid:
     def __init__(self, case: NetworkCase, dc_model: str) -> None:
         self.case = case
+        self.is_compiled = False  # for those who have loaded numba anyway to set
         no_reactance = case.lines.reactance == 0.0
         self.is_tie = is_tie = no_reactance & (dc_model == "matpower")
         self.is_dead: Flags = no_reactance & ~is_tie
-        self.island, _ = join_buses(case, ~self.is_dead)
+        self.island = islands(case, ~self.is_dead)
         self.references = reference_buses(case, self.island)
-        closes_loop = join_buses(case, is_tie)[1] if is_tie.any() else is_tie
+        closes_loop = loop_closers(case, is_tie)
         self.loop_ties = np.flatnonzero(closes_loop)
-        self._free_buses = np.setdiff1d(np.arange(len(case.buses)), self.references)
+        self._free_buses = np.delete(np.arange(len(case.buses)), self.references)
         self.incidence = _incidence(case)
         susceptance, self._shift = _susceptance_and_shift(case, dc_model)
         sizes = np.sort(np.abs(susceptance[~no_reactance]))
@@ -123,9 +129,20 @@ class Grid:
         if faults:
             raise CaseError(faults)
 
+    @cached_property
+    def triangles(self) -> "Triangles":
+        from marketclear.grid.triangles import Triangles
+
+        return Triangles(self.factors)
+
+    def _states(self, sides: Floats) -> Floats:
+        is_compiled = self.is_compiled or sides.size > _WORTH_COMPILING
+        return (self.triangles if is_compiled else self.factors).solve(sides)
+
     def _solve(self, bus_side: Floats, constants: Floats | float) -> Floats:
-        right_side = np.vstack([bus_side, np.zeros((len(self._ties), bus_side.shape[1]))]) + constants
-        return self.factors.solve(right_side[self._solved_rows])
+        if len(self._ties):
+            bus_side = np.vstack([bus_side, np.zeros((len(self._ties), bus_side.shape[1]))])
+        return self._states((bus_side + constants)[self._solved_rows])
 
     def _by_bus(self, state: Floats) -> Floats:
         values = np.zeros((len(self.island), state.shape[1]))
@@ -159,11 +176,11 @@ class Grid:
 
     def shift_factors(self, weights: csr_array) -> Floats:
         """[bus, sum]: the rise of each weighted sum of readings per MW sent from the bus to its reference."""
-        return self._by_bus(self.factors.solve((weights @ self.gauge).toarray().T))
+        return self._by_bus(self._states((weights @ self.gauge).T.toarray(order="C")))
 
     def congestion_prices(self, line_duals: Floats) -> Floats:
         """[bus, period]: the shift factors weighted by the duals [line, period]."""
-        return self._by_bus(self.factors.solve(self.gauge.T @ line_duals))
+        return self._by_bus(self._states(self.gauge.T @ line_duals))
 
 
 def _incidence(case: NetworkCase) -> csr_array:

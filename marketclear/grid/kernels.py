@@ -15,7 +15,10 @@ Columns = tuple[Integers, Integers, Floats]  # a sparse matrix: starts, rows and
 def substitute(lower: Columns, upper: Columns, pivots: Floats, sides: Floats) -> None:
     """Solves L U x = sides [state, lane] in place. The factors come without their diagonals."""
     for column in range(len(pivots)):
-        _eliminate(lower, column, sides)
+        for lane in range(sides.shape[1]):
+            if sides[column, lane] != 0.0:  # the side of a line reaches few columns
+                _eliminate(lower, column, sides)
+                break
     for column in range(len(pivots) - 1, -1, -1):
         inverse = 1.0 / pivots[column]
         for lane in range(sides.shape[1]):
@@ -31,6 +34,41 @@ def _eliminate(factor: Columns, column: int, sides: Floats) -> None:
         side, value = sides[rows[entry]], values[entry]
         for lane in range(len(side)):
             side[lane] -= value * solved[lane]
+
+
+@kernel
+def inverse_entries(
+    lower: Columns,
+    upper_rows: Columns,
+    pivots: Floats,
+    left: Columns,
+    right: Columns,
+    work: Floats,
+    values: Floats,
+) -> None:
+    """For each pair of columns, (inv(U') left) . (inv(L) right). Both solves run forwards, and stay sparse.
+
+    `work` has two rows of zeros, and is left so.
+    """
+    by_upper, by_lower = work[0], work[1]
+    for pair in range(len(values)):
+        first = min(_add(left, pair, 1.0, by_upper), _add(right, pair, 1.0, by_lower))
+        for column in range(first, len(pivots)):
+            if by_upper[column] != 0.0 or by_lower[column] != 0.0:
+                one, other = by_upper[column] / pivots[column], by_lower[column]
+                by_upper[column] = by_lower[column] = 0.0
+                values[pair] += one * other
+                _add(upper_rows, column, -one, by_upper)
+                _add(lower, column, -other, by_lower)
+
+
+@inner
+def _add(matrix: Columns, column: int, times: float, vector: Floats) -> int:
+    """Adds a multiple of the column, whose rows are sorted. Returns the first of them."""
+    starts, rows, values = matrix
+    for entry in range(starts[column], starts[column + 1]):
+        vector[np.uint64(rows[entry])] += times * values[entry]
+    return int(rows[starts[column]]) if starts[column] < starts[column + 1] else len(vector)
 
 
 @kernel
@@ -64,7 +102,7 @@ def keep_largest(
 
 @kernel
 def find_worst(
-    pairs: tuple[Integers, Integers, Floats],
+    pairs: tuple[Integers, Integers, Integers, Integers, Floats],
     slots: tuple[Integers, Integers],
     idle_outage: Integers,
     flows: Floats,
@@ -73,20 +111,21 @@ def find_worst(
     known: Integers,
     worst: tuple[Floats, Integers, Integers],
 ) -> None:
-    """Raises `worst` (excess, outage and sign by [line, period]) wherever a pair passes `allowed` by more.
+    """Raises `worst` (excess, outage and sign by [row, period]) wherever a pair passes `allowed` by more.
 
-    `pairs` are lines, the outages [line, rank] of each, and the factors of all their slots in that order.
+    `pairs` are rows, and for each its line, its outages by rank, and where the factors of their slots start.
+    Last come those factors.
     `slots` are the starts by outage, and the lines. `known` holds the sorted keys to pass over.
     Of the outages that do not move a line, only its `idle_outage` counts.
     """
-    (lines, outages, factors), (slot_starts, slot_lines) = pairs, slots
+    (rows, lines, outages, starts, factors), (slot_starts, slot_lines) = pairs, slots
     excesses, worst_outages, signs = worst
-    periods, entry = flows.shape[1], 0
-    for row in range(len(lines)):
-        line, slack = lines[row], np.inf
+    periods = flows.shape[1]
+    for turn in range(len(rows)):
+        row, line, entry, slack = rows[turn], lines[turn], starts[turn], np.inf
         for period in range(periods):
-            slack = min(slack, allowed[line, period] + excesses[line, period] - abs(flows[line, period]))
-        for outage in outages[row]:
+            slack = min(slack, allowed[row, period] + excesses[row, period] - abs(flows[line, period]))
+        for outage in outages[turn]:
             first, width, reach = slot_starts[outage], slot_starts[outage + 1] - slot_starts[outage], 0.0
             size = 0.0
             for at in range(width):
@@ -97,12 +136,12 @@ def find_worst(
                 flow = flows[line, period]
                 for at in range(width):
                     flow += factors[entry + at] * flows[slot_lines[first + at], period]
-                excess, best = abs(flow) - allowed[line, period], excesses[line, period]
-                if excess > best or (excess == best and outage < worst_outages[line, period]):
+                excess, best = abs(flow) - allowed[row, period], excesses[row, period]
+                if excess > best or (excess == best and outage < worst_outages[row, period]):
                     key = 2 * ((line * len(slot_starts) + outage + 1) * periods + period) + (flow > 0.0)
                     if not _holds(known, key):
-                        excesses[line, period], worst_outages[line, period] = excess, outage
-                        signs[line, period] = 1 if flow > 0.0 else -1
+                        excesses[row, period], worst_outages[row, period] = excess, outage
+                        signs[row, period] = 1 if flow > 0.0 else -1
             entry += width
 
 

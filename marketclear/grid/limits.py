@@ -41,6 +41,8 @@ class Limits:
         self.lower, self.upper = elements.lower, elements.upper  # [element, period], before any outage
         self.overload_price = elements.overload_price
         self.emergency = case.emergency_limits
+        self._tightest = np.minimum(self.upper.min(axis=1), -self.lower.max(axis=1))
+        self._tightest_after = self.emergency.min(axis=1)
         self.element_weights = elements.weights  # [element, line]
         studied, warnings = studied_outages(self.grid)
         self.warnings = tuple(warnings)
@@ -52,6 +54,7 @@ class Limits:
         if len(watched):
             from marketclear.grid import outages, screen
 
+            self.grid.is_compiled = True
             names = [self.outage_names[outage] for outage in studied]
             self._factors = outages.OutageFactors(self.grid, names, list(studied.values()))
             is_tighter = np.asarray((self.emergency < case.line_limits).any(axis=1))
@@ -135,33 +138,42 @@ class Limits:
             return []
         most = len(self.lower) if most_per_period is None else most_per_period
         readings = self.readings(injections)
+        paid = np.broadcast_to(0.0 if overload is None else overload, readings.shape)
+        near = self._near(np.abs(readings).max(axis=1), paid.min(axis=1) + tolerance)
+        flows, paid = readings[near], paid[near]
         passed = np.array([(*limit, period) for limit, period in known], dtype=np.int64).reshape(-1, 4)
-        above, below = readings - self.upper, self.lower - readings
+        passed = passed[np.isin(passed[:, 0], near)]
+        above, below = flows - self.upper[near], self.lower[near] - flows
         element, outage, sign, period = passed.T
-        for side, chosen in ((above, sign > 0), (below, sign < 0)):
-            side[element[chosen & (outage < 0)], period[chosen & (outage < 0)]] = -np.inf
-        excess = np.maximum(above, below) - (0.0 if overload is None else overload)
+        for side, chosen in ((above, (sign > 0) & (outage < 0)), (below, (sign < 0) & (outage < 0))):
+            side[np.searchsorted(near, element[chosen]), period[chosen]] = -np.inf
+        excess = np.maximum(above, below) - paid
         outages, signs = np.full(excess.shape, NO_OUTAGE), np.where(above >= below, 1, -1)
         if self._screen:
-            lines = slice(len(self.emergency))
-            allowed = np.add(self.emergency, 0.0 if overload is None else overload[lines], order="C")
-            before = excess[lines]
-            least = np.where(before > tolerance, before + _ROUNDING * np.abs(readings[lines]), tolerance)
+            rows = np.flatnonzero(np.isin(near, self._screen.watched))
+            allowed, before = self.emergency[near[rows]] + paid[rows], excess[rows]
+            least = np.where(before > tolerance, before + _ROUNDING * np.abs(flows[rows]), tolerance)
             after = passed[outage >= 0]
             after[:, 1] = np.searchsorted(self._outages, after[:, 1])
-            worst = self._screen.worst(readings[lines], allowed, least, after, most)
-            at = np.nonzero(worst.outage >= 0)
-            excess[at], outages[at], signs[at] = (
-                worst.excess[at],
-                self._outages[worst.outage[at]],
-                worst.sign[at],
-            )
-        element, period = np.nonzero(excess > tolerance)
-        order = np.lexsort((-excess[element, period], period))
+            worst = self._screen.worst(readings, near[rows], allowed, least, after, most)
+            found = np.nonzero(worst.outage >= 0)
+            at = rows[found[0]], found[1]
+            excess[at], signs[at] = worst.excess[found], worst.sign[found]
+            outages[at] = self._outages[worst.outage[found]]
+        row, period = np.nonzero(excess > tolerance)
+        order = np.lexsort((-excess[row, period], period))
         order = order[np.arange(len(order)) - np.searchsorted(period[order], period[order]) < most]
-        at = element[order], period[order]
-        found = map(Limit, at[0].tolist(), outages[at].tolist(), signs[at].tolist())
-        return list(zip(found, at[1].tolist(), excess[at].tolist(), strict=True))
+        at = row[order], period[order]
+        limits = map(Limit, near[at[0]].tolist(), outages[at].tolist(), signs[at].tolist())
+        return list(zip(limits, at[1].tolist(), excess[at].tolist(), strict=True))
+
+    def _near(self, peaks: Floats, leeway: Floats) -> Integers:
+        """The few elements that may pass a limit by their leeway, given the largest flow of each."""
+        is_near = peaks >= self._tightest + leeway
+        if self._screen:
+            lines = self._screen.watched
+            is_near[lines] |= self._screen.reach(peaks) >= self._tightest_after[lines] + leeway[lines]
+        return np.flatnonzero(is_near)
 
     def _reading(self, element: int, outage: int) -> tuple[Floats, float]:
         weights = self.weights(np.array([element]), np.array([outage]))

@@ -11,10 +11,10 @@ A *slot* is one line of one outage. An outage's slots are consecutive.
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array, tril, triu
+from scipy.sparse import csr_array
 
 from marketclear.grid.grid import Grid
-from marketclear.grid.kernels import LANES, Columns, substitute
+from marketclear.grid.kernels import LANES
 from marketclear.model.arrays import Floats, Integers
 from marketclear.model.errors import CaseError, Fault
 
@@ -24,11 +24,9 @@ _SINGULAR = 1e-11  # share of a line's own susceptance that the rest of the netw
 class OutageFactors:
     def __init__(self, grid: Grid, names: Sequence[str], lost: Sequence[Sequence[int]]) -> None:
         """`lost` holds the lines of each outage. None of them may split the network."""
-        factors = grid.factors
-        self._lower, self._upper = _columns(tril(factors.L, -1)), _columns(triu(factors.U, 1))
-        self._pivots = factors.U.diagonal()
-        self._sides = grid.gauge[:, np.argsort(factors.perm_r)]
-        self._gauge = grid.gauge[:, np.argsort(factors.perm_c)]
+        self._triangles = grid.triangles
+        self._sides = grid.gauge[:, grid.triangles.row_order]
+        self._gauge = grid.gauge[:, grid.triangles.column_order]
         widths = np.array([len(lines) for lines in lost], dtype=np.int64)
         self.slot_starts: Integers = np.append(0, np.cumsum(widths))
         self.slot_lines = np.array([line for lines in lost for line in lines], dtype=np.int64)
@@ -45,11 +43,14 @@ class OutageFactors:
 
     def of_lines(self, lines: Integers) -> Iterator[tuple[Integers, Floats]]:
         """The lines a few at a time, each few with their factors [slot, line]."""
+        lane_of = np.full(self._gauge.shape[0], -1)
         for start in range(0, len(lines), LANES):
             some = lines[start : start + LANES]
             factors = self._by_state @ self._states(some)
-            own = np.flatnonzero(np.isin(self.slot_lines, some))
-            lane = np.nonzero(self.slot_lines[own, None] == some)[1]
+            lane_of[some] = np.arange(len(some))
+            own = np.flatnonzero(lane_of[self.slot_lines] >= 0)
+            lane = lane_of[self.slot_lines[own]]
+            lane_of[some] = -1
             beside, position = self.slots(self.slot_outages[own])
             factors[beside, lane[position]] = 0.0  # a line that is out carries nothing
             factors[own, lane] = -1.0
@@ -66,15 +67,14 @@ class OutageFactors:
         return csr_array((values, (pair, self.slot_lines[slots])), (len(lines), self._gauge.shape[0]))
 
     def _states(self, lines: Integers) -> Floats:
-        states = self._sides[lines].T.toarray(order="C")
-        substitute(self._lower, self._upper, self._pivots, states)
-        return states
+        return self._triangles.substituted(self._sides[lines].T.toarray(order="C"))
 
     def _inverses(self, grid: Grid, names: Sequence[str]) -> csr_array:
         """[slot, slot]: inv(R[K, K]) for each outage."""
         others, slots = self.slots(self.slot_outages)
         lines, shifted = self.slot_lines[others], self.slot_lines[slots]
-        values = grid.susceptance[lines] * (lines == shifted) - self._responses(lines, shifted)
+        responses = self._triangles.between(self._gauge[lines], self._sides[shifted])
+        values = grid.susceptance[lines] * (lines == shifted) - responses
         size = np.sqrt(np.where(grid.susceptance == 0.0, grid.typical_susceptance, np.abs(grid.susceptance)))
         values /= size[lines] * size[shifted]
         widths = np.diff(self.slot_starts)
@@ -86,21 +86,6 @@ class OutageFactors:
                 raise CaseError(_undecided(names[at]) for at in np.flatnonzero(widths == width)[is_singular])
             values[alike] = np.linalg.inv(blocks).ravel()
         return csr_array((values / size[lines] / size[shifted], (slots, others)), (len(self.slot_lines),) * 2)
-
-    def _responses(self, lines: Integers, shifted: Integers) -> Floats:
-        """Entries of G inv(A) G'."""
-        distinct, column = np.unique(shifted, return_inverse=True)
-        values = np.zeros(len(lines))
-        for start in range(0, len(distinct), LANES):
-            inside = np.flatnonzero(column // LANES == start // LANES)
-            readings = self._gauge[lines[inside]] @ self._states(distinct[start : start + LANES])
-            values[inside] = readings[np.arange(len(inside)), column[inside] - start]
-        return values
-
-
-def _columns(matrix: csc_array) -> Columns:
-    matrix = csc_array(matrix)
-    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data
 
 
 def _undecided(name: str) -> Fault:

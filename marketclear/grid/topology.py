@@ -3,14 +3,26 @@
 from collections.abc import Iterable
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from marketclear.model.arrays import Flags, Integers
 from marketclear.model.network import NetworkCase
 
 
-def join_buses(case: NetworkCase, joining: Flags) -> tuple[Integers, Flags]:
-    """Each bus's group under the joining lines, numbered from 0 in the order of the groups' first
-    buses, and which of those lines close a loop."""
+def islands(case: NetworkCase, joining: Flags) -> Integers:
+    """Each bus's group under the joining lines, numbered from 0 in the order of the groups' first buses."""
+    graph = _graph(case.lines.from_bus[joining], case.lines.to_bus[joining], len(case.buses))
+    _, firsts, group = np.unique(connected_components(graph, directed=False)[1], True, True)
+    return np.argsort(np.argsort(firsts))[group]
+
+
+def _graph(starts: Integers, ends: Integers, nodes: int) -> csr_array:
+    return csr_array((np.ones(len(starts)), (starts.astype(np.int32), ends.astype(np.int32))), (nodes, nodes))
+
+
+def loop_closers(case: NetworkCase, joining: Flags) -> Flags:
+    """The joining lines that close a loop with those before them."""
     leader = list(range(len(case.buses)))
 
     def find_leader(bus: int) -> int:
@@ -24,8 +36,7 @@ def join_buses(case: NetworkCase, joining: Flags) -> tuple[Integers, Flags]:
         first, second = sorted((find_leader(from_bus), find_leader(to_bus)))
         leader[second] = first
         closes_loop[line] = first == second
-    leaders = np.array([find_leader(bus) for bus in range(len(leader))], dtype=np.int64)
-    return np.unique(leaders, return_inverse=True)[1], closes_loop
+    return closes_loop
 
 
 def reference_buses(case: NetworkCase, island: Integers) -> Integers:
@@ -37,27 +48,28 @@ def reference_buses(case: NetworkCase, island: Integers) -> Integers:
 def loops_through(case: NetworkCase, joining: Flags) -> list[int]:
     """For each line, a bit for each loop of a basis that passes through it: 0 for a bridge.
 
-    Each joining line that closes a loop has a bit of its own. A line of the remaining forest has those
-    of the loops with just one end beyond it, which are gathered from the leaves inwards.
+    Each joining line outside a spanning forest has a bit of its own. A line of the forest has those of
+    the loops with just one end beyond it, which are gathered from the leaves inwards.
     """
-    closes_loop = join_buses(case, joining)[1]
-    ends = list(zip(case.lines.from_bus.tolist(), case.lines.to_bus.tolist(), strict=True))
-    loops, open_at = [0] * len(joining), [0] * len(case.buses)
-    for bit, line in enumerate(np.flatnonzero(closes_loop).tolist()):
+    lines, root = np.flatnonzero(joining), len(case.buses)
+    starts, ends = case.lines.from_bus[lines], case.lines.to_bus[lines]
+    firsts = np.unique(islands(case, joining), return_index=True)[1]
+    rooted = _graph(np.append(starts, np.full(len(firsts), root)), np.append(ends, firsts), root + 1)
+    order, parent = breadth_first_order(rooted, root, directed=False)
+    child = np.where(parent[ends] == starts, ends, np.where(parent[starts] == ends, starts, root))
+    line_above = np.full(root + 1, len(joining))
+    line_above[child] = lines  # one of several in parallel
+    is_outside = (child == root) | (line_above[child] != lines)
+
+    loops, open_at = [0] * (len(joining) + 1), [0] * (root + 1)
+    for bit, (line, start, end) in enumerate(np.transpose([lines, starts, ends])[is_outside].tolist()):
         loops[line] = 1 << bit
-        for bus in ends[line]:
-            open_at[bus] ^= loops[line]
-    branches: list[set[int]] = [set() for _ in case.buses]
-    for line in np.flatnonzero(joining & ~closes_loop).tolist():
-        for bus in ends[line]:
-            branches[bus].add(line)
-    for leaf in range(len(branches)):
-        while len(branches[leaf]) == 1:
-            line = branches[leaf].pop()
-            loops[line], leaf = open_at[leaf], sum(ends[line]) - leaf
-            branches[leaf].remove(line)
-            open_at[leaf] ^= loops[line]
-    return loops
+        open_at[start] ^= loops[line]
+        open_at[end] ^= loops[line]
+    for bus, above, line in np.transpose([order, parent[order], line_above[order]])[:0:-1].tolist():
+        loops[line] = open_at[bus]
+        open_at[above] ^= open_at[bus]
+    return loops[:-1]
 
 
 def splits(loops: Iterable[int]) -> bool:
