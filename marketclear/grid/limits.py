@@ -15,7 +15,7 @@ from scipy.sparse import csr_array, eye_array
 from marketclear.grid.contingencies import studied_outages
 from marketclear.grid.elements import collect_elements
 from marketclear.grid.grid import Grid
-from marketclear.model.arrays import Floats, Integers
+from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.network import NetworkCase
 
 if TYPE_CHECKING:
@@ -74,6 +74,12 @@ class Limits:
         part = copy(self)
         part.lower, part.upper = self.lower[:, periods], self.upper[:, periods]
         part.emergency = self.emergency[:, periods]
+        return part
+
+    def watching(self, lines: Flags) -> "Limits":
+        """With the limits after outages of these lines only, which spares the factors of the others."""
+        part = copy(self)
+        part._screen = self._screen.of(lines) if self._screen else None
         return part
 
     def with_overload_prices(self, prices: Floats) -> "Limits":

@@ -48,6 +48,10 @@ class Screen:
         self._worked_out = 0  # lines, since the pairs were chosen
         self._lock = Lock()
 
+    def of(self, lines: Flags) -> "Screen | None":
+        watched = self.watched[lines[self.watched]]
+        return Screen(self._factors, watched, self._is_tighter) if len(watched) else None
+
     def reach(self, peaks: Floats) -> Floats:
         """By watched line, a bound on its flow after any outage, from the largest flow of every line."""
         kept = self._kept_pairs(peaks)

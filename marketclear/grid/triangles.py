@@ -1,11 +1,11 @@
-"""The triangular factors of a network, for compiled solves with many right sides. Importing it loads numba."""
+"""A network's triangular factors, for compiled solves with many right sides. Importing it loads numba."""
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, tril, triu
 from scipy.sparse.linalg import SuperLU
 
 from marketclear.grid.kernels import LANES, Columns, inverse_entries, substitute
-from marketclear.model.arrays import Floats, Integers
+from marketclear.model.arrays import Floats
 
 
 class Triangles:

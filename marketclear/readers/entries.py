@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import inf, nan
 from typing import Any, Self
 
@@ -43,7 +44,7 @@ class Entry:
     reading: Reading
     _asked: set[str] = field(default_factory=set)
 
-    @property
+    @cached_property
     def place(self) -> Place:
         return self.parent.key(self.name) if self.name else self.parent  # the whole file has no name
 
@@ -78,6 +79,8 @@ class Entry:
         value = self.needed(key) if default is None else self.get(key)
         if value is None:
             return nan if default is None else default
+        if type(value) in (int, float) and abs(value) < limits.MAGNITUDE:
+            return float(value)
         return float(self.numbers(key, [value])[0])
 
     def series(self, key: str, default: float | None = None) -> Series:

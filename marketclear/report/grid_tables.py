@@ -28,17 +28,16 @@ def flows_table(case: NetworkCase, flow: Floats, shadow_price: Floats) -> Table:
     }
 
 
-def grid_tables(
-    limits: Limits, flow: Floats, prices: NodalPrices, has_overload: bool = True
-) -> dict[str, Table]:
-    """Both tables. `limits` is that of the whole case, in its own order. To know that there is no overload
-    spares a search of every outage."""
+def grid_tables(limits: Limits, flow: Floats, prices: NodalPrices, overload: Floats) -> dict[str, Table]:
+    """Both tables. `limits` is that of the whole case, in its own order. Only the lines that have an
+    `overload` are searched for the outages to blame."""
     case, signed = limits.grid.case, _signed_prices(limits, prices)
     before = np.zeros(flow.shape)
     for (limit, period), price in signed.items():
         if limit.outage == NO_OUTAGE and limits.element_line[limit.element] >= 0:
             before[limits.element_line[limit.element], period] += price
-    listed = dict.fromkeys(_exceeded(limits, flow) if has_overload else (), 0.0) | signed
+    is_over = overload.max(axis=1) > _DUST
+    listed = dict.fromkeys(_exceeded(limits.watching(is_over), flow) if is_over.any() else (), 0.0) | signed
     return {"flows": flows_table(case, flow, np.abs(before)), "limits": _limits_table(limits, flow, listed)}
 
 

@@ -44,9 +44,7 @@ def network_tables(
         tables["schedule"]["counterflow"] = by_period(counterflow)
     if case.is_plain:
         return tables
-    return tables | grid_tables(
-        Limits(case, dc_model), outcome.flow, nodal_prices(outcome), bool(outcome.overload.any())
-    )
+    return tables | grid_tables(Limits(case, dc_model), outcome.flow, nodal_prices(outcome), outcome.overload)
 
 
 def counterflow_warnings(case: NetworkCase, outcome: Outcome) -> list[str]:

@@ -6,7 +6,7 @@ Setting the matrices side by side and deleting the padding leaves the rows.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from itertools import count
+from itertools import accumulate, count
 from typing import Any
 
 import numpy as np
@@ -44,16 +44,47 @@ def rows_as_bytes(table: Table, joints: Sequence[str], spell: Spelling) -> Itera
     """The rows in pieces. `joints` stand before, between and after the cells of each row."""
     if not row_count(table):
         return
-    formatters = [_formatter(column, decimals_of(name), spell) for name, column in table.items()]
+    length = _rows_in_a_period(table)
+    formatters = [_formatter(column, decimals_of(name), spell, length) for name, column in table.items()]
+    glue = [_text_block([joint]) for joint in joints]
     for start in range(0, row_count(table), _ROWS_AT_ONCE):
-        cells = [formatter(slice(start, start + _ROWS_AT_ONCE)) for formatter in formatters]
-        glue = [np.repeat(_text_block([joint]), len(cells[0]), axis=0) for joint in joints]
-        blocks = [block for pair in zip(glue, cells, strict=False) for block in pair]
-        yield np.hstack([*blocks, glue[-1]]).tobytes().translate(None, bytes([_PAD]))
+        rows = slice(start, min(start + _ROWS_AT_ONCE, row_count(table)))
+        blocks = [block for pair in zip(glue, formatters, strict=False) for block in (pair[0], pair[1](rows))]
+        yield _side_by_side([*blocks, glue[-1]], rows.stop - start).tobytes().translate(None, bytes([_PAD]))
 
 
-def _formatter(column: NDArray[Any], decimals: int, spell: Spelling) -> Callable[[slice], Block]:
+def _side_by_side(blocks: Sequence[Block], rows: int) -> Block:
+    """A block of one row stands for all rows. Each cell is moved as one item, not byte by byte."""
+    whole = np.tile(np.hstack([block[:1] for block in blocks]), (rows, 1))
+    for block, end in zip(blocks, accumulate(block.shape[1] for block in blocks), strict=True):
+        if len(block) > 1 and (width := block.shape[1]):
+            whole[:, end - width : end].view(f"V{width}")[:] = block.view(f"V{width}")
+    return whole
+
+
+def _rows_in_a_period(table: Table) -> int:
+    periods = table.get("period", np.zeros(1))
+    return int((periods != periods[0]).argmax())
+
+
+def _repeats(column: NDArray[Any], length: int) -> bool:
+    """Whether every period has the cells of the first, as columns of names and limits do."""
+    if column.dtype == np.float64:
+        column = column.view(np.int64)  # so that empty cells are equal
+    elif column.dtype != object or not all(isinstance(value, str) for value in column[:length].tolist()):
+        return False
+    return np.array_equal(column[:length], column[length : 2 * length]) and np.array_equal(
+        column[length:], column[:-length]
+    )
+
+
+def _formatter(
+    column: NDArray[Any], decimals: int, spell: Spelling, length: int = 0
+) -> Callable[[slice], Block]:
     """A function from some rows of the column to their block. Each distinct name is spelt only once."""
+    if length and _repeats(column, length):
+        first = _formatter(column[:length], decimals, spell)(slice(0, length))
+        return lambda rows: first.take(np.arange(rows.start, rows.stop) % length, axis=0)
     if column.dtype.kind == "f":
         return lambda rows: _float_block(column[rows].astype(np.float64, copy=False), decimals, spell)
     if column.dtype.kind in "biu":
@@ -69,9 +100,11 @@ def _formatter(column: NDArray[Any], decimals: int, spell: Spelling) -> Callable
 
 def _float_block(values: Floats, decimals: int, spell: Spelling) -> Block:
     """Huge and non-finite values, and those too near a rounding tie to call, are left to `spell`."""
-    plain = np.abs(values) < 10.0 ** (18 - decimals)
-    fraction, whole = np.modf(np.where(plain, np.abs(values), 0.0))
-    scaled = fraction * 10.0**decimals
+    sizes = np.abs(values)
+    plain = sizes < 10.0 ** (18 - decimals)
+    sizes[~plain] = 0.0
+    whole = np.floor(sizes)
+    scaled = (sizes - whole) * 10.0**decimals
     rounded = np.rint(scaled)
     plain &= np.abs(scaled - rounded) < 0.499
     units = whole.astype(np.int64) * 10**decimals + rounded.astype(np.int64)
@@ -99,8 +132,8 @@ def _digit_block(units: Integers, negative: NDArray[np.bool_], decimals: int) ->
     for place in range(whole_digits - 1):
         np.putmask(digits[:, place], units < 10 ** (width - 1 - place), _PAD)
     sign = np.where(negative, np.uint8(ord("-")), np.uint8(_PAD))[:, None]
-    point = np.full_like(sign, ord(".") if decimals else _PAD)
-    return np.hstack([sign, digits[:, :whole_digits], point, digits[:, whole_digits:]])
+    point = _text_block(["." if decimals else ""])
+    return _side_by_side([sign, digits[:, :whole_digits], point, digits[:, whole_digits:]], len(units))
 
 
 def _text_block(texts: Sequence[str], least_width: int = 0) -> Block:

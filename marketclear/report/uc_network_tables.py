@@ -69,7 +69,7 @@ def settled_tables(pool: NodalPool, settlement: Settlement) -> dict[str, Table]:
         return tables
     assert isinstance(prices, NodalPrices) or len(case.buses) == 1
     priced = NodalPrices(prices.energy, prices.reserve, priced_limits(pool.limits, prices).prices)
-    return tables | grid_tables(pool.limits, schedule.flow, priced, bool((schedule.overload > _DUST).any()))
+    return tables | grid_tables(pool.limits, schedule.flow, priced, schedule.overload)
 
 
 def settled_summary(pool: NodalPool, settlement: Settlement) -> Summary:

@@ -6,6 +6,8 @@ turning its phase until it carries nothing, so one factorisation serves every ou
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
+from math import isqrt
 
 import numpy as np
 from scipy.sparse import block_array, csr_array, diags_array, eye_array, hstack
@@ -15,10 +17,12 @@ from scipy.sparse.linalg import splu
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.network import NetworkCase
 from marketclear.verify.figure import Figure
+from marketclear.verify.network_sweeps import Sweeps
 
 _STIFF = 1e4  # times a typical susceptance
 _TIE_REACTANCE = 1e-14  # of a typical one: it decides the flows in a loop of ties, and moves no other
 _AT_ONCE = 250_000  # numbers in an array
+_LEAST_OUTAGES = 16  # solved together
 
 
 class PowerFlow:
@@ -58,10 +62,12 @@ class PowerFlow:
 
     def whole_after(self) -> dict[int, list[int]]:
         """The contingencies that split no island, each with those of its lines that carry power."""
-        is_bridge, islands = self._bridges(), len(np.unique(self._island))
-        lost = (
-            sorted({line for line in lines if self._live[line]}) for lines in self._case.contingencies.lines
-        )
+        return self._whole
+
+    @cached_property
+    def _whole(self) -> dict[int, list[int]]:
+        is_bridge, islands, live = self._bridges().tolist(), len(np.unique(self._island)), self._live.tolist()
+        lost = (sorted({line for line in lines if live[line]}) for lines in self._case.contingencies.lines)
         return {
             outage: lines
             for outage, lines in enumerate(lost)
@@ -72,21 +78,32 @@ class PowerFlow:
     def gains(self, watched: Integers, outages: Sequence[list[int]]) -> Iterator[tuple[Integers, Floats]]:
         """A few outages at a time: their lines [outage, k], and the share of the flow of each that a
         watched line gains [watched, outage, k]."""
-        by_size = defaultdict(list)
+        by_size, readers = defaultdict(list), self._sweeps.readers[watched]
         for lines in outages:
             by_size[len(lines)].append(lines)
         for size, alike in by_size.items():
-            step = max(_AT_ONCE // (max(self._flows.shape) * max(size, 1)), 1)
+            step = max(max(_AT_ONCE // self._flows.shape[1], _LEAST_OUTAGES) // max(size, 1), 1)
+            step = min(step, isqrt(_AT_ONCE))
             for start in range(0, len(alike), step):
                 lost = np.array(alike[start : start + step], dtype=np.int64)
-                yield lost, self._gains(watched, lost) if size else np.zeros((len(watched), len(lost), 0))
+                yield lost, self._gains(watched, readers, lost)
 
-    def _gains(self, watched: Integers, lost: Integers) -> Floats:
-        turned, outage = lost.ravel(), np.arange(len(lost))[:, None]
-        change = self._flows @ self._factors.solve(self._flows[turned].toarray().T)
-        change[turned, np.arange(len(turned))] -= self._susceptance[turned]
+    @cached_property
+    def _sweeps(self) -> Sweeps:
+        return Sweeps(self._factors, self._flows)
+
+    def _gains(self, watched: Integers, readers: csr_array, lost: Integers) -> Floats:
+        if not lost.size:
+            return np.zeros((len(watched), *lost.shape))
+        turned, outage = lost.ravel(), np.arange(len(lost))
+        states = self._sweeps.states(turned)
+        own = self._sweeps.readers[turned] @ states - np.diag(self._susceptance[turned])
+        turns = -np.linalg.inv(own.reshape(2 * lost.shape)[outage, :, outage])
+        change = readers @ states
+        rows = np.flatnonzero(np.isin(watched, turned, kind="table"))
+        change[rows] -= (watched[rows, None] == turned) * self._susceptance[turned]
         change = change.reshape(-1, *lost.shape)
-        return np.einsum("woj,ojk->wok", change[watched], -np.linalg.inv(change[lost, outage]))
+        return change * turns[:, 0] if lost.shape[1] == 1 else np.einsum("woj,ojk->wok", change, turns)
 
     def worst_excess(self, flow: Figure, limits: Floats) -> Figure:
         """[line, period]: the most by which a flow passes its limit after any outage, if it comes near it."""
@@ -96,15 +113,19 @@ class PowerFlow:
         peak, error = np.abs(flow.value).max(axis=1), flow.error.max(axis=0, initial=0.0)
         room = limit - np.abs(before) - 10 * error
         worst, spread = np.full(before.shape, -np.inf), np.zeros(len(watched))
+        least_room = room.min(axis=1)
         for lost, gains in self.gains(watched, outages):
-            reach = np.einsum("wok,ok->wo", np.abs(gains), peak[lost])
-            near = np.nonzero(reach >= (room + np.maximum(worst, 0.0)).min(axis=1)[:, None])
+            reach = np.abs(gains)
+            reach *= peak[lost]
+            reach = reach[:, :, 0] if lost.shape[1] == 1 else reach.sum(axis=2)
+            near = np.divmod(np.flatnonzero(reach >= least_room[:, None]), len(lost))
             parts = max(len(near[0]) * len(error) * lost.shape[1] // _AT_ONCE, 1)
             for row, outage in zip(*(np.array_split(index, parts) for index in near), strict=True):
                 after = before[row] + np.einsum("pk,pkt->pt", gains[row, outage], flow.value[lost[outage]])
                 rows, first = np.unique(row, return_index=True)
                 worst[rows] = np.maximum(worst[rows], np.maximum.reduceat(np.abs(after), first) - limit[rows])
                 np.maximum.at(spread, row, np.abs(gains[row, outage]).sum(axis=1))
+                least_room[rows] = (room[rows] + np.maximum(worst[rows], 0.0)).min(axis=1)
         excess = Figure(np.full(flow.value.shape, -np.inf), flow.error.copy())
         excess.value[watched] = worst
         excess.error[watched] += spread[:, None] * error

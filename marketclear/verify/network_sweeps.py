@@ -1,60 +1,57 @@
-"""Solves with very many right sides. SuperLU takes them one by one, and here a level of rows takes all at once."""
+"""Solves with many right sides: a *level* of rows that do not need each other takes them all at once."""
 
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, tril, triu
+from scipy.linalg import lu_solve
+from scipy.sparse import csr_array, tril, triu
 from scipy.sparse.linalg import SuperLU
 
 from marketclear.model.arrays import Floats, Integers
 
-_DENSE_ROWS = 250  # the last of the factors, where a level has very few
+_DENSE_ROWS = 150  # the last of the factors, where a level has very few
 _ROWS_IN_A_LEVEL = 30  # with fewer in the mean, SuperLU is quicker
 
 
 class Sweeps:
-    """Solves A x = rows[chosen]' for the symmetric A, and gives rows @ x."""
+    """For the factors of A, `readers @ states(chosen)` is rows inv(A) rows[chosen]'."""
 
     def __init__(self, factors: SuperLU, rows: csr_array) -> None:
-        pivots = factors.U.diagonal()
-        lower = csr_array(tril(factors.L, -1))
-        upper = csr_array(diags_array(1 / pivots) @ triu(factors.U, 1))
-        level = _levels(csr_array(abs(lower) + abs(upper).T))
-        self._factors, self._steps = factors, None
+        lower, upper = csr_array(tril(factors.L, -1)), csr_array(triu(factors.U, 1))
+        self._factors, self._steps = factors, []
         self._sides = self.readers = rows
-        if level is None:
+        if (level := _levels(csr_array(abs(lower) + abs(upper).T))) is None:
             return
-        order = np.argsort(level, kind="stable")
-        starts = np.searchsorted(level[order], np.arange(level.max() + 1)).tolist()
-        lower, upper, self._pivots = lower[order][:, order], upper[order][:, order], pivots[order, None]
-        self._steps = [(slice(*ends), lower[slice(*ends)], upper[slice(*ends)]) for ends in pairwise(starts)]
-        self._last = last = slice(starts[-1], None)
-        one = np.eye(len(order) - last.start)
-        corner = (lower[last, last] + one) @ (self._pivots[last] * (upper[last, last] + one))
-        self._into_last, self._inverse = lower[last, : last.start], np.linalg.inv(corner)
-        self._sides, self.readers = (rows[:, np.argsort(at)[order]] for at in (factors.perm_r, factors.perm_c))
+        order, first = np.argsort(level, kind="stable"), len(level) - _DENSE_ROWS
+        lower, upper, pivots = lower[order][:, order], upper[order][:, order], factors.U.diagonal()[order]
+        starts = [0, *(np.flatnonzero(np.diff(level[order[:first]])) + 1).tolist(), first]
+        for part in (slice(*ends) for ends in pairwise(starts)):
+            self._steps.append((part, lower[part], upper[part], 1 / pivots[part, None]))
+        self._into_last = lower[first:, :first]
+        corner = (lower + upper)[first:, first:].toarray(order="F") + np.diag(pivots[first:])
+        self._corner = np.asfortranarray(corner), np.arange(_DENSE_ROWS, dtype=np.int32)
+        self._sides, self.readers = (
+            rows[:, np.argsort(at)[order]] for at in (factors.perm_r, factors.perm_c)
+        )
 
     def states(self, chosen: Integers) -> Floats:
-        """In the order of the columns of `readers`."""
         states = self._sides[chosen].T.toarray(order="C")
-        if self._steps is None:
+        if not self._steps:
             return self._factors.solve(states)
-        for rows, lower, _ in self._steps[1:]:
+        for rows, lower, _, _ in self._steps[1:]:
             states[rows] -= lower @ states
-        last = self._last
-        states[last] = self._inverse @ (states[last] - self._into_last @ states[: last.start])
-        for rows, _, upper in reversed(self._steps):
-            states[rows] /= self._pivots[rows]
+        side = states[-_DENSE_ROWS:] - self._into_last @ states[:-_DENSE_ROWS]
+        states[-_DENSE_ROWS:] = lu_solve(self._corner, side, check_finite=False)
+        for rows, _, upper, inverse_pivots in reversed(self._steps):
             states[rows] -= upper @ states
+            states[rows] *= inverse_pivots
         return states
 
 
 def _levels(needs: csr_array) -> Integers | None:
-    """Each row comes after those that it needs, and the last level holds all that is left. None if the
-    levels are too thin to pay."""
-    level = np.zeros(needs.shape[0], dtype=np.int64)
-    waiting = np.ones(needs.shape[0], dtype=bool)
-    for _ in range(needs.shape[0] // _ROWS_IN_A_LEVEL):
+    """Each row comes after those that it needs, but for the last few. None if levels would not pay."""
+    level, waiting = np.zeros(needs.shape[0], dtype=np.int64), np.ones(needs.shape[0], dtype=bool)
+    for _ in range((len(level) - _DENSE_ROWS) // _ROWS_IN_A_LEVEL):
         waiting = needs @ (1.0 * waiting) > 0.0
         level += waiting
         if waiting.sum() <= _DENSE_ROWS:
