@@ -11,7 +11,9 @@ from marketclear.readers.load import load_case
 from tests.reserves.inventing import random_market
 from tests.reserves.reference import ProductReference
 from tests.uc.network_cases import by_name, by_period, uc_case
-from tests.uc.test_network_random import CLOSE, EXACT, assert_optimal_prices, cleared_or_none
+from tests.uc.test_network_random import CLOSE, EXACT, assert_optimal_prices, cleared_or_none, sorted_lines
+
+LISTS = ("units", "suppliers", "stores", "reserves", "reserve_offers")
 
 
 def assert_optimal_shadow_prices(result, reference):
@@ -59,3 +61,29 @@ def test_network_cost_and_prices_match_the_linear_programme(seed):
     best = reference.best_profits_with(energy, reserve[0], by_period(result, "reserves", "price"))
     profits = result.details["profits"]
     assert profits["profit"] == pytest.approx(np.array([best[name] for name in profits["unit"]]), **CLOSE)
+
+
+@pytest.mark.parametrize("seed", range(201, 205))
+def test_results_repeat_in_any_order_of_the_records(seed):
+    kind, clear = (("uc", clear_uc), ("network", clear_network))[seed % 2]
+    keys = random_market(seed, units=3 * (kind == "uc"), soft=1.0) | {"kind": kind, "overload_price": 400}
+    keys |= {"shed_price": 150, "surplus_price": 60}
+    turned = {name: keys[name][::-1] for name in LISTS if name in keys}
+    results = [cleared_or_none(clear, load_case(each)) for each in (keys, keys | turned)]
+    assert results == [None, None] or sorted_lines(results[0]) == sorted_lines(results[1])
+
+
+@pytest.mark.parametrize("seed", range(300, 304))
+def test_both_markets_agree_on_quadratic_costs(seed):
+    keys = random_market(seed, units=0) | {"links": []}
+    keys["stores"] = [each | {"simultaneous": True} for each in keys["stores"]]
+    keys["suppliers"] = [
+        each if "cost_curve" in each else each | {"quadratic_cost": 0.07} for each in keys["suppliers"]
+    ]
+    convex, committed = (
+        cleared_or_none(clear, load_case(keys | {"kind": kind}))
+        for kind, clear in (("network", clear_network), ("uc", clear_uc))
+    )
+    assert (convex is None) == (committed is None)
+    for key in ("cost", "dual_bound") if convex else ():
+        assert committed.summary[key] == pytest.approx(convex.summary["cost"], **CLOSE)

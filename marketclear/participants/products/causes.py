@@ -48,7 +48,7 @@ class Shortages:
         held, products = awards.megawatts[own, period], awards.product[own]
         furthest = held @ (self._is_up[products] == is_up) + (power if is_up else -power)
         if awards.megawatts[row, period] >= awards.offer_max[row, period] - _TOLERANCE:
-            return "max of the offer"
+            return "offered max"
         if kind == "store":
             most = (network.stores.discharge_max if is_up else network.stores.charge_max)[place, period]
             return (LIMITS_ON_MORE if is_up else LIMITS_ON_LESS)[int(furthest < most - _TOLERANCE)]
