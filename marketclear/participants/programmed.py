@@ -103,7 +103,8 @@ class ProgrammedBidders:
     def _best_values(self, revenue: Floats, watch: Watch) -> Floats:
         values, net_cost = self._model.fixed_values.copy(), self._columns.cost - revenue
         costs = (np.abs(self._columns.cost) + np.abs(revenue))[self._model.columns]
-        price_scale = float(np.median(costs[costs > 0.0])) if costs.any() else 1.0
+        # A slack requirement is priced at dust, which must not set the scale.
+        price_scale = float(np.median(costs[costs > _SAME * costs.max()])) if costs.any() else 1.0
 
         def solve(number: int) -> None:
             part = self._parts[number]
