@@ -152,10 +152,11 @@ def test_what_is_not_read_as_written_is_noted(folder):
     assert case.lines.name == ("1", "2", "transformer-1", "T")
     assert case.consumers.name == ("load-gas", "town", "port")
     assert case.tags["suppliers"]["wind"] == {"carrier": "wind"}
+    assert case.tags["buses"]["E"] == {"x": "9.25", "y": "0"}
     notes = "\n".join(case.warnings)
     for words in ("[retired]: not active", "links[cable]: the suppliers", "loads[gas]: named load-"):
         assert words in notes
-    assert "buses (x); generators (p); shunt_impedances.csv" in notes
+    assert "generators (p); shunt_impedances.csv" in notes
 
 
 def test_an_empty_number_takes_the_default_with_a_note(folder):

@@ -19,8 +19,8 @@ GEN = (
     f"wind,3,WIND,Wind,40{',0' * 20}\ncell,3,STORAGE,Storage,5{',0' * 20}\n"
 )
 FILES = {
-    "SourceData/bus.csv": "Bus ID,Bus Name,MW Load,Area,Zone\n"
-    "1,Ash,10,1,11.0\n2,Elm,30,1,11.0\n3,Oak,0,2,12.0\n",
+    "SourceData/bus.csv": "Bus ID,Bus Name,MW Load,Area,Zone,lat,lng\n"
+    "1,Ash,10,1,11.0,33.5,-113\n2,Elm,30,1,11.0,34,-114\n3,Oak,0,2,12.0,35,-113\n",
     "SourceData/branch.csv": "UID,From Bus,To Bus,X,Cont Rating,STE Rating,Tr Ratio\n"
     "A1,1,2,0.1,70,80,0\nA2,2,3,0.2,0,0,1.05\n",
     "SourceData/dc_branch.csv": "UID,From Bus,To Bus,MW Load\nDC1,1,3,15\n",
@@ -63,6 +63,7 @@ def test_the_tables_are_read_as_egret_reads_them(folder):
     assert network.consumers.demand.tolist() == [[10, 15, 20, 18], [30, 45, 60, 54]]
     assert contents((network.lines.tap, network.links.limit[:, 0])) == [[1, 1.05], [15]]
     assert (network.line_limits[0, 0], network.emergency_limits[0, 0]) == (70, 80)
+    assert case.tags["buses"]["Ash"] == {"area": "1", "zone": "11", "longitude": "-113.0", "latitude": "33.5"}
     notes = ("cell: storage", "steam: not in an initial_status", "reserves.csv: its time", "reg.csv: cut")
     assert [note in warning for note, warning in zip(notes, case.warnings, strict=True)] == [True] * 4
 

@@ -12,6 +12,7 @@ from marketclear.model.arrays import Floats
 from marketclear.readers.entries import Entry, varies
 from marketclear.readers.findings import Place, describe
 
+_TAGS = ("fuel", "unit_type", "area", "zone", "longitude", "latitude")
 _MISMATCH_COST = 1e6  # $/MWh
 
 
@@ -64,7 +65,7 @@ class Element(Entry):
         return list(zip(numbers[::2], numbers[1::2], strict=True)) if np.isfinite(numbers).all() else []
 
     def tags(self) -> dict[str, str] | None:
-        labels = {key: self.get(key) for key in ("fuel", "unit_type", "area", "zone")}
+        labels = {key: self.get(key) for key in _TAGS}
         return {key: str(label) for key, label in labels.items() if label not in (None, "")} or None
 
 

@@ -17,7 +17,7 @@ from marketclear.readers.pypsa.branches import read_branches
 from marketclear.readers.pypsa.components import Components
 from marketclear.readers.pypsa.generators import read_output, read_suppliers
 from marketclear.readers.pypsa.links import read_links
-from marketclear.readers.pypsa.records import Part, carrier_tags, tabulated, tell_apart
+from marketclear.readers.pypsa.records import Part, carrier_tags, position_tags, tabulated, tell_apart
 from marketclear.readers.pypsa.snapshots import start_of, weight
 from marketclear.readers.pypsa.storage import read_storage_units, read_stores
 from marketclear.readers.pypsa.stored import DEFAULTS, Listing, Stored
@@ -137,7 +137,7 @@ def _parts(lists: Lists, hours: float) -> dict[str, list[Part]]:
     tell_apart([units, suppliers, *stores, links, consumers, *link_ends])
     tell_apart(branches)
     return {
-        "buses": [Part(buses, buses.every, {})],
+        "buses": [Part(buses, buses.every, {"tags": position_tags(buses)})],
         "lines": branches,
         "units": [units],
         "suppliers": [suppliers, *link_ends],

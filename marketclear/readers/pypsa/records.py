@@ -40,6 +40,13 @@ def carrier_tags(components: Components) -> tuple[str, list[dict[str, str] | Non
     return "carrier", [{"carrier": carrier} if carrier else None for carrier in components.text("carrier")]
 
 
+def position_tags(buses: Components) -> tuple[str, list[dict[str, str] | None]]:
+    """Where a report draws each bus."""
+    points = list(zip(buses.number("x").tolist(), buses.number("y").tolist(), strict=True))
+    is_placed = any(map(any, points))
+    return "x", [{"x": f"{x:.8g}", "y": f"{y:.8g}"} if is_placed else None for x, y in points]
+
+
 def tell_apart(parts: Sequence[Part]) -> None:
     """In PyPSA each list has names of its own; here these parts share a column of the results."""
     written, taken = {name for part in parts for name in part.names}, set[str]()

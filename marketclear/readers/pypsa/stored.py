@@ -34,7 +34,7 @@ _STORAGE = {**_ASSET, **_COSTS, "bus": "", "sign": 1.0, "marginal_cost_storage":
 # Those of PyPSA 1.4, which leaves a column out of its files when every value is the default.
 DEFAULTS: dict[str, dict[str, Any]] = {
     "snapshots": dict.fromkeys(("objective", "stores", "generators", "weightings"), 1.0),
-    "buses": {"v_nom": 1.0, "carrier": "AC"},
+    "buses": {"v_nom": 1.0, "carrier": "AC", "x": 0.0, "y": 0.0},
     "loads": {**_ASSET, "bus": "", "p_set": 0.0, "sign": -1.0},
     "generators": {
         **_MACHINE,

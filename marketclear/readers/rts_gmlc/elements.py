@@ -67,7 +67,8 @@ class Folder:
         if number in self._buses:
             row.place("Bus ID").refuse(f"{number} is already used", "Give each bus its own number")
         region = {"area": row.label("Area"), "zone": row.label("Zone", "")}
-        self._buses[number] = self._add("bus", name, row, region, {})
+        position = {"longitude": row.optional("lng"), "latitude": row.optional("lat")}
+        self._buses[number] = self._add("bus", name, row, region | position, {})
         if ("area", region["area"]) not in self._named:
             self._add("area", region["area"], row, {}, {})
         if load := row.number("MW Load"):
@@ -91,7 +92,8 @@ class Folder:
             self.reading.notes.add(name, "storage and concentrating solar power are left out, as in Egret")
             return
         bus = row.choice("Bus ID", self._buses, _UNKNOWN_BUS)
-        values = generators.read_generator(row) | bus.values | {"bus": bus.name}
+        region = {key: bus.values[key] for key in ("area", "zone")}
+        values = generators.read_generator(row) | region | {"bus": bus.name}
         generator = self._add("generator", name, row, values, generators.TITLES)
         for title in generators.UNREAD_COSTS:
             if row.optional(title):
