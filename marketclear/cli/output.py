@@ -49,7 +49,7 @@ class Output:
         if self.out is not None:
             require_room(self.out, tables)
         if self.report is not None:
-            require_extra("--report", "report", ["matplotlib", "jinja2"])
+            require_extra("--report", "report", ["jinja2", "plotly"])
             require_writable_file(self.report)
             if os.path.exists(self.report) and self.report.suffix.lower() not in (".html", ".htm"):
                 raise OptionError(f"--report: {self.report} is not an HTML file, so it is not overwritten")
@@ -175,7 +175,7 @@ def _write_workbook(result: "Result", path: Path) -> None:
         tell_of_backup(path, write_workbook(result, path))
 
 
-def _write_report(case: Case, result: "Result", path: Path) -> None:
+def _write_report(case: Any, result: "Result", path: Path) -> None:
     from marketclear.report.files import reporting_failure
     from marketclear.report.html.page import write_report
 

@@ -1,6 +1,6 @@
 """A result beside its case, as [record, period] matrices in the order of the case."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from datetime import datetime
 from functools import cached_property
 from typing import Any
@@ -13,6 +13,7 @@ from marketclear.model.auction import AuctionCase
 from marketclear.model.clock import period_starts
 from marketclear.model.network import ONLY_BUS, NetworkCase
 from marketclear.model.parties import Parties
+from marketclear.model.reserves import Reserves
 from marketclear.model.result import Result, Table
 from marketclear.model.uc import UcCase
 from marketclear.report.columns import name_column
@@ -25,9 +26,10 @@ class Arranged:
     def __init__(self, case: MarketCase, result: Result) -> None:
         self.case, self.result, self.summary, self.tables = case, result, result.summary, result.details
         self.hours = case.period_hours
-        self.periods = int(self.tables["prices"]["period"].max())
+        self.periods = int(self.tables["prices"]["period"].max()) if "prices" in self.tables else case.periods
         self.network: Any = case if isinstance(case, NetworkCase) else getattr(case, "network", None)
         self.buses: tuple[str, ...] = self.network.buses if self.network else (ONLY_BUS,)
+        self.reserves: Reserves = self.network.reserves if self.network else Reserves.none(self.periods)
         self.names, self.types, self.bus = _parties(case)
         self.has_schedule = "schedule" in self.tables
 
@@ -49,7 +51,12 @@ class Arranged:
 
     def held(self, party: int) -> tuple[Floats, Floats]:
         """Its upward and its downward reserve, by period."""
-        return self.awards[0, party], np.zeros(self.periods)
+        is_up = np.append(True, self.reserves.is_up)
+        return self.awards[is_up, party].sum(axis=0), self.awards[~is_up, party].sum(axis=0)
+
+    def by_product(self, column: str) -> Floats:
+        """Of the table `reserves`, and so without the plain reserve."""
+        return self.matrix("reserves", column, "reserve", self.reserves.name)
 
     def by_bus(self, column: str) -> Floats:
         return self.matrix("prices", column, "bus", self.buses)
@@ -65,17 +72,28 @@ class Arranged:
     @cached_property
     def products(self) -> tuple[str, ...]:
         """The plain reserve, then the products of the case."""
-        return (PLAIN_RESERVE,)
+        return (PLAIN_RESERVE, *self.reserves.name)
+
+    @cached_property
+    def requirements(self) -> Floats:
+        """[product, period]"""
+        return np.vstack([getattr(self.case, "reserve", np.zeros(self.periods)), self.reserves.requirement])
 
     @cached_property
     def reserve_price(self) -> Floats:
         """[product, period]"""
-        return self.matrix("prices", "reserve_price")
+        return np.vstack([self.matrix("prices", "reserve_price"), self.by_product("price")])
 
     @cached_property
     def awards(self) -> Floats:
         """[product, party, period]"""
-        return self.scheduled("reserve")[None]
+        awards = np.zeros((len(self.products), len(self.names), self.periods))
+        if (table := self.tables.get("awards")) is not None:
+            product, party = places(table["reserve"], self.reserves.name), places(table["unit"], self.names)
+            awards[1 + product, party, table["period"] - 1] = table["award"]
+        if self.requirements[0].any() or not self.reserves.name:  # `reserve` sums all upward awards
+            awards[0] = self.scheduled("reserve") - awards[1:][self.reserves.is_up].sum(axis=0)
+        return awards
 
     @cached_property
     def times(self) -> list[datetime]:
@@ -105,7 +123,7 @@ class Arranged:
         }
 
 
-def places(cells: NDArray[Any], names: Sequence[str]) -> Integers:
+def places(cells: NDArray[Any], names: Sequence[Hashable]) -> Integers:
     """Of each cell among the names, or -1."""
     place = {name: index for index, name in enumerate(names)}
     return np.fromiter((place.get(cell, -1) for cell in cells.tolist()), np.int64, len(cells))

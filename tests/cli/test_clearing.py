@@ -97,7 +97,7 @@ def test_output_that_cannot_be_delivered_is_refused_before_solving(options, mess
 
 
 def test_a_report_without_its_extra_gives_the_install_command(case, monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    monkeypatch.setitem(sys.modules, "plotly", None)
     done = clear("auction", case, "--report", case.with_suffix(".html"))
     assert done.exit_code == 2
     assert "pip install 'marketclear[report]'" in done.stderr
@@ -105,7 +105,7 @@ def test_a_report_without_its_extra_gives_the_install_command(case, monkeypatch)
 
 def test_a_report_is_written_to_a_new_folder(case, tmp_path):
     assert clear("auction", case, "--report", tmp_path / "new/page.html").exit_code == 0
-    assert "<svg" in (tmp_path / "new/page.html").read_text(encoding="utf-8")
+    assert "Supply and demand" in (tmp_path / "new/page.html").read_text(encoding="utf-8")
 
 
 def test_a_closed_pipe_ends_quietly_and_the_folder_is_written(case, tmp_path):

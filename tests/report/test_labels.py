@@ -1,8 +1,12 @@
 """Times and the currency in views and charts."""
 
+import json
+from datetime import UTC, datetime
+
 import pytest
 
 from tests.cli.running import CASES, clear
+from tests.report.html.pages import Page
 
 LABELS = "start: 2026-01-05 23:00\nperiod_minutes: 30\ncurrency: EUR\n"
 
@@ -11,16 +15,17 @@ LABELS = "start: 2026-01-05 23:00\nperiod_minutes: 30\ncurrency: EUR\n"
     ("market", "base"), [("uc", "uc4"), ("auction", "auction-startup"), ("network", "ieee14")]
 )
 def test_views_and_charts_show_times_and_the_currency(tmp_path, market, base):
-    pytest.importorskip("matplotlib")
     case, page = tmp_path / "case.yaml", tmp_path / "page.html"
     case.write_text(f"extends: {CASES / base}.yaml\n{LABELS}")
     view = clear(market, case, "--report", page).stdout
     assert "from 2026-01-05 23:00" in view
     assert " 2026-01-05 23:30 " in view
-    for text in (view, page.read_text("utf-8")):
+    written = Page(page)
+    for text in (view, written.text + json.dumps(written.content).replace('"$":', "")):
         assert "EUR/MWh" in text
         assert "$" not in text
-    assert ">23:" in page.read_text("utf-8") or ">00:00<" in page.read_text("utf-8")
+    assert "from 2026-01-05 23:00" in written.text
+    assert written.content["timeline"]["x"][1] == 1000 * datetime(2026, 1, 5, 23, 30, tzinfo=UTC).timestamp()
 
 
 def test_a_dollar_in_a_name_stays(tmp_path):

@@ -174,5 +174,5 @@ def test_the_view_the_page_and_the_folder_have_the_stores(kind, tmp_path):
         clear(kind, str(path), "--table", "storage", "--report", str(page), "--out", str(folder)).exit_code
         == 0
     )
-    assert "All stores together" in page.read_text()
+    assert "Charge and level" in page.read_text()
     assert clear("verify", str(path), str(folder)).exit_code == 0

@@ -1,1 +1,1 @@
-"""The page that `--report` writes. Needs matplotlib and jinja2."""
+"""The page that `--report` writes. Needs jinja2, and plotly for the script that draws in the browser."""

@@ -1,138 +1,178 @@
-"""Ways of drawing that stay readable and small at any size of market."""
+"""Traces and charts in the house style, which stay readable and small at any size of market."""
 
-from collections.abc import Sequence
-from datetime import datetime
+import html
+import re
+from collections.abc import Iterator, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from marketclear.model.arrays import Floats
-from marketclear.model.clock import DAY_MINUTES, period_starts
-from marketclear.model.result import Table
-from marketclear.report.html.chart import DRAWN_CASE, canvas
+from marketclear.report.html.panel import Chart, Chosen, Measure, Trace
+from marketclear.report.html.timeline import Timeline
 from marketclear.report.layout import printable
 
-MOST_NAMED = 110  # rows of a heat map that each get their name
-_MOST_ROWS, _MOST_COLUMNS = 300, 700  # a larger heat map would be finer than the screen
-_MOST_VECTOR_PERIODS = 400  # beyond them, a picture is smaller than a path
-_LONGEST_NAME = 32
-_TICK_MINUTES = (
-    1,
-    5,
-    15,
-    30,
-    60,
-    120,
-    180,
-    360,
-    720,
-    *(DAY_MINUTES * days for days in (1, 2, 7, 14, 28, 56)),
+# The first six can be told apart with the common kinds of colour blindness.
+COLOURS = (
+    *("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"),
+    *("#8c6d31", "#6a51a3", "#b5bd2b", "#17736f", "#9e2a4b", "#8d99a6"),
 )
+BLUE, ORANGE, GREEN, RED, PINK = COLOURS[:5]
+INK, GREY, PALE = "#1f2933", "#8d99a6", "#f4f6f8"
+CHEAP_TO_DEAR = ("#313695", "#4575b4", "#74add1", "#abd9e9", "#fee090", "#fdae61", "#f46d43", "#c4251f")
+_FUELS = {
+    "wind|onwind|offwind": ("#56b4e9", "#a5d8f3"),
+    "solar|pv\\b": ("#f5d327", "#fbe98a"),
+    "hydro|water|run of river|ror\\b": ("#0072b2", "#17736f", "#4a63c9"),
+    "nuclear": ("#6a51a3",),
+    "lignite|brown coal": ("#8c6d31",),
+    "coal": ("#4d545c", "#787f87"),
+    "gas|ng\\b|ccgt|ocgt": ("#e69f00", "#d55e00"),
+    "oil|diesel": ("#9e2a4b",),
+    "bio|waste": ("#009e73", "#b5bd2b"),
+}
+
+# The pointer reads every trace at its nearest point, so a trace with gaps must keep out of it.
+NEAREST_X = {"hovermode": "x unified", "hoverdistance": -1}
+
+_MOST_COLUMNS = 1100  # a heat map with more would be finer than the screen
+_LONGEST_NAME = 26
+_BAR, _ROW = 25, 16  # pixels
 
 
-def by_period(table: Table, column: str) -> Floats:
-    """A column of a table that runs period by period, as a [record, period] matrix."""
-    values = np.round(np.asarray(table[column], dtype=float), 6)  # solver dust would be drawn as a signal
-    return values.reshape(int(table["period"][-1]), -1).T
+def colours_for(names: Sequence[str]) -> list[str]:
+    """Each its own: the customary one where the name tells a fuel."""
+    chosen: dict[str, str] = {}
+    for name in names:
+        fitting = (shades for words, shades in _FUELS.items() if re.search(rf"\b({words})", name.lower()))
+        if free := [shade for shade in next(fitting, ()) if shade not in chosen.values()]:
+            chosen[name] = free[0]
+    rest = (colour for colour in cycle(COLOURS) if colour not in chosen.values())
+    return [chosen.get(name) or next(rest) for name in names]
 
 
 def label(name: str) -> str:
-    text, half = printable(name), _LONGEST_NAME // 2
-    return text if len(text) <= _LONGEST_NAME else f"{text[:half]}…{text[1 - half :]}"
+    """A name as plotly must get it, since it reads tags and templates in any text."""
+    return html.escape(printable(name), quote=False).replace("%", "&#37;")
 
 
-def legend(axes: Axes, reverse: bool = False) -> None:
-    """To the right of the axes, where it hides nothing."""
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), reverse=reverse)
+def short(name: str) -> str:
+    half = _LONGEST_NAME // 2
+    return label(name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}")
 
 
-def shared_legend(axes: Axes) -> None:
-    """Below panels that all draw what `axes` does."""
-    handles, names = axes.get_legend_handles_labels()
-    axes.figure.legend(handles, names, loc="outside lower center", ncols=len(names))
+def scale(colours: Sequence[str]) -> list[tuple[float, str]]:
+    return list(zip(np.linspace(0.0, 1.0, len(colours)).tolist(), colours, strict=True))
 
 
-def steps(axes: Axes, values: Floats, name: str = "", **style: Any) -> None:
-    """A value for each period."""
-    _stairs(axes, values, name, baseline=None, **{"linewidth": 1.6, **style})
+def spelt(field: str, measure: Measure) -> str:
+    """For a template of plotly."""
+    return f"%{{{field}:,.{measure.decimals}f}} {label(measure.unit)}"
 
 
-def band(axes: Axes, low: Floats, high: Floats, name: str, **style: Any) -> None:
-    _stairs(axes, high, name, baseline=low, fill=True, linewidth=0, **style)
+def axis(title: str, **more: Any) -> dict[str, Any]:
+    return {"title": {"text": label(title)}, "tickformat": ",~f", **more}
 
 
-def _stairs(axes: Axes, values: Floats, name: str, **style: Any) -> None:
-    edges = np.arange(len(values) + 1) + 0.5
-    # A legend would pass over a name that begins with an underscore.
-    name = f" {name}" if name.startswith("_") else name
-    axes.stairs(values, edges, label=name, rasterized=len(values) > _MOST_VECTOR_PERIODS, **style)
-    period_axis(axes, len(values))
+def log_axis(title: str) -> dict[str, Any]:
+    return axis(title, type="log", tickformat=".0e", nticks=7)
 
 
-def period_axis(axes: Axes, periods: int) -> None:
-    axes.set_xlim(0.5, periods + 0.5)
-    axes.grid(False, axis="x")
-    case = DRAWN_CASE.get()
-    if case.start is None:
-        axes.set_xlabel("period")
-        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 4, 6, 10]))
-    else:
-        times = list(period_starts(case.start, case.period_minutes, case.clock_changes, periods))
-        _time_axis(axes, times, case.period_minutes)
+def colour_bar(measure: Measure) -> dict[str, Any]:
+    title = {"text": label(measure.unit), "side": "right"}
+    return {"title": title, "thickness": 10, "outlinewidth": 0, "tickformat": ",~f", "xpad": 2, "ypad": 0}
 
 
-def _time_axis(axes: Axes, times: list[datetime], minutes: float) -> None:
-    """Ticks stand where periods begin, at round times if there are any. A date shows where it changes."""
-    most = max(round(10 * axes.get_position().width), 2)
-    spacing = next((m for m in _TICK_MINUTES if m >= minutes and len(times) * minutes / m <= most), None)
-    ticks = []
-    if spacing:
-        readings = (DAY_MINUTES * time.toordinal() + 60 * time.hour + time.minute for time in times)
-        ticks = [i for i, reading in enumerate(readings) if reading % spacing == 0 and not times[i].second]
-    ticks = ticks or list(range(0, len(times), -(-len(times) // most)))
-    labels, by_days = [], all(times[i].time() == datetime.min.time() for i in ticks) and len(ticks) > 1
-    for before, tick in zip([None, *ticks], ticks, strict=False):
-        day = times[tick].date().isoformat()
-        is_new_day = before is None or times[before].date() != times[tick].date()
-        labels.append(day if by_days else f"{times[tick]:%H:%M}" + f"\n{day}" * is_new_day)
-    axes.set_xticks([tick + 0.5 for tick in ticks], labels)
-    axes.set_xlabel("time")
+def curve(name: str | Chosen, x: Any, y: Any, measure: Measure, colour: str, **line: Any) -> Trace:
+    return {
+        "name": label(name) if isinstance(name, str) else name,
+        "x": x,
+        "y": measure.rounded(y) if isinstance(y, np.ndarray) else y,
+        "mode": "lines",
+        "line": {"color": colour, "width": 2, **line},
+        "hovertemplate": spelt("y", measure),
+    }
 
 
-def name_rows(axes: Axes, names: Sequence[str]) -> None:
-    """Row 0 at the top."""
-    axes.set_yticks(range(len(names)), [label(name) for name in names], fontsize=8 if len(names) < 40 else 7)
-    axes.set_ylim(len(names) - 0.5, -0.5)
-    axes.grid(False, axis="y")
+def dots(name: str, x: Any, y: Any, measure: Measure, colour: str, **marker: Any) -> Trace:
+    return curve(name, x, y, measure, colour) | {"mode": "markers", "marker": {"color": colour, **marker}}
 
 
-def height_for(rows: int) -> float:
-    return 1.0 + rows * (0.17 if rows < 40 else 0.11) if rows <= MOST_NAMED else 4.5
+def steps(name: str | Chosen, values: Any, measure: Measure, colour: str, **line: Any) -> Trace:
+    """A value for each point of the timeline."""
+    return curve(name, None, values, measure, colour, shape="hvh", **line)
 
 
-def heat_map(values: Floats, names: Sequence[str], rows_are: str, unit: str, **colouring: Any) -> Axes:
-    """A [record, period] matrix. Many rows lose their names and are averaged with their neighbours."""
-    rows, periods = values.shape
-    axes = canvas(max(height_for(rows), 1.8))
-    shown = _averaged(_averaged(values, _MOST_ROWS).T, _MOST_COLUMNS).T
-    extent = (0.5, periods + 0.5, rows - 0.5, -0.5)
-    image = axes.imshow(shown, aspect="auto", interpolation="none", extent=extent, **colouring)
-    scale = axes.figure.colorbar(image, cax=axes.inset_axes((1.02, 0, 0.018, 1)), label=unit)
-    scale.outline.set_visible(False)
-    period_axis(axes, periods)
-    if rows <= MOST_NAMED:
-        name_rows(axes, names)
-        axes.hlines(np.arange(rows - 1) + 0.5, 0.5, periods + 0.5, color="white", linewidth=0.8)
-    else:
-        axes.set_ylabel(rows_are)
-        axes.grid(False)
-    return axes
+def layer(name: str, values: Floats, measure: Measure, colour: str) -> Iterator[Trace]:
+    """Stacked on the layers before it: what is positive above the axis, and what is negative below."""
+    for side, part in (("above", np.maximum(values, 0.0)), ("below", np.minimum(values, 0.0))):
+        if measure.rounded(part).any():
+            yield steps(name, part, measure, colour, width=0) | {"stackgroup": side, "fillcolor": colour}
 
 
-def _averaged(values: Floats, most_rows: int) -> Floats:
-    if len(values) <= most_rows:
-        return values
-    starts = np.arange(most_rows) * len(values) // most_rows
-    return np.add.reduceat(values, starts) / np.diff(starts, append=len(values))[:, None]
+def over_time(traces: Sequence[Trace], measure: Measure, height: int = 300, **layout: Any) -> Chart:
+    return Chart(traces, {"yaxis": axis(measure.unit), **NEAREST_X} | layout, height, True)
+
+
+def over_two(upper: Sequence[Trace], above: Measure, lower: Sequence[Trace], below: Measure) -> Chart:
+    """Two measures, one over the other, on one timeline."""
+    return over_time(
+        [*upper, *(trace | {"yaxis": "y2"} for trace in lower)],
+        above,
+        380,
+        yaxis=axis(above.unit, domain=[0.46, 1.0], rangemode="tozero"),
+        yaxis2=axis(below.unit, domain=[0.0, 0.4], rangemode="tozero"),
+        xaxis={"anchor": "y2"},
+        hoversubplots="axis",
+    )
+
+
+def bars(names: Sequence[str], values: Floats, measure: Measure, colour: str | Sequence[str]) -> Chart:
+    """The first on top, each with its value."""
+    values = measure.rounded(values)
+    trace = {
+        "type": "bar",
+        "orientation": "h",
+        "x": values,
+        "marker": {"color": colour},
+        "text": [label(measure.with_unit(value)) for value in values],
+        "textposition": "auto",
+        "textangle": 0,
+        "constraintext": "none",
+        "cliponaxis": False,
+        "hovertext": [label(name) for name in names],
+        "hovertemplate": "%{hovertext}: %{text}<extra></extra>",
+    }
+    across = {"showticklabels": False, "showgrid": False}
+    return Chart([trace], {"xaxis": across, "yaxis": _rows(names), "dragmode": False}, 20 + _BAR * len(names))
+
+
+def heat_map(
+    timeline: Timeline, names: Sequence[str], values: Floats, measure: Measure, colours: Any, **more: Any
+) -> Chart:
+    """Of [row, period]."""
+    columns = timeline.coarser(_MOST_COLUMNS)
+    when = "%{x}" if timeline.is_dated else "period %{x}"
+    mean = f", the mean of {columns.stride} periods" * (columns.stride > 1)
+    trace = {
+        "type": "heatmap",
+        "x": columns.x,
+        "z": measure.rounded(columns.mean(values)),
+        "colorscale": colours,
+        "colorbar": colour_bar(measure),
+        "ygap": 1,
+        "hovertemplate": f"%{{y}}<br>{when}<br>{spelt('z', measure)}{mean}<extra></extra>",
+    }
+    return Chart([trace | more], {"yaxis": _rows(names)}, max(70 + _ROW * len(names), 150), True)
+
+
+def _rows(names: Sequence[str]) -> dict[str, Any]:
+    return {
+        "tickvals": list(range(len(names))),
+        "ticktext": [short(name) for name in names],
+        "range": [len(names) - 0.5, -0.5],
+        "showgrid": False,
+        "zeroline": False,
+        "fixedrange": True,
+    }

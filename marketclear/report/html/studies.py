@@ -1,98 +1,91 @@
-"""The charts of the studies."""
+"""The panels of the studies."""
 
 from collections.abc import Iterator
+from itertools import cycle
 
 import numpy as np
-from matplotlib.axes import Axes
 
-from marketclear.model.case import Case
-from marketclear.model.result import Result, Table
-from marketclear.report.console.figures import pick_rows
-from marketclear.report.html.chart import BLUE, COLOURS, Chart, canvas, finish, small_multiples
-from marketclear.report.html.marks import height_for, legend, name_rows, steps
+from marketclear.model.result import Table
+from marketclear.report.console.figures import decimals_for, pick_rows
+from marketclear.report.html.marks import BLUE, COLOURS, axis, bars, dots, log_axis, over_time, steps
+from marketclear.report.html.panel import Measure, Panel, columns_of
+from marketclear.report.html.solver import by_count, distances
+from marketclear.report.html.subject import Subject, largest, shown_of
+from marketclear.report.row_bytes import row_count
 
 _MOST_UNITS = 20
-_CLOSEST = 1e-12  # a relative distance below this is rounding
+_MOST_ROWS = 60
 
 
-def study_charts(case: Case, result: Result) -> Iterator[Chart]:
-    tables = result.details
-    match result.summary["study"]:
+def study_panels(subject: Subject) -> Iterator[Panel]:
+    tables = subject.tables
+    name = "rules" if "rules" in tables else "methods"
+    caption = subject.worded("Money is in $.") + shown_of(_MOST_ROWS, row_count(tables[name]), "first rows")
+    yield Panel(name.capitalize(), caption, table=columns_of(pick_rows(tables[name], slice(_MOST_ROWS))))
+    match subject.summary["study"]:
         case "convergence":
-            yield _distance(tables["rounds"])
-            if tables["rounds"]["newton_steps"].any():
-                yield _newton_steps(tables["rounds"])
+            yield from _rounds(tables["rounds"])
         case "stability":
-            yield _prices_by_run(tables["run_prices"])
+            yield _prices_by_run(subject, tables["run_prices"])
         case "fairness":
-            yield _profits(tables["unit_profits"], "deviation", "Spread of profits", "standard deviation")
-            yield _profits(tables["unit_profits"], "mean", "Mean profits", "mean")
+            yield from _profits(subject, tables["unit_profits"])
 
 
 def _split(table: Table, column: str) -> dict[str, Table]:
     return {name: pick_rows(table, table[column] == name) for name in dict.fromkeys(table[column])}
 
 
-def _by_round(axes: Axes, label: str) -> None:
-    axes.set(xlabel="round", ylabel=label)
-    axes.locator_params(axis="x", integer=True)
-    legend(axes)
-
-
-def _distance(rounds: Table) -> Chart:
-    axes, best = canvas(3.4), rounds["dual_value"].max()
+def _rounds(rounds: Table) -> Iterator[Panel]:
+    best, gaps, work = rounds["dual_value"].max(), [], []
     for colour, (method, own) in zip(COLOURS, _split(rounds, "method").items(), strict=False):
-        distance = (best - own["dual_value"]) / (abs(best) or 1.0)
-        axes.semilogy(own["round"], np.maximum(distance, _CLOSEST), color=colour, label=method)
-    axes.yaxis.set_major_formatter("{x:.0e}")
-    axes.minorticks_off()
-    _by_round(axes, "relative distance")
-    return finish(axes, "Dual value", "How far each method's best value so far is below the best of all.")
-
-
-def _newton_steps(rounds: Table) -> Chart:
-    axes = canvas()
-    for colour, (method, own) in zip(COLOURS, _split(rounds, "method").items(), strict=False):
+        gaps.append(distances(method, own["round"], (best - own["dual_value"]) / (abs(best) or 1.0), colour))
         if (solved := own["newton_steps"] > 0).any():
-            axes.plot(own["round"][solved], own["newton_steps"][solved], ".", color=colour, label=method)
-    axes.set_ylim(bottom=0)
-    _by_round(axes, "Newton steps")
-    return finish(axes, "Newton steps", "The work of the interior-point method in each round.")
+            work.append(
+                dots(method, own["round"][solved], own["newton_steps"][solved], Measure("steps", 0), colour)
+            )
+    caption = "How far each method's best value so far is below the best of all."
+    yield Panel("Dual value", caption, {"": by_count("round", gaps, log_axis("relative distance"))})
+    if work:
+        chart = by_count("round", work, axis("Newton steps", rangemode="tozero"))
+        yield Panel("Newton steps", "The work of the interior-point method in each round.", {"": chart})
 
 
-def _prices_by_run(prices: Table) -> Chart:
-    methods = _split(prices, "method")
-    grid = small_multiples(len(methods), 2, 2.4, sharey=True)
-    for axes, (method, own) in zip(grid, methods.items(), strict=True):
-        runs = own["energy_price"].reshape(-1, own["period"].max())
-        for number, run in enumerate(runs):
-            steps(axes, run, color=COLOURS[number % len(COLOURS)], linewidth=1.1)
-        axes.set(title=f"{method}: up to {np.ptp(runs, axis=0).max():.2g} $/MWh apart", ylabel="$/MWh")
-    return finish(
-        grid[0], "Energy prices", "A line for each start and box. Where runs agree, only one is seen."
+def _prices_by_run(subject: Subject, prices: Table) -> Panel:
+    measure, charts = Measure(subject.price.unit, decimals_for(prices["energy_price"]) + 2), {}
+    for method, own in _split(prices, "method").items():
+        runs, firsts = own["energy_price"].reshape(-1, subject.periods), slice(None, None, subject.periods)
+        names = [
+            f"start {start:g}" + f", box {box:g}" * bool(np.isfinite(box))
+            for start, box in zip(own["start"][firsts], own["box"][firsts], strict=True)
+        ]
+        traces = [
+            steps(name, subject.timeline.mean(run), measure, colour, width=1.3)
+            for name, run, colour in zip(names, runs, cycle(COLOURS), strict=False)
+        ]
+        apart = f"{measure.text(np.ptp(runs, axis=0).max())} {measure.unit}"
+        charts[f"{method}: up to {apart} apart"] = over_time(traces, measure)
+    return Panel(
+        "Energy prices", "A line for each start and box. Where runs agree, only one is seen.", charts
     )
 
 
-def _profits(profits: Table, column: str, title: str, measure: str) -> Chart:
-    rules = _split(profits, "rule")
-    names = list(dict.fromkeys(profits["unit"]))
+def _profits(subject: Subject, profits: Table) -> Iterator[Panel]:
+    rules, names = _split(profits, "rule"), list(dict.fromkeys(profits["unit"]))
     means, deviations = (
         np.array([own[name].reshape(-1, len(names)) for own in rules.values()])
         for name in ("mean", "deviation")
     )
     # The periods of an auction are chosen independently, so their variances add.
-    deviation = np.sqrt((deviations**2).sum(axis=1)).round(6)
-    values = deviation if column == "deviation" else means.sum(axis=1).round(6)
-    shown = np.sort(np.argsort(-deviation.max(axis=0), kind="stable")[:_MOST_UNITS])
-    grid = small_multiples(
-        len(rules), 5 if len(rules) > 8 else 4, height_for(len(shown)) - 0.4, sharex=True, sharey=True
-    )
-    for axes, rule, row in zip(grid, rules, values, strict=True):
-        axes.barh(np.arange(len(shown)), row[shown], color=BLUE)
-        axes.set_title(rule)
-        axes.locator_params(axis="x", nbins=3)
-        name_rows(axes, [names[unit] for unit in shown])
-    caption = f"The {measure} of each unit's profit over the schedules, in $ for all periods together."
-    if len(shown) < len(names):
-        caption += f" Only the {len(shown)} units whose profits vary most are shown."
-    return finish(grid[0], title, caption)
+    deviation, mean = np.sqrt((deviations**2).sum(axis=1)), means.sum(axis=1)
+    shown = largest(deviation.max(axis=0) + 1.0, _MOST_UNITS)
+    money = Measure(subject.currency, decimals_for(mean), is_money=True)
+    for title, what, values in (
+        ("Spread of profits", "standard deviation", deviation),
+        ("Mean profits", "mean", mean),
+    ):
+        charts = {
+            rule: bars([names[unit] for unit in shown], row[shown], money, BLUE)
+            for rule, row in zip(rules, values, strict=True)
+        }
+        caption = f"The {what} of each unit's profit over the schedules, for all periods together."
+        yield Panel(title, caption + shown_of(len(shown), len(names), "that vary most"), charts, is_half=True)
