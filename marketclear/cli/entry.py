@@ -8,6 +8,7 @@ import sys
 
 _SCREEN_OPTION = re.compile(r"-(?=.)[xV]*(?P<terminal>T.*)?")
 _TRIED = "MARKETCLEAR_HANDED_OVER"
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def marketclear() -> None:
@@ -16,10 +17,21 @@ def marketclear() -> None:
     # Imports make many objects and little garbage. Searching them, also at exit, is a fifth of a short run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    _keep_freed_memory()
 
     from marketclear.cli.main import run
 
     run()
+
+
+def _keep_freed_memory() -> None:
+    """glibc would hand each large array back to the system, and fault the next one in page by page."""
+    if sys.platform == "linux":
+        import ctypes
+
+        if set_option := getattr(ctypes.CDLL(None), "mallopt", None):
+            set_option(_M_MMAP_THRESHOLD, 32 << 20)
+            set_option(_M_TRIM_THRESHOLD, 256 << 20)
 
 
 def clear() -> None:
