@@ -19,12 +19,14 @@ class Process(NamedTuple):
     seconds: float
     megabytes: float  # peak resident memory
     output: str
+    cpu_seconds: float
 
 
 class Run(NamedTuple):
     seconds: float
     megabytes: float
     summary: dict[str, str]
+    cpu_seconds: float
 
     def __getitem__(self, key: str) -> float:
         return float(self.summary[key])
@@ -61,7 +63,8 @@ def measure(
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
         per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
-        return Process(process.returncode, seconds, usage.ru_maxrss / per_megabyte, output.read())
+        megabytes, cpu_seconds = usage.ru_maxrss / per_megabyte, usage.ru_utime + usage.ru_stime
+        return Process(process.returncode, seconds, megabytes, output.read(), cpu_seconds)
 
 
 def clear(market: str, case: Path, *options: str) -> Run:
@@ -73,4 +76,4 @@ def clear(market: str, case: Path, *options: str) -> Run:
         if process.exit_code:
             raise SystemExit(f"{case}: exit {process.exit_code}\n{process.output}")
         with open(Path(folder, "summary.csv"), encoding="utf-8") as summary:
-            return Run(process.seconds, process.megabytes, dict(csv.reader(summary)))
+            return Run(process.seconds, process.megabytes, dict(csv.reader(summary)), process.cpu_seconds)

@@ -14,6 +14,7 @@ from marketclear.grid.topology import loops_through
 _PEAK = 0.85  # of the file's load, which is too much to be secure
 _EMERGENCY = 1.3  # times a line's rating
 SHED_PRICE, OVERLOAD_PRICE = 1000.0, 5000.0
+RAMP = 0.3  # of a supplier's size, in an hour
 
 
 class Area(NamedTuple):
@@ -49,11 +50,11 @@ def invented_area(grid, copies=1, outage_share=1.0):
     return area
 
 
-def write_network(area, path, **keys):
+def write_network(area, path, emergency=_EMERGENCY):
     """A `network` case with ramps and reserve, in which load may be shed and lines overloaded."""
     lines = [
         {"name": f"l{at}", "from": start, "to": end, "reactance": reactance, "limit": rating}
-        | {"emergency_limit": _EMERGENCY * rating}
+        | {"emergency_limit": emergency * rating}
         for at, (start, end, reactance, rating) in enumerate(area.lines)
     ]
     case = {
@@ -65,7 +66,7 @@ def write_network(area, path, **keys):
         "lines": lines,
         "contingencies": [{"name": f"c{line}", "lines": [f"l{line}"]} for line in area.outages],
         "suppliers": [
-            {"name": f"g{at}", "bus": bus, "p_max": size, "linear_cost": price, "ramp_fraction": 0.3}
+            {"name": f"g{at}", "bus": bus, "p_max": size, "linear_cost": price, "ramp_fraction": RAMP}
             for at, (bus, size, price) in enumerate(area.plants)
         ],
         "consumers": [
@@ -74,7 +75,7 @@ def write_network(area, path, **keys):
             if load.any()
         ],
     }
-    path.write_text(json.dumps(case | keys))
+    path.write_text(json.dumps(case))
     return path
 
 

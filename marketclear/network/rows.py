@@ -52,7 +52,7 @@ class LimitRows(NamedTuple):
     def joined(self, more: "LimitRows") -> "LimitRows":
         return LimitRows._make(map(np.concatenate, zip(self, more, strict=True)))
 
-    def select(self, chosen: Flags) -> "LimitRows":
+    def select(self, chosen: Flags | Integers | slice) -> "LimitRows":
         return LimitRows._make(column[chosen] for column in self)
 
     def pairs(self, limits: Limits) -> Integers:

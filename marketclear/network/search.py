@@ -4,6 +4,8 @@ Few limits bind. The interior-point method runs only to a rough answer, the wors
 and it goes on from where it was. Each time that nothing is overloaded, it runs on to a finer answer.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from marketclear.grid.grid import Grid
@@ -30,10 +32,14 @@ _ADDED_IN_TOTAL = 200
 _MOST_RAMPED_IN_FULL = 30  # with more, one sparse factorisation fills in badly
 
 
+class Failure(NamedTuple):
+    status: Status
+    rows: LimitRows  # if it is infeasible, by falling weight in the proof
+
+
 def find_optimum(
     market: Market, limits: Limits, method: Method, progress: ProgressCallback
-) -> Optimum | Status:
-    """The optimum, or the status that tells why there is none."""
+) -> Optimum | Failure:
     search = _search_with_highs if method.solver == "highs" else _search
     solution, found = None, LimitRows.none()
     if method.newton == "auto" and not border_is_dear(market, limits.grid, 0):
@@ -48,7 +54,10 @@ def find_optimum(
         form.watch(everywhere.joined(found.select(found.outage != NO_OUTAGE)))
         solution = search(form, progress)
         assert solution is not None, "the angle form takes up any limit"
-    return form.optimum(solution) if solution.usable else solution.status
+    if solution.usable:
+        return form.optimum(solution)
+    blame = np.abs(solution.row_duals[len(solution.row_duals) - len(form.rows.sign) :])
+    return Failure(solution.status, form.rows.select(np.argsort(-blame, kind="stable")))
 
 
 def has_open_range(market: Market) -> bool:

@@ -87,6 +87,15 @@ def test_a_large_case_names_the_first_period_that_fails_on_its_own():
     assert explanations(keys) == ["15 MW short in period 3 at bus 9: the limit of line 7-8"]
 
 
+def test_a_vast_network_names_the_limits_that_prove_it_infeasible():
+    hubs = [line(1, 2, limit=30), line(1, 3, limit=100), line(1, 4, limit=45)]
+    leaves = [line(2 + bus % 3, bus) for bus in range(5, 20_005)]
+    keys = {"lines": hubs + leaves, "suppliers": [supplier("A", 1, 900, 10)]}
+    assert explanations(keys | {"consumers": [load(bus, 50) for bus in (6, 7, 8)]}) == [
+        "25 MW short in period 1 at buses 6, 8: the limit of lines 1-2, 1-4. Other limits may add to it"
+    ]
+
+
 def test_a_case_at_the_very_limit_clears():
     result = clear(make_case(suppliers=RAMPING, consumers=[load(1, [50, 100])]))
     assert result.summary["cost"] == pytest.approx(3900, abs=1e-8)

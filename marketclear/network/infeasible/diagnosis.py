@@ -5,17 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from marketclear.grid.limits import Limits
-from marketclear.ipm.program import Status
 from marketclear.model.errors import Imbalance
 from marketclear.model.network import NetworkCase
 from marketclear.model.progress import ProgressCallback
 from marketclear.model.records import take_periods
-from marketclear.network.infeasible.relief import least_relief
+from marketclear.network.infeasible.relief import least_relief, relief_within
 from marketclear.network.infeasible.screens import contradictions, island_imbalances
 from marketclear.network.market import build_market
 from marketclear.network.offers import collect_offers
 from marketclear.network.options import Method
-from marketclear.network.search import find_optimum
+from marketclear.network.search import Failure, find_optimum
 
 _SMALL = 20_000  # bus-periods, up to which the least relief of the whole case is found quickly
 
@@ -52,13 +51,16 @@ def _first_failing_period(case: NetworkCase, limits: Limits, progress: ProgressC
         its_limits = limits.during(slice(period, period + 1))
         market = build_market(alone, collect_offers(alone, limits.grid))
         optimum = find_optimum(market, its_limits, Method(), progress)
-        if isinstance(optimum, Status) and (found := least_relief(alone, its_limits, progress)):
-            return counted_from(period, found)
+        if isinstance(optimum, Failure):
+            is_vast = len(case.buses) > _SMALL and len(optimum.rows.sign)
+            found = relief_within(alone, its_limits, optimum.rows) if is_vast else []
+            if found := found or least_relief(alone, its_limits, progress):
+                return counted_from(period, found)
     return []
 
 
 def _is_small(case: NetworkCase) -> bool:
-    return case.periods == 1 or len(case.buses) * case.periods <= _SMALL
+    return len(case.buses) * case.periods <= _SMALL
 
 
 def _total(imbalances: list[Imbalance]) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from marketclear.grid.causes import Binding, forced_overloads, limits_at_fault
 from marketclear.grid.grid import Grid
 from marketclear.grid.limits import Limits
+from marketclear.ipm.predictor_corrector import solve_program
 from marketclear.ipm.program import Status
 from marketclear.model.arrays import Flags, Floats
 from marketclear.model.errors import NEGLIGIBLE, Imbalance
@@ -20,7 +21,9 @@ from marketclear.network.infeasible.wording import island_name, listing
 from marketclear.network.market import Market, build_market
 from marketclear.network.offers import Offers, at_buses, collect_offers, fixed_injections, up_to
 from marketclear.network.options import Method
+from marketclear.network.rows import LimitRows
 from marketclear.network.search import find_optimum
+from marketclear.network.shift_form import ShiftFactorForm
 from marketclear.network.units import Units, in_units, market_size
 from marketclear.participants.products.causes import Shortages
 from marketclear.participants.stores.reach import LIMITS_ON_LESS, LIMITS_ON_MORE
@@ -30,6 +33,7 @@ _RESERVE_WORTH = 0.5  # below that of energy, so that reserve gives way first
 _OVERLOAD_WORTH = 1e4  # so far above relief that only a limit which relief cannot mend is passed
 _FAR = 100.0  # times the market's size: more relief than is ever needed
 _ROUGHLY_NEGLIGIBLE = 1e-3  # MW
+_MOST_FACTORS = 4e6  # of the limits in a partial explanation
 _BINDING = 1e-6  # on duals, and on MW from a limit
 
 
@@ -42,7 +46,7 @@ def least_relief(case: NetworkCase, limits: Limits, progress: ProgressCallback) 
         optimum = find_optimum(market, hard, method, progress)
         if isinstance(optimum, Optimum):
             return list(_Relief(case, limits, market, optimum).imbalances(first_relief))
-        if optimum is Status.INFEASIBLE:
+        if optimum.status is Status.INFEASIBLE:
             softened = limits.with_overload_prices(_OVERLOAD_WORTH * is_hard)
             optimum = find_optimum(market, softened, method, progress)
             if isinstance(optimum, Optimum) and (
@@ -50,6 +54,19 @@ def least_relief(case: NetworkCase, limits: Limits, progress: ProgressCallback) 
             ):
                 return forced
     return []
+
+
+def relief_within(case: NetworkCase, limits: Limits, blamed: LimitRows) -> list[Imbalance]:
+    """What the first few of these limits need by themselves. Empty if they do not show why the case fails."""
+    market, first_relief = _relief_market(case, limits.grid)
+    hard = blamed.select(np.isinf(limits.overload_price[blamed.element]))
+    form = ShiftFactorForm(market, limits)
+    form.watch(hard.select(slice(int(_MOST_FACTORS // market.layout.offers) + 1)))
+    solution = solve_program(form.program, form.newton())
+    if not solution.usable:
+        return []
+    found = _Relief(case, limits, market, form.optimum(solution)).imbalances(first_relief)
+    return [replace(each, cause=f"{each.cause}. Other limits may add to it") for each in found]
 
 
 def _binding(optimum: Optimum) -> Binding:
