@@ -32,6 +32,7 @@ class _Patterns(NamedTuple):
     on: Flags
     moves: Flags  # where it does not rest, and so needs that mode
     idle: Integers  # masters since it was of use
+    copy: Integers  # that allowed it in the last master, or ABSENT if it came later
 
 
 class ModeHull:
@@ -39,24 +40,23 @@ class ModeHull:
         """`storage` and `nodes` are by bidder."""
         self._storage, self._nodes, self._required = storage, nodes, bidders.required
         self._own, nothing = np.arange(len(nodes)), np.zeros(self._required.shape, dtype=bool)
-        self._known = rows_of(_Patterns(self._own, nothing, nothing, self._own), self._own[:0])
+        self._known = rows_of(_new(self._own, nothing, nothing), self._own[:0])
         self._dropped: set[bytes] = set()
         self._copies, self._modes = self._own, np.full(nothing.shape, FREE, dtype=np.int8)
 
     def respond(self, prices: Floats, watch: Watch) -> tuple[Responses, Flags]:
         responses, _ = respond(self._storage, self._required, prices[self._nodes], watch)
         moves = self._storage.may_choose & (np.abs(responses.quantity[:, 0]) > IDLE)
-        answers = _Patterns(self._own, responses.on, moves, 0 * self._own)
+        answers = _new(self._own, responses.on, moves)
         self._known = joined([answers, self._known])
         fits = _allows(self._modes, rows_of(answers, self._copies))
         return responses, np.bincount(self._copies, fits, len(self._own)) == 0
 
     def remember(self, bidders: Integers, on: Flags) -> None:
-        self._known = joined(
-            [self._known, _Patterns(bidders, on, self._storage.may_choose[bidders], 0 * bidders)]
-        )
+        self._known = joined([self._known, _new(bidders, on, self._storage.may_choose[bidders])])
 
     def write(self, model: Builder, prices: PriceRange) -> Block:
+        self._drop_idle()
         self._choose_copies(
             self._storage.may_overlap(prices.low[self._nodes[:, 0]], prices.high[self._nodes])
         )
@@ -70,12 +70,15 @@ class ModeHull:
         return Block(flows.quantity, on, shares=shares[shares != ABSENT], ports=storage.ports)
 
     def note(self, values: Floats) -> None:
+        is_used = (self._shares == ABSENT) | (values[self._shares] > _NO_SHARE)
+        self._known.idle[is_used[self._known.copy]] = 0
+
+    def _drop_idle(self) -> None:
         """A pattern that is idle for long is dropped, but only once, so the method cannot cycle."""
-        known, is_used = self._known, (self._shares == ABSENT) | (values[self._shares] > _NO_SHARE)
-        known = known._replace(idle=np.where(is_used[self._copy_of], 0, known.idle + 1))
+        known = self._known
         kept = known.idle < _IDLE_ROUNDS
         for row in np.flatnonzero(~kept):
-            key = known.bidder[row].tobytes() + self._modes[self._copy_of[row]].tobytes()
+            key = known.bidder[row].tobytes() + self._modes[known.copy[row]].tobytes()
             kept[row] = key in self._dropped
             self._dropped.add(key)
         self._known = rows_of(known, kept)
@@ -91,8 +94,13 @@ class ModeHull:
             _, first, group = np.unique(known.bidder[waiting], return_index=True, return_inverse=True)
             leader[waiting] = waiting[first[group]]
             waiting = waiting[~_allows(modes[leader[waiting]], rows_of(known, waiting))]
-        self._leaders, self._copy_of = np.unique(leader, return_inverse=True)
+        self._leaders, copy = np.unique(leader, return_inverse=True)
+        self._known = known._replace(idle=known.idle + 1, copy=copy)
         self._copies, self._modes = known.bidder[self._leaders], modes[self._leaders]
+
+
+def _new(bidder: Integers, on: Flags, moves: Flags) -> _Patterns:
+    return _Patterns(bidder, on, moves, 0 * bidder, np.full_like(bidder, ABSENT))
 
 
 def _allows(modes: Requirements, patterns: _Patterns) -> Flags:
