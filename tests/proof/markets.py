@@ -4,6 +4,7 @@ from marketclear.api.network import clear_network
 from marketclear.api.uc import clear_uc
 from marketclear.model.errors import InfeasibleError
 from tests.network.markets import make_case, random_secure_market
+from tests.reserves.inventing import random_market as market_with_products
 from tests.stores.inventing import random_market
 from tests.uc.network_cases import random_keys, uc_case, with_a_loop_of_ties
 from tests.uc.random_cases import random_case
@@ -18,6 +19,8 @@ LINEAR = {
     "stores": lambda seed: uc_case(**random_market(seed) | RELIEF),
     "network": lambda seed: make_case(**random_secure_market(seed)),
     "network stores": lambda seed: make_case(**random_market(seed, units=0) | RELIEF),
+    "products": lambda seed: uc_case(**market_with_products(seed)),
+    "network products": lambda seed: make_case(**market_with_products(seed, units=0)),
 }
 QUADRATIC = {
     "quadratic": lambda seed: random_case(seed, quadratic=True, rarer_keys=seed % 2 == 1),

@@ -23,6 +23,12 @@ from tests.release.record import RUNS, arguments_of
 from tests.uc.network_cases import COMMITTED_TRIANGLE, EVERYTHING, uc_case
 
 UC4 = CASES / "uc4.yaml"
+PRODUCT = {
+    "demand": [50],
+    "units": [{"name": "A", "p_max": 100, "linear_cost": 10}],
+    "reserves": [{"name": "spin", "requirement": 10}],
+    "reserve_offers": [{"unit": "A", "reserve": "spin", "price": 3}],
+}
 
 
 def breaches_of(case, result):
@@ -62,7 +68,9 @@ def test_an_unconverged_method_fails():
     assert "would gain" in breaches_of(case, clear_uc(case, method="subgradient", max_rounds=30))
 
 
-@pytest.mark.parametrize("keys", [COMMITTED_TRIANGLE, {"extends": str(UC4)}], ids=["triangle", "uc4"])
+@pytest.mark.parametrize(
+    "keys", [COMMITTED_TRIANGLE, {"extends": str(UC4)}, PRODUCT], ids=["triangle", "uc4", "product"]
+)
 def test_prices_that_are_a_cent_off_fail_with_books_to_match(keys, monkeypatch):
     """The whole result is drawn up at the wrong prices, and claims to have converged."""
     case, solution = uc_case(**keys), exact.Dual.solution.fget
@@ -111,6 +119,20 @@ def test_a_mix_without_its_reserve_fails():
     result = clear_uc(case)
     bare = replace(result, mix=tuple(each._replace(reserve=None) for each in result.mix))
     assert "mix, period 1: total reserve is 0, below the requirement of 10" in breaches_of(case, bare)
+
+
+@pytest.mark.parametrize(
+    ("factor", "message"), [(0.5, "below the requirement of 10"), (1.1, "which has a price, is 11")]
+)
+def test_a_mix_with_other_awards_fails(factor, message):
+    case = uc_case(**PRODUCT)
+    result = clear_uc(case)
+    mix = [
+        each._replace(awards={name: factor * held for name, held in each.awards.items()})
+        for each in result.mix
+    ]
+    assert breaches_of(case, result) == ""
+    assert message in breaches_of(case, replace(result, mix=tuple(mix)))
 
 
 def test_a_mix_that_passes_a_limit_fails():

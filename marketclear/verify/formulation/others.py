@@ -7,6 +7,7 @@ from marketclear.model.arrays import Floats
 from marketclear.model.network import NetworkCase
 from marketclear.model.uc import Renewable
 from marketclear.verify.formulation.algebra import Index, Linear, Model
+from marketclear.verify.formulation.awards import Awards
 from marketclear.verify.formulation.party import Frame, Offer, Place, pay_for_curves, pay_for_square
 
 
@@ -23,10 +24,20 @@ def write_supplier(case: NetworkCase, row: int, model: Model, index: Index, fram
     reserve = model.decide(
         "reserve", index, 0.0, np.where(frame.reserve > 0.0, suppliers.reserve_max[row], 0.0)
     )
-    model.require("p_max", index, power + reserve, upper=limits[1], where=frame.reserve > 0.0)
-    ramps = -hours * suppliers.ramp_down[row], hours * suppliers.ramp_up[row]
+    awards, shares_ramp = Awards(model, index, frame), frame.reserves.shares_ramp
+    holds = bool(awards.held)
+    model.require(
+        "p_max", index, power + reserve + awards.up(), upper=limits[1], where=holds | (frame.reserve > 0.0)
+    )
+    model.require("p_min", index, power - awards.down(), limits[0], where=holds)
+    awards.keep_response_times(suppliers.ramp_up[row], suppliers.ramp_down[row])
+    rise = power - power.lagged(1, np.nan_to_num(initial))
     is_ramped = (np.arange(frame.periods) > 0) | ~np.isnan(initial)
-    model.require("ramp", index, power - power.lagged(1, np.nan_to_num(initial)), *ramps, where=is_ramped)
+    for label, change, ramp in (
+        ("ramp_up", awards.up(shares_ramp) + rise, suppliers.ramp_up[row]),
+        ("ramp_down", awards.down(shares_ramp) - rise, suppliers.ramp_down[row]),
+    ):
+        model.require(label, index, change, upper=hours * ramp, where=is_ramped)
     energy = hours * power.total()
     model.require("energy_limit", index._replace(periods=None), energy, upper=suppliers.energy_limit[row])
     offered = suppliers.linear_cost[row] * power + suppliers.reserve_cost[row] * reserve
@@ -35,7 +46,7 @@ def write_supplier(case: NetworkCase, row: int, model: Model, index: Index, fram
         pay_for_curves(model, index, (curve,), (power, on), hours)
     ends = frame.switched(limits[0]), frame.switched(limits[1])
     pay_for_square(model, index, hours * suppliers.quadratic_cost[row], (power, on), ends)
-    return Offer({Place("power", suppliers.bus[row]): power, Place("reserve"): reserve})
+    return Offer({Place("power", suppliers.bus[row]): power, Place("reserve"): reserve} | awards.delivers())
 
 
 def write_consumer(case: NetworkCase, row: int, model: Model, index: Index, frame: Frame) -> Offer:
@@ -78,7 +89,16 @@ def write_store(case: NetworkCase, row: int, model: Model, index: Index, frame: 
     if frame.has_modes and gains_by_both and not stores.simultaneous[row]:
         ways = (discharge, stores.discharge_max[row]), (charge, stores.charge_max[row])
         _one_way(model, index, frame, "discharges", *ways)
-    return Offer({Place("power", stores.bus[row]): discharge - charge})
+    power, awards = discharge - charge, Awards(model, index, frame)
+    if awards.held:
+        sustained = frame.reserves.sustained_for(hours)
+        model.require("room_up", index, power + awards.up(), upper=stores.discharge_max[row])
+        model.require("room_down", index, awards.down() - power, upper=stores.charge_max[row])
+        model.require("backing_up", index, level - awards.up(sustained / draws), stores.energy_min[row])
+        model.require(
+            "backing_down", index, level + awards.down(sustained * fills), upper=stores.energy_max[row]
+        )
+    return Offer({Place("power", stores.bus[row]): power} | awards.delivers())
 
 
 def write_link(case: NetworkCase, row: int, model: Model, index: Index, frame: Frame) -> Offer:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from marketclear.model.arrays import CostCurve, Floats
+from marketclear.model.reserves import ReserveOffers, Reserves
 from marketclear.verify.formulation.algebra import Index, Linear, Model, Square
 
 
@@ -30,6 +31,9 @@ class Frame(NamedTuple):
     periods: int
     hours: float
     reserve: Floats  # the plain requirement
+    reserves: Reserves  # the products
+    offers: ReserveOffers
+    offers_of: dict[str, dict[int, int]]  # by holder and product: the row among those
     has_modes: bool  # a store or a link goes one way at a time
     vast: float  # MW beyond which a limit that a whole number switches is replaced ...
     ample: float  # ... by this

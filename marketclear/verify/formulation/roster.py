@@ -8,12 +8,14 @@ import numpy as np
 
 from marketclear.model.arrays import Floats
 from marketclear.model.network import ONLY_BUS, NetworkCase
+from marketclear.model.reserves import ReserveOffers, Reserves
 from marketclear.model.uc import UcCase
 from marketclear.verify.formulation import others
 from marketclear.verify.formulation.algebra import Index, Model
 from marketclear.verify.formulation.party import Frame, Offer
 from marketclear.verify.formulation.units import write_unit
 
+PLANNERS = ("unit", "supplier", "store")  # they may hold reserve, and their best answer has no closed form
 _UNLIMITED = 1e3  # times the firm load: a larger limit says nothing of the size of the market
 
 
@@ -35,6 +37,8 @@ class Roster:
         self.parties += [
             Party("renewable", each.name, partial(others.write_renewable, each)) for each in renewables
         ]
+        self.reserves = self.network.reserves if self.network else Reserves.none(case.periods)
+        self._offers = self.network.reserve_offers if self.network else ReserveOffers.none(case.periods)
         limits = [
             np.array([unit.size for unit in units]),
             *(source.p_max.max(keepdims=True) for source in renewables),
@@ -50,7 +54,14 @@ class Roster:
             suppliers, stores = network.suppliers, network.stores
             series = suppliers.p_min, suppliers.p_max, stores.charge_max, stores.discharge_max
             limits += [np.abs(limit).max(axis=1) for limit in series]
-        sizes = np.concatenate(limits)
+        holders = [party.name for party in self.parties if party.type in PLANNERS]
+        self.offers_of = {
+            name: {product: row for product, row in enumerate(rows) if row >= 0}
+            for name, rows in zip(
+                holders, self._offers.rows_for(holders, self.reserves).tolist(), strict=True
+            )
+        }
+        sizes, load = np.concatenate(limits), load + self.reserves.requirement.sum(axis=0)
         self.peak = float((load + case.reserve).max()) or float(sizes[sizes > 0.0].min(initial=np.inf))
         self.peak = self.peak if np.isfinite(self.peak) else 1.0
         self.unlimited = _UNLIMITED * self.peak
@@ -58,8 +69,10 @@ class Roster:
         self.reach = self.peak + float(sizes[sizes < self.unlimited].sum())
 
     def frame(self, vast: float, ample: float) -> Frame:
-        case = self.case
-        return Frame(case.periods, case.period_hours, case.reserve, isinstance(case, UcCase), vast, ample)
+        case, products = self.case, (self.reserves, self._offers, self.offers_of)
+        return Frame(
+            case.periods, case.period_hours, case.reserve, *products, isinstance(case, UcCase), vast, ample
+        )
 
 
 def _parties_of(case: NetworkCase) -> list[Party]:

@@ -7,6 +7,7 @@ import numpy as np
 from marketclear.model.arrays import Floats
 from marketclear.model.uc import Unit
 from marketclear.verify.formulation.algebra import Index, Linear, Model
+from marketclear.verify.formulation.awards import Awards
 from marketclear.verify.formulation.party import Frame, Offer, Place, pay_for_curves, pay_for_square
 from marketclear.verify.uc_units import HOUR_DUST, initial_power_of, start_cost_of
 
@@ -25,12 +26,18 @@ class _Unit:
         self.stop = model.decide("stop", index, 0.0, 1.0, integer=True)  # in the first period off
         self.power = model.decide("power", index, self.p_min.clip(max=0.0), self.p_max.clip(0.0))
         reserve = model.decide("reserve", index, 0.0, (self.p_max - self.p_min) * (frame.reserve > 0.0))
+        awards, shares_ramp = Awards(model, index, frame), frame.reserves.shares_ramp
+        offline = Awards(model, index, frame, "offline_award", frame.reserves.offline)
+        top, bottom = self.power + reserve + awards.up(shares_ramp), self.power - awards.down(shares_ramp)
         self._keep_minimum_times()
-        self._keep_limits(self.power + reserve)
-        self._keep_ramps(self.power + reserve)
+        self._keep_limits(top)
+        self._keep_ramps(top, bottom)
+        if awards.held:
+            self._keep_room(reserve, awards, offline)
         self._pay_for_running()
         self._pay_for_starts()
-        self.offer = Offer({Place("power", unit.bus): self.power, Place("reserve"): reserve}, self.on)
+        delivers = {Place("power", unit.bus): self.power, Place("reserve"): reserve}
+        self.offer = Offer(delivers | awards.delivers(offline), self.on)
 
     def _fixed_states(self) -> tuple[Floats, Floats]:
         unit = self.unit
@@ -70,7 +77,7 @@ class _Unit:
         energy = self.power.total() * self.hours
         require("energy_limit", index._replace(periods=None), energy, upper=unit.energy_limit)
 
-    def _keep_ramps(self, top: Linear) -> None:
+    def _keep_ramps(self, top: Linear, bottom: Linear) -> None:
         """Each row also holds what is known of a start and of a stop, so that no bound is vast."""
         unit, require, initial = self.unit, self.model.require, initial_power_of(self.unit)
         before, goes_on = self.power.lagged(1, initial), self.on - self.start
@@ -83,8 +90,17 @@ class _Unit:
         last = np.minimum(highest, np.minimum(last, unit.shutdown_limit))
         down = np.minimum(fall, widest) * goes_on + last * self.stop - self.p_min * self.start
         require(
-            "ramp_down", self.index, down - before + self.power, 0.0, where=(fall < widest) | (last < highest)
+            "ramp_down", self.index, down - before + bottom, 0.0, where=(fall < widest) | (last < highest)
         )
+
+    def _keep_room(self, reserve: Linear, awards: Awards, offline: Awards) -> None:
+        require, index, on, off = self.model.require, self.index, self.on, -self.on + 1.0
+        require("room_up", index, self.p_max * on - self.power - reserve - awards.up(), 0.0)
+        require("room_down", index, self.power - awards.down() - self.p_min * on, 0.0)
+        awards.keep_response_times(self.unit.ramp_up, self.unit.ramp_down)
+        if offline.held:
+            require("offline_up", index, self.p_max.clip(0.0) * off - offline.up(), 0.0)
+            require("offline_down", index, (-self.p_min).clip(0.0) * off - offline.down(), 0.0)
 
     def _pay_for_running(self) -> None:
         unit, model, output = self.unit, self.model, (self.power, self.on)

@@ -3,11 +3,12 @@
 from collections import defaultdict
 
 import numpy as np
+from scipy.sparse import eye_array, kron
 
 from marketclear.model.auction import AuctionCase
 from marketclear.verify.formulation.algebra import Index, Linear, Model
 from marketclear.verify.formulation.grid import Pairs, write_grid
-from marketclear.verify.formulation.party import pay_for_square
+from marketclear.verify.formulation.party import Frame, pay_for_square
 from marketclear.verify.formulation.roster import Roster
 from marketclear.verify.network_grid import Wiring
 
@@ -27,7 +28,19 @@ def market_model(roster: Roster, dc_model: str, pairs: Pairs | None, most_limits
     model.require("balance", buses, left, 0.0, 0.0)
     held = Linear.placed(delivered["reserve"], periods)
     model.require("requirement", Index(("reserve",), periods), held, frame.reserve, frame.reserve)
+    if frame.reserves.name:
+        _require_products(model, frame, delivered["award"])
     return model
+
+
+def _require_products(model: Model, frame: Frame, awards: list[tuple[int, Linear]]) -> None:
+    reserves, index = frame.reserves, Index(frame.reserves.name, frame.periods)
+    is_soft = np.isfinite(reserves.shortfall_price)
+    shortfall = model.decide("shortfall", index, 0.0, np.where(is_soft, np.inf, 0.0))
+    model.pay(frame.hours * np.where(is_soft, reserves.shortfall_price, 0.0).ravel() * shortfall)
+    meets = kron(1.0 * reserves.meets, eye_array(frame.periods), format="csr")
+    awarded = Linear.placed(awards, index.size).mapped(meets)
+    model.require("product", index, awarded + shortfall, reserves.requirement)
 
 
 def auction_model(case: AuctionCase) -> Model:

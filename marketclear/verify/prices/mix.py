@@ -45,6 +45,7 @@ class Mix:
         """Raises MalformedResultError unless each schedule is of the case, and shares sum to 1."""
         self._roster, self._breaches, self._periods = roster, breaches, roster.case.periods
         self._bus = {name: bus for bus, name in enumerate(roster.buses)}
+        self._product = {name: product for product, name in enumerate(roster.reserves.name)}
         self.tolerance = max(CELL_ERROR, _OF_THE_PEAK * roster.peak)  # MW, of a party's mean
         self.parts: dict[tuple[str, str], list[Part]] = defaultdict(list)
         known = {(party.type, party.name) for party in roster.parties}
@@ -60,6 +61,7 @@ class Mix:
                 continue
             delivers = {Place("power", self._bus[bus]): amount for bus, amount in each.power.items()}
             delivers |= {} if each.reserve is None else {Place("reserve"): each.reserve}
+            delivers |= {Place("award", self._product[name]): amount for name, amount in each.awards.items()}
             self.parts[each.type, each.name].append(Part(each.share, each.on, delivers))
         for whose, parts in self.parts.items():
             if abs((total := sum(part.share for part in parts)) - 1.0) > _WHOLE and not faults:
@@ -73,7 +75,9 @@ class Mix:
         series = [each.on, each.reserve, *each.power.values(), *each.awards.values()]
         if any(values is not None and len(values) != self._periods for values in series):
             return f"a series has not the {self._periods} periods of the case"
-        if strangers := sorted((each.power.keys() - self._bus.keys()) | each.awards.keys()):
+        if strangers := sorted(
+            (each.power.keys() - self._bus.keys()) | (each.awards.keys() - self._product.keys())
+        ):
             return f"{strangers[0]} does not belong to this case"
         return "" if each.share > 0.0 else f"a share is {each.share:.12g}, not above 0"
 
@@ -95,6 +99,31 @@ class Mix:
         )
         audit.at_least("total reserve", held, required, "the requirement")
         audit.at_most("total reserve, which has a price,", held, required, "the requirement", is_priced)
+
+    def check_products(self, shadow_price: Figure) -> Figure:
+        """Returns the cost of its shortfalls."""
+        reserves = self._roster.reserves
+        audit = Audit(self._breaches, "mix", "reserve", reserves.name, self._periods)
+        held, required, limit = (
+            self.total("award", len(reserves.name)),
+            reserves.requirement,
+            reserves.shortfall_price,
+        )
+        awarded = Figure(reserves.meets @ held.value, reserves.meets @ held.error).widened(self.tolerance)
+        is_soft, shortfall = np.isfinite(limit), (required - awarded).positive_part()
+        audit.at_least("the total", awarded, required, "the requirement", ~is_soft)
+        audit.at_most(
+            "the total, which has a price,", awarded, required, "the requirement", ~shadow_price.is_zero()
+        )
+        audit.at_most("shadow_price", shadow_price, limit, "the shortfall_price")
+        audit.at_least(
+            "shadow_price, with a shortfall,",
+            shadow_price,
+            limit,
+            "the shortfall_price",
+            is_soft & ~shortfall.is_zero(),
+        )
+        return (shortfall * np.where(is_soft, limit, 0.0)).sum() * self._roster.case.period_hours
 
     def check_power(self, result: Result, prices: Sheet, dc_model: str) -> Figure:
         """Returns the cost of its overloads."""

@@ -20,11 +20,11 @@ from marketclear.model.wording import amount
 from marketclear.verify.breach import Breach, MalformedResultError
 from marketclear.verify.figure import RELATIVE_ERROR, Figure
 from marketclear.verify.formulation.party import Place
-from marketclear.verify.formulation.roster import Party, Roster
+from marketclear.verify.formulation.roster import PLANNERS, Party, Roster
 from marketclear.verify.pool_sales import DUAL_PRICED
 from marketclear.verify.prices.answers import Answer, Answers, Delivered
 from marketclear.verify.prices.mix import Mix, Part
-from marketclear.verify.prices.stated import PLANNERS, Stated
+from marketclear.verify.prices.stated import Stated
 from marketclear.verify.sheet import open_summary
 
 _PROVEN = 1e-8  # of the cost: how far from it the solver's own proof may leave the dual
@@ -89,6 +89,8 @@ class _Prover:
         cost = mix.check_power(
             self._result, stated.sheet, str(self._result.summary.get("dc_model", "matpower"))
         )
+        if self._roster.reserves.name:
+            cost += mix.check_products(stated.reserves.figure("shadow_price"))
         for party in self._each(self._roster.parties):
             cost += self._check_mixed(party, mix)
         cost = cost.widened(_PROVEN * abs(cost.value))

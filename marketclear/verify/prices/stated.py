@@ -1,6 +1,9 @@
 """What the tables of a result say of the prices, and of a party's schedule at them."""
 
+from collections import defaultdict
 from functools import cached_property
+
+import numpy as np
 
 from marketclear.model.result import Result
 from marketclear.verify.audit import Audit
@@ -10,8 +13,6 @@ from marketclear.verify.formulation.party import Place
 from marketclear.verify.formulation.roster import Party, Roster
 from marketclear.verify.prices.answers import Delivered, Prices
 from marketclear.verify.sheet import Sheet, open_sheet
-
-PLANNERS = ("unit", "supplier", "store")  # whose best answer has no closed form
 
 
 class Stated:
@@ -27,12 +28,16 @@ class Stated:
             energy, reserve = energy[None], reserve[None]
         self.prices: Prices = {Place("power", bus): energy[bus] for bus in range(len(roster.buses))}
         self.prices[Place("reserve")] = reserve[0]
+        if products := roster.reserves.name:
+            self.reserves = open_sheet(result, Audit(breaches, "reserves", "reserve", products, case.periods))
+            price = self.reserves.figure("price") * case.period_hours
+            self.prices |= {Place("award", product): price[product] for product in range(len(products))}
         self._bus = {name: bus for bus, name in enumerate(roster.buses)}
 
     def name_of(self, place: Place) -> str:
         if place.good == "power" and len(self._roster.buses) > 1:
             return f"power at {self._roster.buses[place.at]}"
-        return place.good
+        return self._roster.reserves.name[place.at] if place.good == "award" else place.good
 
     def scheduled(self, party: Party) -> tuple[Delivered, Figure]:
         """What one of the `PLANNERS` delivers, and its profit at the prices before any adjustment."""
@@ -41,6 +46,11 @@ class Stated:
             Place("power", self._bus[bus[row]] if len(self._bus) > 1 else 0): power[row],
             Place("reserve"): reserve[row],
         }
+        for product in self._roster.offers_of[party.name]:
+            award = delivers[Place("award", product)] = self._awards[
+                party.name, self._roster.reserves.name[product]
+            ]
+            delivers[Place("reserve")] -= award * float(self._roster.reserves.is_up[product])
         profit = -self._profits["cost"][self._row["profits"][party.name]]
         for place, megawatts in delivers.items():
             profit += (self.prices[place] * megawatts).sum()
@@ -70,6 +80,14 @@ class Stated:
             sheet.figure("reserve"),
             sheet.cells("bus")[:, 0].tolist() if len(self._bus) > 1 else [],
         )
+
+    @cached_property
+    def _awards(self) -> dict[tuple[str, str], Figure]:
+        """By holder and product. The plain check has found a row for each period."""
+        table, rows = self._result.details["awards"], defaultdict(list)
+        for row in np.argsort(table["period"], kind="stable").tolist():
+            rows[table["unit"][row], table["reserve"][row]].append(row)
+        return {offer: Figure.from_cells(table["award"][own]) for offer, own in rows.items()}
 
     @cached_property
     def _profits(self) -> dict[str, Figure]:
