@@ -1,7 +1,7 @@
 """The true schedules that a master's mix is made of.
 
 A hull's shares form a flow, and each path of it is a commitment. Its dispatch is that of the columns which
-those shares scale, taken per unit of flow.
+those shares scale, taken per unit of flow. What no share scales is reserve that is held while off.
 """
 
 from collections import defaultdict
@@ -40,9 +40,8 @@ def unmixed(market: Market, master: Master, mix: Mix) -> Schedules:
     parts = [rows_of(means, size[:0])]
     for bidders, _, block in master.programme.blocks:
         if block.shares is not None:
-            for own, flow, on, quantity in _Flow(master, block, values, least[bidders]).layers(
-                market.periods
-            ):
+            flows = _Flow(master, block, values, size[bidders], least[bidders])
+            for own, flow, on, quantity in flows.layers(market.periods):
                 padded = np.pad(quantity, ((0, 0), (0, market.ports - block.ports), (0, 0)))
                 parts.append(Schedules(bidders[own], flow, on, padded))
     paths = joined(parts)
@@ -52,11 +51,11 @@ def unmixed(market: Market, master: Master, mix: Mix) -> Schedules:
 
 
 class _Flow:
-    def __init__(self, master: Master, block: Block, values: Floats, least: Floats) -> None:
+    def __init__(self, master: Master, block: Block, values: Floats, size: Integers, least: Floats) -> None:
         """`least` is the smallest flow that counts, by bidder."""
         assert block.shares is not None
         model, self._block, self._values, self._least = master.programme.model, block, values, least
-        self._owner = model.columns.owner.astype(np.int64)
+        self._size, self._owner = size, model.columns.owner.astype(np.int64)
         (rows, columns, factors), (lower, upper) = model.terms, model.row_bounds
         is_share = np.zeros(len(values), dtype=bool)
         is_share[block.shares] = True
@@ -74,7 +73,9 @@ class _Flow:
             self._leaving[int(tail[arc])].append(arc)
         self._sources = [node for node in self._leaving if lower[node] > 0.0]
 
-        is_own = is_share[columns] & ~is_node[rows] & ~np.isin(rows, master.model.rows[master.priced])
+        is_scaling = ~is_node & ((lower == 0.0) | (upper == 0.0))
+        is_scaling[master.model.rows[master.priced]] = False
+        is_own = is_share[columns] & is_scaling[rows]
         share_of_row = np.full(len(lower), ABSENT)
         share_of_row[rows[is_own]] = columns[is_own]
         self._scaled_by, known = np.full(len(values), ABSENT), share_of_row[rows] != ABSENT
@@ -88,6 +89,10 @@ class _Flow:
             rows_of(terms, self._scaled_by[terms.columns] != ABSENT)
             for terms in (self._block.on, self._block.quantity)
         )
+        unscaled = np.where(self._scaled_by == ABSENT, self._values, 0.0)
+        off = (self._size[:, None] - on.read(self._values, count, periods))[:, None]
+        while_off = self._block.quantity.read(unscaled, count, self._block.ports, periods)
+        while_off /= np.where(off > 0.0, off, np.inf)
         while True:
             per_flow, found = np.zeros(len(left) + 1), {}
             for source in sources:
@@ -99,13 +104,9 @@ class _Flow:
                 return
             bidders, flows = map(np.array, zip(*found.values(), strict=True))
             alone = self._values * per_flow[self._scaled_by]
-            running = on.read(alone, count, periods)[bidders]
-            yield (
-                bidders,
-                flows,
-                running > 0.5,
-                quantity.read(alone, count, self._block.ports, periods)[bidders],
-            )
+            runs = on.read(alone, count, periods)[bidders] > 0.5
+            delivered = quantity.read(alone, count, self._block.ports, periods)[bidders]
+            yield bidders, flows, runs, delivered + while_off[bidders] * ~runs[:, None]
 
     def _widest_from(self, node: int, left: Floats) -> list[int]:
         """Empty if rounding has left it no way on."""

@@ -47,6 +47,12 @@ def test_optimal_prices_are_proven(shape, seed):
     assert breaches_of(case, result) == ""
 
 
+@pytest.mark.parametrize("seed", [4, 6])
+def test_reserve_that_is_held_while_off_is_shared_among_the_schedules_that_are_off(seed):
+    case = SHAPES["products"](seed)
+    assert breaches_of(case, cleared(case, prices_only=True)) == ""
+
+
 @pytest.mark.parametrize("scale", [1e-6, 1e6])
 def test_watts_and_gigawatts(scale):
     units = [
