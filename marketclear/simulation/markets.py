@@ -53,8 +53,12 @@ class Market(ABC):
         sales, network, levels = self.sales(case, piece), network_of(case), {}
         if network and (storage := self.network_schedule(case, piece).storage):
             levels = dict(zip(network.stores.name, storage.level, strict=True))
+        ramped = sales.reserve
+        if awards := sales.awards:
+            counts = (awards.reserves.is_up & awards.reserves.shares_ramp)[awards.product, None]
+            ramped = ramped + awards.by_party(awards.megawatts * counts, len(ramped))
         on, power, reserve = (
-            dict(zip(sales.names, series, strict=True)) for series in (sales.on, sales.power, sales.reserve)
+            dict(zip(sales.names, series, strict=True)) for series in (sales.on, sales.power, ramped)
         )
         return Trajectory(on, power, reserve, levels)
 

@@ -1,6 +1,6 @@
 """What a market has decided for some periods, and how to cut and join it whatever it holds.
 
-Within a piece, the last axis of every array is the period.
+Within a piece, the last axis of every array is the period, but for the labels of awards.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from marketclear.model.arrays import joined, rows_of
+from marketclear.model.awards import Awards
 from marketclear.model.pool import LimitPrices, Prices
+from marketclear.model.reserves import Reserves
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,11 @@ def _merged(values: Sequence[Any], merge: Callable[[Sequence[Any]], Any]) -> Any
     if isinstance(first, dict):
         shared = [key for key in first if all(key in value for value in values)]
         return {key: _merged([value[key] for value in values], merge) for key in shared}
-    if fields_of(first) is None:
+    if (own := fields_of(first)) is None:
         return first
-    return type(first)(**_merged([fields_of(value) for value in values], merge))
+    if isinstance(first, Awards | Reserves):
+        labels = {name: each for name, each in own.items() if isinstance(each, np.ndarray) and each.ndim == 1}
+    else:
+        labels = {}
+    series = [{name: getattr(value, name) for name in own.keys() - labels.keys()} for value in values]
+    return type(first)(**labels, **_merged(series, merge))

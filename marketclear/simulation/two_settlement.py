@@ -19,7 +19,7 @@ from marketclear.report.columns import name_column
 from marketclear.simulation.markets import Market
 from marketclear.simulation.stage import Settled
 
-_ACTUAL = ("cost", "shed_energy", "surplus_energy", "overload_energy", "penalty_cost")  # of the summary
+_ACTUAL = ("cost", "shed_energy", "surplus_energy", "overload_energy", "reserve_shortfall", "penalty_cost")
 _UPLIFT = "uplift"
 
 
@@ -28,7 +28,8 @@ def two_settlement(market: Market, planned: Settled, actual: Settled) -> Result:
     ahead, real, ratio = planned.result, actual.result, actual.piece.periods // planned.piece.periods
     sales, dispatched = market.sales(planned.case, planned.piece), market.sales(actual.case, actual.piece)
     revalued = draw_up(sales, "dual", Terms(_mean_prices(market, planned, actual, ratio)))
-    bought_back = dict(zip(sales.names, revalued.revenue.tolist(), strict=True))
+    for_awards = _worth_of_awards(sales, dispatched, market.prices(actual.piece), ratio)
+    bought_back = dict(zip(sales.names, (revalued.revenue + for_awards).tolist(), strict=True))
     profits = _profits(ahead.details["profits"], real.details["profits"], bought_back)
     called = _called_on(sales, dispatched, ratio, [unit.name for unit in getattr(actual.case, "units", ())])
     loss = (
@@ -58,6 +59,7 @@ def two_settlement(market: Market, planned: Settled, actual: Settled) -> Result:
     tables = ahead.details | {"profits": profits}
     if revalued.nodal is not None and "payments" in real.details:
         charges = {name: -charge.payment for name, charge in revalued.nodal.charges.items()}
+        charges |= {"reserves": -fsum(for_awards)} if sales.awards else {}
         tables["payments"] = _payments(
             ahead.details["payments"], real.details["payments"], bought_back | charges, fsum(made_whole)
         )
@@ -73,15 +75,27 @@ def two_settlement(market: Market, planned: Settled, actual: Settled) -> Result:
 
 def _mean_prices(market: Market, planned: Settled, actual: Settled, ratio: int) -> Prices:
     """The real-time prices over each day-ahead period, at the buses of the day-ahead case."""
-    energy, reserve = (
-        series.reshape(*series.shape[:-1], -1, ratio).mean(axis=-1)
-        for series in market.prices(actual.piece)[:2]
-    )
+    prices = market.prices(actual.piece)
+    energy, reserve = _mean(prices.energy, ratio), _mean(prices.reserve, ratio)
     ahead, real = network_of(planned.case), network_of(actual.case)
     if ahead is None or real is None:
         return Prices(energy.reshape(-1) if ahead is None else energy[None], reserve)
     place = {bus: row for row, bus in enumerate(real.buses)}
     return Prices(energy[[place[bus] for bus in ahead.buses]], reserve)
+
+
+def _worth_of_awards(sales: PoolSchedule, dispatched: PoolSchedule, prices: Prices, ratio: int) -> Floats:
+    """By party, at the real-time prices. A product that real time does not buy is worth nothing there."""
+    if (planned := sales.awards) is None or (actual := dispatched.awards) is None:
+        return np.zeros(len(sales.names))
+    known = dict(zip(actual.reserves.name, _mean(actual.prices(prices.requirements), ratio), strict=True))
+    price = np.array([known.get(name, np.zeros(len(sales.demand))) for name in planned.reserves.name])
+    hourly = planned.by_party(price[planned.product] * planned.megawatts, len(sales.names))
+    return hourly.sum(axis=1) * sales.period_hours
+
+
+def _mean(series: Floats, ratio: int) -> Floats:
+    return series.reshape(*series.shape[:-1], -1, ratio).mean(axis=-1)
 
 
 def _called_on(sales: PoolSchedule, dispatched: PoolSchedule, ratio: int, units: list[str]) -> list[str]:

@@ -10,6 +10,7 @@ from marketclear import InfeasibleError, load_case, simulate
 from marketclear.model.periods import network_of, with_network
 from marketclear.verify.check import find_breaches
 from tests.network.markets import random_secure_market, random_stores
+from tests.reserves.inventing import random_market as with_products
 from tests.stores.inventing import random_market
 from tests.uc.network_cases import random_keys
 from tests.uc.random_cases import random_case
@@ -24,6 +25,7 @@ MAKERS = {
     "one bus": lambda seed: random_case(seed, units=5, periods=7, rarer_keys=seed % 2),
     "nodal": lambda seed: load_case({"kind": "uc"} | random_keys(seed, rarer_keys=seed % 2)),
     "stores": lambda seed: load_case({"kind": "uc"} | random_market(seed)),
+    "products": lambda seed: load_case({"kind": "uc"} | with_products(seed)),
     "convex": lambda seed: load_case(convex_keys(seed)),
 }
 
@@ -66,7 +68,7 @@ def physical_breaches(case, result, prefix=""):
     return [
         str(breach)
         for breach in find_breaches(case, single)
-        if (breach.table in ("schedule", "storage", "flows") or "of the schedule" in breach.problem)
+        if (breach.table in ("schedule", "storage", "flows", "awards") or "of the schedule" in breach.problem)
         and not any(words in breach.problem for words in ("would gain", "price is"))
     ]
 

@@ -13,6 +13,7 @@ from marketclear.model.uc import UcCase, Unit, by_period
 from marketclear.verify.audit import Audit
 from marketclear.verify.figure import CELL_ERROR
 from marketclear.verify.sheet import Sheet, column_of, open_sheet, table_of
+from marketclear.verify.simulation.awards import reserve_without
 from marketclear.verify.uc_units import UnitSchedule
 
 
@@ -37,7 +38,9 @@ def by_name(result: Result, table: str, periods: int | None, noun: str = "unit")
 def state_after(case: MarketCase, day: Result, periods: int, before: State) -> State:
     """Of the parties in the tables. These may have shorter periods than `case`, which is that of the day."""
     schedule, hours = by_name(day, "schedule", periods), case.periods * case.period_hours / periods
-    power, reserve, state = schedule.figure("power"), schedule.numbers("reserve"), {}
+    power, state = schedule.figure("power"), {}
+    ramped = reserve_without(case, day, schedule, lambda reserves: reserves.is_up & ~reserves.shares_ramp)
+    reserve = np.maximum(ramped.value - ramped.error, 0.0)
     row_of = {str(name): row for row, name in enumerate(schedule.names or ())}
     energy = (power.value - power.error).sum(axis=1) * hours
     for name, row in row_of.items():

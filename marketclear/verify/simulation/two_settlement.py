@@ -10,9 +10,10 @@ from marketclear.model.result import Result
 from marketclear.verify.audit import Audit
 from marketclear.verify.figure import Figure, stack
 from marketclear.verify.sheet import Sheet, open_sheet, open_summary
+from marketclear.verify.simulation.awards import read_awards, reserve_without
 from marketclear.verify.simulation.state import by_name
 
-_ACTUAL = ("cost", "shed_energy", "surplus_energy", "overload_energy", "penalty_cost")
+_ACTUAL = ("cost", "shed_energy", "surplus_energy", "overload_energy", "reserve_shortfall", "penalty_cost")
 
 
 def check_two_settlement(
@@ -88,7 +89,7 @@ def _at_real_time_prices(
     price, reserve_price = (_mean(prices.figure(key), periods) for key in ("energy_price", "reserve_price"))
     schedule = by_name(ahead, "schedule", periods)
     names, power = [str(name) for name in schedule.names or ()], schedule.figure("power")
-    reserve = schedule.figure("reserve")
+    reserve = reserve_without(case, ahead, schedule, lambda reserves: reserves.is_up)
     if network is None:
         return _by_party(names, (price[0] * power + reserve_price[0] * reserve) * hours), Figure.of(0.0)
 
@@ -97,6 +98,9 @@ def _at_real_time_prices(
     own_price = price[[place.get(bus, 0) for bus in schedule.cells("bus")[:, 0]]]
     sign = np.where(schedule.cells("type") == "consumer", -1.0, 1.0)
     worth = _by_party(names, (own_price * power * sign + reserve_price[0] * reserve) * hours)
+    for_awards = _of_awards(case, ratio, ahead, real, names)
+    worth = {name: amount + for_awards[row_of[name]] for name, amount in worth.items()}
+    worth.setdefault("reserves", -for_awards.sum())
     contracts = network.contracts
     for name, far in _by_party(
         contracts.name, price[contracts.buyer_bus] * contracts.schedule * hours
@@ -119,6 +123,17 @@ def _at_real_time_prices(
         return worth, Figure.of(0.0)
     flow = open_sheet(ahead, Audit([], "flows", "line", network.lines.name, periods)).figure("flow")
     return worth, ((price[network.lines.from_bus] - price[network.lines.to_bus]) * flow).sum() * hours
+
+
+def _of_awards(case: MarketCase, ratio: int, ahead: Result, real: Result, names: list[str]) -> Figure:
+    """By party. A product that real time does not have is worth nothing there."""
+    if "awards" not in ahead.details or "reserves" not in real.details:
+        return Figure.of(np.zeros(len(names)))
+    products = by_name(real, "reserves", case.periods * ratio, "reserve")
+    price = stack(_mean(products.figure("price"), case.periods), Figure.of(np.zeros((1, case.periods))))
+    awards = read_awards(ahead, names, case.periods, [str(name) for name in products.names or ()])
+    worth = price[awards.product, awards.period] * awards.megawatts * case.period_hours
+    return worth[:, None].sum_by(awards.party, len(names))[:, 0]
 
 
 def _of_links(network: NetworkCase, price: Figure, sent: Figure, counterflow: Figure) -> Figure:
