@@ -91,6 +91,11 @@ class Limits:
         """Of the element, and of the outage or else empty."""
         return self.element_names[limit.element], self.outage_names[limit.outage] if limit.outage >= 0 else ""
 
+    @property
+    def watched_outages(self) -> list[int]:
+        """Those after which limits hold."""
+        return self._outages.tolist() if self._screen else []
+
     def bound(self, limit: Limit) -> Floats:
         """By period, the MW that the element's flow may not pass. A line's lower bound is negative."""
         if limit.outage >= 0:

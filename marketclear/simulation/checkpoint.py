@@ -2,8 +2,8 @@
 
 import base64
 import json
-import sys
 from dataclasses import is_dataclass
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ def encoded(value: Any) -> bytes:
 
 
 def decoded(content: bytes) -> Any:
-    """Raises ValueError, KeyError, AttributeError or TypeError if `encoded` did not write it."""
+    """Raises ValueError, KeyError, AttributeError, TypeError or ImportError if `encoded` did not write it."""
     return json.loads(content, object_hook=_rebuilt)
 
 
@@ -45,7 +45,7 @@ def _rebuilt(written: dict[str, Any]) -> Any:
         case [("array", [dtype, shape, cells])]:
             return np.frombuffer(base64.b64decode(cells), dtype).reshape(shape).copy()
         case [("record", [module, name, own])] if module.startswith("marketclear."):
-            kind = getattr(sys.modules[module], name)
+            kind = getattr(import_module(module), name)
             if isinstance(kind, type) and (is_dataclass(kind) or hasattr(kind, "_asdict")):
                 return kind(**dict(own))
         case [("dict", pairs)]:

@@ -90,7 +90,7 @@ class InFolder:
             ):
                 return None
             self._marks, self._warnings = marks, standing.notes.lines
-        except (OSError, ValueError, KeyError, AttributeError, TypeError):
+        except (OSError, ValueError, KeyError, AttributeError, TypeError, ImportError):
             return None
         return standing
 

@@ -21,7 +21,7 @@ class Cleared(NamedTuple):
     figures: Summary  # `status`, `gap`, `dual_gap`, and whatever else the market says of its solve
     warnings: tuple[str, ...] = ()
     convergence: Table | None = None
-    warm_start: Any = None  # for a later window
+    warm_start: Any = None  # with a method `over`, for a later window or for real time
 
 
 class Market(ABC):

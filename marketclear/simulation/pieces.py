@@ -48,7 +48,9 @@ def fields_of(value: Any) -> dict[str, Any] | None:
     """The keywords that make this record again, or None if it is no record."""
     if is_dataclass(value):
         return {field.name: getattr(value, field.name) for field in fields(value)}
-    return value._asdict() | getattr(value, "__dict__", {}) if hasattr(value, "_asdict") else None
+    if not hasattr(value, "_asdict"):
+        return None
+    return value._asdict() | {name.lstrip("_"): each for name, each in getattr(value, "__dict__", {}).items()}
 
 
 def _merged(values: Sequence[Any], merge: Callable[[Sequence[Any]], Any]) -> Any:
@@ -65,5 +67,5 @@ def _merged(values: Sequence[Any], merge: Callable[[Sequence[Any]], Any]) -> Any
         labels = {name: each for name, each in own.items() if isinstance(each, np.ndarray) and each.ndim == 1}
     else:
         labels = {}
-    series = [{name: getattr(value, name) for name in own.keys() - labels.keys()} for value in values]
+    series = [{name: getattr(value, name) for name in own if name not in labels} for value in values]
     return type(first)(**labels, **_merged(series, merge))

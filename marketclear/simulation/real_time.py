@@ -48,7 +48,7 @@ class RealTime(Stage):
         )
         return digest_of(_bare(forecast)) == digest_of(_bare(actual))
 
-    def dispatch(self, window: Window, state: State, plan: Trajectory) -> Solved:
+    def dispatch(self, window: Window, state: State, plan: Trajectory, warm_start: Any) -> Solved:
         length = self._end(window) - window.begin
         aims = Aims(
             {name: float(level[length - 1]) for name, level in plan.level.items()},
@@ -59,7 +59,8 @@ class RealTime(Stage):
         )
         planned = {name: np.repeat(on[:length], self.ratio) for name, on in plan.on.items()}
         begin, end = self.ratio * window.begin, self.ratio * self._end(window)
-        return self.solve(begin, end, state, aims, lambda case: self._clear(case, planned))
+        like = warm_start and warm_start.over(np.repeat(np.arange(length), self.ratio))
+        return self.solve(begin, end, state, aims, lambda case: self._clear(case, planned, like))
 
     def settle(self, begin: int, piece: Piece, before: State) -> Settled:
         """At its marginal prices, and as under `dual` with no side payments: those are for both markets."""
@@ -69,7 +70,7 @@ class RealTime(Stage):
     def _end(self, window: Window) -> int:
         return min(window.end, window.kept_end + self._ahead)
 
-    def _clear(self, case: MarketCase, planned: dict[str, Flags]) -> Solved:
+    def _clear(self, case: MarketCase, planned: dict[str, Flags], warm_start: Any) -> Solved:
         """Quick units start only if the committed ones leave no schedule, or one that pays a penalty."""
         if not isinstance(case, UcCase):
             return Solved(case, self.market.clear(case))
@@ -79,9 +80,9 @@ class RealTime(Stage):
         found: list[Solved] = []
         if held.units != eased.units:
             with suppress(InfeasibleError):
-                found.append(Solved(held, self.market.clear(held, with_marginal=True)))
+                found.append(Solved(held, self.market.clear(held, warm_start, with_marginal=True)))
         if not found or self.market.penalties(held, found[0].cleared.piece) > _NO_PENALTY:
-            found.append(Solved(eased, self.market.clear(eased, with_marginal=True)))
+            found.append(Solved(eased, self.market.clear(eased, warm_start, with_marginal=True)))
         return min(found, key=lambda solved: self.market.cost(solved.case, solved.cleared.piece))
 
 

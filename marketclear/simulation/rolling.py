@@ -71,7 +71,8 @@ class Rolling:
         progress: ProgressCallback,
     ) -> None:
         self.case, self.plan, self._options = case, Plan(case, options), options
-        self._ahead, self._real = DayAhead(case, market_for(case, options, threads, progress)), None
+        self._ahead = DayAhead(case, market_for(case, options, threads, progress), self.plan.windows[0].kept)
+        self._real = None
         if actual is not None:
             plain = replace(options, pricing="dual", compare=False)
             self._real = RealTime(case, actual, market_for(actual, plain, threads, progress))
@@ -133,7 +134,7 @@ class Rolling:
         if real and not is_as_forecast:
             with failing_in(f"real time in {where}", real.ratio * window.begin):
                 plan = ahead.market.trajectory(solved.case, solved.cleared.piece)
-                cleared[-1] = real.dispatch(window, standing.state, plan).cleared
+                cleared[-1] = real.dispatch(window, standing.state, plan, solved.cleared.warm_start).cleared
             own = [text for text in cleared[-1].warnings if text not in solved.cleared.warnings]
             warnings += renumbered(own, real.ratio * window.begin, IN_REAL_TIME)
         worst = reduce(worst_of, (each.figures for each in cleared), standing.worst)

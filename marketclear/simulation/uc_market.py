@@ -20,6 +20,7 @@ from marketclear.simulation.pieces import Piece
 from marketclear.uc import options as uc
 from marketclear.uc.clearing import assemble, clear
 from marketclear.uc.pool import UcPool
+from marketclear.uc.warm_start import warm_start_from
 
 
 class UcMarket(Market):
@@ -38,7 +39,7 @@ class UcMarket(Market):
 
     def clear(self, case: UcCase, warm_start: Any = None, with_marginal: bool = False) -> Cleared:
         watch = Watch(self.options.time_limit, self.progress, clock_without_compiling)
-        clearing = clear(case, self._solve, watch, self.threads)
+        clearing = clear(case, self._solve, watch, self.threads, warm_start)
         if watch.interrupted:  # a schedule that Ctrl-C cut short is not what a later run would find
             raise KeyboardInterrupt
         assert clearing.schedule is not None
@@ -65,7 +66,8 @@ class UcMarket(Market):
             "lower_bound": clearing.lower_bound,
         }
         piece = Piece(case.periods, pool.schedule if case.network is None else pool.network_schedule, prices)
-        return Cleared(piece, figures, tuple(warnings), convergence_table(clearing))
+        learnt = warm_start_from(clearing.assembly, clearing.dual.point, clearing.schedule)
+        return Cleared(piece, figures, tuple(warnings), convergence_table(clearing), learnt)
 
     def settle(self, case: UcCase, piece: Piece) -> Result:
         options, pool = self.options, _KeptPool(piece, assemble(case, self._solve, self.threads).best_profit)

@@ -4,6 +4,7 @@ This and `secure/assembly.py` are the only places that list the kinds of partici
 """
 
 import copy
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from math import frexp, ldexp
@@ -11,7 +12,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from marketclear.model.arrays import Flags, Floats, sums_by
+from marketclear.model.arrays import Flags, Floats, Integers, sums_by
 from marketclear.model.errors import Imbalance
 from marketclear.model.pool import Prices
 from marketclear.model.reserves import ReserveOffers, Reserves
@@ -100,6 +101,14 @@ class Assembly:
     def contradictions(self) -> list[Imbalance]:
         """Whatever has limits of its own that leave it no choice at all."""
         return [imbalance for part in self.market.parts for imbalance in part.kind.contradictions()]
+
+    def label_of(self, family: Hashable) -> Hashable:
+        """The name of a family of rows, as another case would know it."""
+        return family
+
+    def with_limits(self, periods: Mapping[Hashable, Integers]) -> Rows:
+        """The market's rows, and those limits among the labels that it has, in the periods given."""
+        return self.market.rows
 
     def published_prices(self, point: Evaluation) -> Prices:
         return Prices(*self.market.setting.per_hour(point.node_prices)[:2])

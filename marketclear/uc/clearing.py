@@ -20,6 +20,7 @@ from marketclear.uc.options import Options
 from marketclear.uc.search.dispatch import Schedule, schedule_of
 from marketclear.uc.search.incumbent import Incumbent
 from marketclear.uc.search.recovery import first_schedule, search_schedule
+from marketclear.uc.warm_start import WarmStart, opening_for
 
 _ROUNDING = 1e-9  # a relative gap this small counts as none
 _NO_COST = 5e-7  # $; it is written as 0, and the gap is then in $
@@ -73,12 +74,14 @@ class Clearing:
         return "optimal" if is_rounding or self.gap <= self.options.gap else "feasible"
 
 
-def clear(case: UcCase, options: Options, watch: Watch, threads: int = 1) -> Clearing:
+def clear(
+    case: UcCase, options: Options, watch: Watch, threads: int = 1, warm: WarmStart | None = None
+) -> Clearing:
     assembly = assemble(case, options, threads)
     if contradictions := assembly.contradictions():
         raise InfeasibleError(contradictions)
     try:
-        return _Solve(assembly, options, watch).run()
+        return _Solve(assembly, options, watch, warm).run()
     except (UnboundedDualError, _NoScheduleExistsError) as proof:
         ray = proof.point if isinstance(proof, UnboundedDualError) else None
     if case.network is None:
@@ -124,7 +127,9 @@ class _NoScheduleExistsError(Exception):
 class _Solve:
     """Under a time limit, whatever may be slow waits until there is some schedule to deliver."""
 
-    def __init__(self, assembly: Assembly, options: Options, watch: Watch) -> None:
+    def __init__(
+        self, assembly: Assembly, options: Options, watch: Watch, warm: WarmStart | None = None
+    ) -> None:
         self._assembly, self._market, self._options, self._watch = assembly, assembly.market, options, watch
         start, gap = (
             self._market.first_prices,
@@ -135,7 +140,9 @@ class _Solve:
 
             start = options.start_factor * starting_prices(self._market)
         # ipcp runs whatever the method, since the others cannot be relied on to notice an infeasible case.
-        self._guide = self._search_guide = Dual(self._market, start, gap, watch)
+        self._guide = self._search_guide = Dual(
+            self._market, opening_for(assembly, warm) if warm else start, gap, watch
+        )
         if (market := assembly.for_search.market) is not self._market and not options.prices_only:
             self._search_guide = Dual(market, market.first_prices, _ROUGH, watch)
         self._fallback: Schedule | None = None

@@ -11,6 +11,7 @@ from marketclear.model.periods import network_of, with_network
 from marketclear.verify.check import find_breaches
 from tests.network.markets import random_secure_market, random_stores
 from tests.reserves.inventing import random_market as with_products
+from tests.reserves.inventing import random_products
 from tests.stores.inventing import random_market
 from tests.uc.network_cases import random_keys
 from tests.uc.random_cases import random_case
@@ -18,6 +19,13 @@ from tests.uc.random_cases import random_case
 
 def convex_keys(seed):
     keys = random_secure_market(seed)
+    keys |= (
+        random_products(
+            np.random.default_rng(seed), [], load_case(keys | {"kind": "network"}).periods, soft=1
+        )
+        if seed % 2
+        else {}
+    )
     return keys | {"kind": "network", "stores": random_stores(seed, range(len(keys["buses"])), seed % 3)}
 
 

@@ -2,10 +2,18 @@
 
 import os
 
+import numpy as np
 import pytest
 
-from marketclear import simulate
+from marketclear import load_case, simulate
+from marketclear.model.periods import part_of
+from marketclear.model.watch import Watch
+from marketclear.simulation.checkpoint import decoded, encoded
+from marketclear.uc.clearing import clear
+from marketclear.uc.options import Options
+from marketclear.uc.warm_start import opening_for, warm_start_from
 from marketclear.verify.check import find_breaches
+from tests.cli.running import CASES
 from tests.simulation.seeded import (
     MAKERS,
     as_it_turned_out,
@@ -63,3 +71,16 @@ def test_what_really_happens_keeps_the_rules_of_the_real_time_case(cases):
             assert not physical_breaches(actual, result, "real_time_"), seed
             done += 1
     assert done
+
+
+def test_a_warm_start_brings_its_limits_and_changes_no_price():
+    case = load_case(CASES / "ieee14-uc.yaml")
+    first = clear(part_of(case, 12, 18), Options(gap=0.1), Watch())
+    warm = warm_start_from(first.assembly, first.dual.point, first.schedule)
+    warm = decoded(encoded(warm.over(np.array([3, 4, 5, 5, 5, 5]))))
+    cold, warmed = (
+        clear(part_of(case, 15, 21), Options(prices_only=True), Watch(), 1, start) for start in (None, warm)
+    )
+    assert len(opening_for(cold.assembly, warm).rows) > len(cold.market.rows)
+    assert warmed.dual.rounds[0] != cold.dual.rounds[0]
+    assert warmed.dual_prices.energy == pytest.approx(cold.dual_prices.energy, abs=1e-6)

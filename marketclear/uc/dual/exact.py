@@ -8,7 +8,7 @@ from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.progress import Progress
 from marketclear.model.watch import Watch
 from marketclear.uc.dual.finish import FEW_ROWS, PROVEN, Finish
-from marketclear.uc.dual.function import Evaluation, require_bounded
+from marketclear.uc.dual.function import Evaluation, Opening, require_bounded
 from marketclear.uc.dual.ipcp import CuttingPlanes
 from marketclear.uc.dual.solution import DualSolution, Round
 from marketclear.uc.market import Market
@@ -30,9 +30,10 @@ _ROWS_PER_BIDDER = 2
 class Dual:
     """A solve that the time limit may stop, and that can go on later."""
 
-    def __init__(self, market: Market, start: Floats, gap: float, watch: Watch) -> None:
+    def __init__(self, market: Market, start: Floats | Opening, gap: float, watch: Watch) -> None:
         self.market, self._gap, self._watch = market, gap, watch
-        self.planes = CuttingPlanes(market, market.bidders, market.rows, start)
+        rows, prices, self._likely = start if isinstance(start, Opening) else Opening(market.rows, start)
+        self.planes = CuttingPlanes(market, market.bidders, rows, prices)
         self.finish: Finish | None = None
         self._rounds: list[Round] = []
         self._upper_bound = inf
@@ -117,6 +118,8 @@ class Dual:
         order = np.lexsort((-planes.weights, planes.cuts.bidder))
         seeds = order[np.arange(len(order)) - planes.starts[planes.cuts.bidder] < _MOST_SEEDS]
         finish.remember(planes.cuts.bidder[seeds], planes.cuts.on[seeds])
+        if self._likely:
+            finish.remember(*self._likely)
         return finish
 
     def _note(self, newton_steps: int, gap: float) -> None:

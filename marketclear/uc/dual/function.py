@@ -35,6 +35,14 @@ class Evaluation(NamedTuple):
         return self._replace(rows=rows, prices=rows.padded(self.prices))
 
 
+class Opening(NamedTuple):
+    """Where a solve of the dual begins."""
+
+    rows: Rows
+    prices: Floats
+    commitments: tuple[Integers, Flags] | None = None  # feasible ones that may be needed, with their bidders
+
+
 class UnboundedDualError(Exception):
     """The dual value has passed every possible cost, which proves that there is no schedule."""
 

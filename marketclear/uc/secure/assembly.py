@@ -3,13 +3,14 @@
 It is solved with every list in the order of its names, so that the order of the file changes nothing.
 """
 
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from marketclear.grid.causes import closed_lines
-from marketclear.grid.limits import Limits
+from marketclear.grid.limits import Limit, Limits
 from marketclear.model.arrays import Floats, Integers, joined, rows_of, sums_by
 from marketclear.model.awards import Awards
 from marketclear.model.errors import Imbalance
@@ -39,6 +40,7 @@ from marketclear.participants.units.parting import unit_kinds
 from marketclear.uc.assembly import Assembly, with_reserve
 from marketclear.uc.dual.function import Evaluation
 from marketclear.uc.market import Market
+from marketclear.uc.rows import Rows
 from marketclear.uc.search.dispatch import Schedule
 from marketclear.uc.secure.network_rows import TOLERANCE, NetworkRows, binding_limits
 from marketclear.uc.secure.product_rows import (
@@ -148,6 +150,12 @@ class NetworkAssembly(Assembly):
 
     def contradictions(self) -> list[Imbalance]:
         return super().contradictions() + list(closed_lines(self.limits))
+
+    def label_of(self, family: Hashable) -> Hashable:
+        return self.rows.label_of(family) if isinstance(family, Limit) else family
+
+    def with_limits(self, periods: Mapping[Hashable, Integers]) -> Rows:
+        return self.rows.with_limits(self.market.rows, periods)
 
     def published_prices(self, point: Evaluation) -> NodalPrices:
         setting, order = self.market.setting, self.order

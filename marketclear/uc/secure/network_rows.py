@@ -5,6 +5,8 @@ the overload price, which all of the element's limits in a period draw on.
 """
 
 from collections import defaultdict
+from collections.abc import Hashable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +21,15 @@ from marketclear.uc.rows import Rows
 TOLERANCE = 1e-7  # MW of the solvers by which a limit may be passed
 _PER_PERIOD = 5  # limits added at a time, or as many as there are already
 _ROUNDING = 1e-12  # of a shift factor
+
+
+class LimitLabel(NamedTuple):
+    """A `Limit` by its names."""
+
+    element: str
+    is_line: bool
+    outage: str | None
+    sign: int
 
 
 class NetworkRows:
@@ -74,6 +85,23 @@ class NetworkRows:
         return rows.extended(
             [self._family(limit, np.array(periods[limit])) for limit in sorted(periods)], one_sided=True
         )
+
+    def label_of(self, limit: Limit) -> LimitLabel:
+        outage = self.limits.outage_names[limit.outage] if limit.outage >= 0 else None
+        is_line = limit.element < len(self.limits.emergency)
+        return LimitLabel(self.limits.element_names[limit.element], is_line, outage, limit.sign)
+
+    def with_limits(self, rows: Rows, periods: Mapping[Hashable, Integers]) -> Rows:
+        """With the limits that these labels name, in those of their periods in which they hold."""
+        elements = {self.label_of(Limit(at, -1, 1))[:2]: at for at in range(len(self.limits.element_names))}
+        outages = {None: -1} | {self.limits.outage_names[at]: at for at in self.limits.watched_outages}
+        families = []
+        for label, wanted in periods.items():
+            if isinstance(label, LimitLabel) and label[:2] in elements and label.outage in outages:
+                limit = Limit(elements[label[:2]], outages[label.outage], label.sign)
+                holds = np.broadcast_to(np.isfinite(self.limits.bound(limit)), rows.periods)[wanted]
+                families += [self._family(limit, wanted[holds])] if holds.any() else []
+        return rows.extended(families, one_sided=True)
 
     def _family(self, limit: Limit, periods: Integers) -> tuple[Limit, Floats, Integers, Floats]:
         """room - factors @ delivered >= factors @ fixed - bound
