@@ -29,6 +29,7 @@ class Stores:
     initial_energy: Floats  # MWh
     final_energy: Floats  # MWh, a floor; NaN: `initial_energy`
     cyclic: Flags  # the level ends where it starts, and the two above do not count
+    final_energy_max: Floats  # MWh; infinite but in a window of a simulation
     charge_efficiency: Floats
     discharge_efficiency: Floats
     hourly_loss: Floats  # the share of the level
@@ -52,6 +53,13 @@ class Stores:
         final = np.where(np.isnan(self.final_energy), self.initial_energy, self.final_energy)
         least[:, -1] = np.where(self.cyclic, least[:, -1], np.maximum(least[:, -1], final))
         return least
+
+    @property
+    def most_level(self) -> Floats:
+        """A series: `energy_max`, and in the last period the final ceiling too."""
+        return np.column_stack(
+            [self.energy_max[:, :-1], self.energy_max[:, -1].clip(max=self.final_energy_max)]
+        )
 
     def retention(self, hours: float) -> Floats:
         """The share of a level that is left after so long."""

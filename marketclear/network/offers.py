@@ -90,7 +90,7 @@ def _store_offers(case: NetworkCase) -> tuple[Offers, Offers, Offers, Offers]:
     return (
         up_to(at_bus, -stores.charge_max, -stores.charge_cost),
         up_to(at_bus, stores.discharge_max, stores.discharge_cost),
-        Offers(nowhere, stores.least_level / hours, stores.energy_max / hours, free),
+        Offers(nowhere, stores.least_level / hours, stores.most_level / hours, free),
         up_to(nowhere, stores.inflow, free),
     )
 

@@ -21,7 +21,7 @@ _POWERS = {
     *("limit", "emergency_limit", "reverse_limit", "min", "max", "p_min", "p_max", "reserve_max"),
     *("ramp_up", "ramp_down", "initial_power", "energy_limit", "demand", "schedule"),
     *("charge_max", "discharge_max", "energy_max", "energy_min", "initial_energy", "final_energy", "inflow"),
-    "requirement",
+    *("final_energy_max", "requirement"),
 }
 _PRICES = {
     *("linear_cost", "reserve_cost", "price", "increment_price", "decrement_price", "overload_price"),

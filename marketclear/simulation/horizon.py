@@ -34,14 +34,13 @@ class Horizon:
         level = np.array([levels.get(name, np.nan) for name in stores.name])
         if network is None or not (known := stores.cyclic & ~np.isnan(level)).any():
             return self
-        energy_max = stores.energy_max.copy()
-        energy_max[known, -1] = level[known] = level.clip(stores.energy_min[:, -1], energy_max[:, -1])[known]
+        level = level.clip(stores.energy_min[:, -1], stores.energy_max[:, -1])
         stores = replace(
             stores,
             cyclic=stores.cyclic & ~known,
             initial_energy=np.where(known, level, stores.initial_energy),
             final_energy=np.where(known, level, stores.final_energy),
-            energy_max=energy_max,
+            final_energy_max=np.where(known, level, np.inf),
         )
         return Horizon(with_network(self.case, replace(network, stores=stores)))
 
@@ -63,7 +62,7 @@ class Horizon:
         kept_back = {name: max(owed[end], aims.energy.get(name, 0.0)) for name, owed in self._owed.items()}
         levels = np.array([aims.level.get(name, -inf) for name in self._stores.name])
         limits = {name: limit - kept_back[name] for name, limit in _energy_limits(case).items()}
-        return self._ending_with(case, end, levels, limits)
+        return self._ending_with(case, end, (levels, self._most[:, end - 1]), limits)
 
     def day(self, begin: int, end: int, before: State, after: State) -> MarketCase:
         """Cleared periods, in which a party could do otherwise only if it left as much for later."""
@@ -72,7 +71,8 @@ class Horizon:
             return case
         levels = np.array([after[name].level for name in self._stores.name])
         used = {name: after[name].energy - before.get(name, Carried()).energy for name in self._owed}
-        return self._ending_with(case, end, levels, {name: max(energy, 0.0) for name, energy in used.items()})
+        limits = {name: max(energy, 0.0) for name, energy in used.items()}
+        return self._ending_with(case, end, (levels, np.full(len(levels), inf)), limits)
 
     def part(self, begin: int, end: int, state: State) -> MarketCase:
         """From the state, with no rule for its end."""
@@ -85,7 +85,7 @@ class Horizon:
         return started_from(part_of(self.case, begin, end), state | tidied)
 
     def _ending_with(
-        self, case: MarketCase, end: int, levels: Floats, limits: Mapping[str, float]
+        self, case: MarketCase, end: int, levels: tuple[Floats, Floats], limits: Mapping[str, float]
     ) -> MarketCase:
         if isinstance(case, UcCase):
             units = (
@@ -100,9 +100,8 @@ class Horizon:
             suppliers, energy_limit=np.array([limits.get(name, inf) for name in suppliers.name])
         )
         if stores.name:
-            energy_max = np.column_stack([stores.energy_max[:, :-1], self._most[:, end - 1]])
-            stores = replace(stores, energy_max=energy_max)
-            reachable = np.minimum(levels, _fullest(stores, case.period_hours))
+            stores = replace(stores, final_energy_max=levels[1])
+            reachable = np.minimum(levels[0], _fullest(stores, case.period_hours))
             stores = replace(stores, final_energy=np.maximum(reachable, self._least[:, end - 1]))
         return with_network(case, replace(network, suppliers=suppliers, stores=stores))
 
@@ -114,14 +113,14 @@ def _rise(stores: Stores, hours: float) -> Floats:
 def _fullest(stores: Stores, hours: float) -> Floats:
     """The highest level at which each can end."""
     level, kept = stores.initial_energy, stores.retention(hours)
-    for rise, most in zip(_rise(stores, hours).T, stores.energy_max.T, strict=True):
+    for rise, most in zip(_rise(stores, hours).T, stores.most_level.T, strict=True):
         level = np.minimum(kept * level + rise, most)
     return level
 
 
 def _viable_levels(stores: Stores, hours: float) -> tuple[Floats, Floats]:
     """[store, period]: between these levels, its own power can still keep all its later limits."""
-    least, most, kept = stores.least_level, stores.energy_max.copy(), stores.retention(hours)
+    least, most, kept = stores.least_level, stores.most_level, stores.retention(hours)
     rise, fall = _rise(stores, hours), hours * stores.discharge_max / stores.discharge_efficiency[:, None]
     for period in reversed(range(1, least.shape[1] if stores.name else 0)):
         least[:, period - 1] = np.maximum(least[:, period - 1], (least[:, period] - rise[:, period]) / kept)

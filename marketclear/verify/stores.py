@@ -61,6 +61,7 @@ def check_stores(case: NetworkCase, result: Result, schedule: Sheet, rows: slice
     final = np.where(np.isnan(stores.final_energy), stores.initial_energy, stores.final_energy)
     is_last = (np.arange(case.periods) == case.periods - 1) & ~stores.cyclic[:, None]
     storage.at_least("level", level, final[:, None], "its final_energy", is_last)
+    storage.at_most("level", level, stores.final_energy_max[:, None], "what it must end at", is_last)
 
     before = level.lagged(np.where(stores.cyclic, level.value[:, -1], stores.initial_energy))
     before.error[:, 0] = level.error[:, -1] * stores.cyclic
@@ -104,7 +105,7 @@ def may_rest(case: NetworkCase) -> Flags:
         np.where(stores.cyclic, 0.0, stores.initial_energy)[:, None]
         * (1 - stores.hourly_loss[:, None]) ** hours
     )
-    return np.asarray(((stores.least_level <= level) & (level <= stores.energy_max)).all(axis=1))
+    return np.asarray(((stores.least_level <= level) & (level <= stores.most_level)).all(axis=1))
 
 
 def check_best_use(case: NetworkCase, audit: Audit, stored: Stored, backing: Backing, price: Figure) -> None:

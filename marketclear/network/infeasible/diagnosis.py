@@ -44,7 +44,8 @@ def counted_from(first_period: int, imbalances: list[Imbalance]) -> list[Imbalan
 def _first_failing_period(case: NetworkCase, limits: Limits, progress: ProgressCallback) -> list[Imbalance]:
     unlimited = np.full(len(case.suppliers.name), np.inf)
     endless = np.full(case.stores.inflow.shape, np.inf)
-    stores = replace(case.stores, energy_min=-endless, energy_max=endless, final_energy=-endless[:, 0])
+    stores = replace(case.stores, energy_min=-endless, energy_max=endless)
+    stores = replace(stores, final_energy=-endless[:, 0], final_energy_max=endless[:, 0])
     unlinked = replace(case, suppliers=replace(case.suppliers, energy_limit=unlimited), stores=stores)
     for period in range(case.periods):
         alone = take_periods(unlinked, slice(period, period + 1))

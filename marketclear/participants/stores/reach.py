@@ -22,7 +22,7 @@ def stranded_stores(case: NetworkCase, unit: float = 1.0) -> Iterator[Imbalance]
     stores, hours, periods = case.stores, case.period_hours, case.periods
     if not stores.name:
         return
-    kept, least, most = stores.retention(hours), stores.least_level, stores.energy_max
+    kept, least, most = stores.retention(hours), stores.least_level, stores.most_level
     rise = hours * (stores.charge_efficiency[:, None] * stores.charge_max + stores.inflow)
     fall = hours * stores.discharge_max / stores.discharge_efficiency[:, None]
     low, high = (np.where(stores.cyclic, level[:, -1], stores.initial_energy) for level in (least, most))
@@ -92,9 +92,8 @@ def levels_of(
     added[:, :1] += np.where(is_cyclic, 0.0, scale * kept * stores.initial_energy[:, None])
     height = _HEIGHT / case.periods * (is_cyclic & (kept == 1.0))
     least = np.maximum(stores.least_level, stores.energy_min + backed[0]).clip(max=stores.energy_max)
-    level = model.add_columns(
-        where, scale * least, scale * (stores.energy_max - backed[1]).clip(least), height
-    )
+    most = np.minimum(stores.most_level, stores.energy_max - backed[1])
+    level = model.add_columns(where, scale * least, scale * most.clip(least), height)
     before = np.roll(level, 1, axis=1)
     before[:, :1] = np.where(is_cyclic, before[:, :1], ABSENT)
     rows, earliness = model.add_rows(where, added, added), 2.0 - np.arange(case.periods) / case.periods

@@ -206,7 +206,7 @@ def build_storage(stores: Stores, setting: Setting) -> Storage:
     initial = np.where(is_cyclic, np.nan, per_level * stores.initial_energy[:, None])
     least, most, inflow = (
         per_level * stores.least_level,
-        per_level * stores.energy_max,
+        per_level * stores.most_level,
         megawatt * stores.inflow,
     )
 

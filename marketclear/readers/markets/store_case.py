@@ -15,6 +15,7 @@ def read_stores(records: Records, buses: Buses) -> Stores:
     stores = Stores(
         name=tuple(records.texts("name")),
         bus=buses.indices(records, "bus"),
+        final_energy_max=np.full(len(records.texts("name")), np.inf),
         **{key.name: readers[key.holds](key.name) for key in STORE.values() if key.holds in readers},  # type: ignore[arg-type]
     )
     records.require_order("energy_min", stores.energy_min, "energy_max", stores.energy_max)

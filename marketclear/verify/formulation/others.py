@@ -77,7 +77,7 @@ def write_store(case: NetworkCase, row: int, model: Model, index: Index, frame: 
     fills, draws = stores.charge_efficiency[row], stores.discharge_efficiency[row]
     charge = model.decide("charge", index, 0.0, stores.charge_max[row])
     discharge = model.decide("discharge", index, 0.0, stores.discharge_max[row])
-    level = model.decide("level", index, stores.least_level[row], stores.energy_max[row])
+    level = model.decide("level", index, stores.least_level[row], stores.most_level[row])
     spilt = model.decide("spilt_inflow", index, 0.0, stores.inflow[row])
     before = level.lagged(1, stores.initial_energy[row])
     if stores.cyclic[row]:

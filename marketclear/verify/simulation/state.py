@@ -96,6 +96,7 @@ def day_case(case: MarketCase, begin: int, end: int, before: State, day: Result)
         stores,
         initial_energy=_of(before, stores.name, "level", stores.initial_energy),
         final_energy=_of(ending, stores.name, "level", final) if hours_left else final,
+        final_energy_max=np.full(len(final), np.inf) if hours_left else stores.final_energy_max,
     )
     return with_network(part, replace(network, suppliers=suppliers, stores=stores))
 
@@ -137,6 +138,7 @@ def with_cycles_opened(case: MarketCase, storage: Sheet | None, hours: float, is
         cyclic=stores.cyclic & ~is_known,
         initial_energy=np.where(is_known, start, stores.initial_energy),
         final_energy=np.where(is_known, start, stores.final_energy),
+        final_energy_max=np.where(is_known, start, np.inf),
     )
     return with_network(case, replace(network, stores=stores))
 
