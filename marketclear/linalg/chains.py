@@ -7,6 +7,7 @@ adds a term of rank one. All offers are factored at once, by sums of positive te
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from scipy.linalg.lapack import dpttrs
 
 from marketclear.linalg.newton import RIGID
 from marketclear.model.arrays import Flags, Floats, Integers
+
+_LEAST_WEIGHT = 1e-100  # products that would be subnormal are very slow on some processors
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -34,10 +37,18 @@ class ChainLayout:
     def own_rows(self) -> int:
         return len(self.capacity_cells) + len(self.ramp_cells) + len(self.energy_offers) + self.other_rows
 
+    @cached_property
+    def ramped_offers(self) -> Integers:
+        return np.unique(self.ramp_cells // self.periods)
+
     def split_rows(self, values: NDArray[Any]) -> list[NDArray[Any]]:
         """Values of the capacity, ramp and energy rows."""
         ends = np.cumsum([len(self.capacity_cells), len(self.ramp_cells)])
         return np.split(values[: self.own_rows - self.other_rows], ends)
+
+    @cached_property
+    def _is_in_order(self) -> bool:
+        return bool((np.diff(self.segment_cells) > 0).all())
 
     def spread(self, cells: Integers, values: Floats, elsewhere: float = 0.0) -> Floats:
         """Values of distinct cells as a matrix [offer, period]."""
@@ -47,6 +58,8 @@ class ChainLayout:
 
     def sum_segments(self, values: Floats) -> Floats:
         """Totals [offer, period] of the segment columns, which come first."""
+        if len(self.segment_cells) == self.offers * self.periods and self._is_in_order:
+            return values[: len(self.segment_cells)].reshape(self.offers, self.periods).copy()
         totals = np.bincount(
             self.segment_cells, values[: len(self.segment_cells)], self.offers * self.periods
         )
@@ -54,20 +67,25 @@ class ChainLayout:
 
 
 class SharedRows(NamedTuple):
-    """Rows that join the offers within one period."""
+    """Rows that join the offers within one period. Those of a family weigh the offers' power alike."""
 
     period: Integers
-    power: Floats  # [row, offer]
-    is_reserve: Flags  # the row is the sum of the period's reserve columns
+    family: Integers
+    is_reserve: Flags  # the row is the sum of the period's reserve columns, and alone in its family
+    factors: Floats  # [family, offer]
 
     def select(self, rows: Integers) -> "SharedRows":
-        return SharedRows(self.period[rows], self.power[rows], self.is_reserve[rows])
+        families, family = np.unique(self.family[rows], return_inverse=True)
+        return SharedRows(self.period[rows], family, self.is_reserve[rows], self.factors[families])
 
 
 class Chains:
     """Factors of M = H + A' E^-1 A, where A holds the offers' own rows."""
 
-    def __init__(self, layout: ChainLayout, column_diagonal: Floats, row_diagonal: Floats) -> None:
+    def __init__(
+        self, layout: ChainLayout, column_diagonal: Floats, row_diagonal: Floats, held: Floats | float = 0.0
+    ) -> None:
+        """`held` is a further stiffness of the power, by [offer, period]."""
         self._layout = layout
         capacity_give, ramp_give, energy_give = layout.split_rows(row_diagonal)
         segments = len(layout.segment_cells)
@@ -79,7 +97,7 @@ class Chains:
         capacity_stiffness = layout.spread(layout.capacity_cells, 1.0 / capacity_give)
         self._reserve_give = 1.0 / (reserve_stiffness + capacity_stiffness)
         self._displaced = capacity_stiffness * self._reserve_give  # reserve lost per MW more power
-        stiffness = 1.0 / cell_give + self._displaced * reserve_stiffness
+        stiffness = 1.0 / cell_give + self._displaced * reserve_stiffness + held
         self._factor_ramps(stiffness, layout.spread(layout.ramp_cells, 1.0 / ramp_give))
 
         limited = layout.energy_offers
@@ -91,25 +109,27 @@ class Chains:
 
     def _factor_ramps(self, stiffness: Floats, links: Floats) -> None:
         """Like a ladder of springs: each cell feels the cells before it through the link to them."""
-        ramp_cells, periods = self._layout.ramp_cells, self._layout.periods
-        self._ramped = int(ramp_cells.max()) // periods + 1 if len(ramp_cells) else 0
-        own, link = stiffness[: self._ramped].T.copy(), links[: self._ramped].T.copy()
-        before, after = own.copy(), np.zeros_like(own)
-        for period in range(1, periods if self._ramped else 0):
-            before[period] += _in_series(link[period], before[period - 1])
-            after[-period - 1] = _in_series(link[-period], own[-period] + after[-period])
-        self._pivots, self._inverse_diagonal = stiffness.copy(), 1.0 / stiffness
-        self._inverse_diagonal[: self._ramped] = 1.0 / (before + after).T
+        ramped, periods = self._layout.ramped_offers, self._layout.periods
+        own, link = stiffness[ramped].T.copy(), links[ramped].T.copy()
+        # Both directions at once. Their rows are the periods forwards, and backwards.
+        cells, joints = np.hstack([own, own[::-1]]), np.hstack([link[1:], link[:0:-1]])
+        felt = np.zeros_like(cells)
+        for period in range(periods - 1 if len(ramped) else 0):
+            felt[period + 1] = _in_series(joints[period], cells[period] + felt[period])
+        before, after = own + felt[:, : len(ramped)], felt[::-1, len(ramped) :]
+        self._give = 1.0 / stiffness
+        self._inverse_diagonal = self._give.T.copy()  # [period, offer]
+        self._inverse_diagonal[:, ramped] = 1.0 / (before + after)
         before[:-1] += link[1:]
-        self._pivots[: self._ramped] = before.T
-        self._carry = np.zeros_like(stiffness)  # inverse[s, t + 1] = inverse[t + 1, t + 1] * carry[s..t]
-        self._carry[: self._ramped, :-1] = (link[1:] / before[:-1]).T
+        self._carry = np.zeros_like(own)  # inverse[s, t + 1] = inverse[t + 1, t + 1] * carry[s..t]
+        self._carry[:-1] = link[1:] / before[:-1]
+        self._tridiagonal = before.T.ravel(), -self._carry.T.ravel()[:-1]
 
     def _solve_ramps(self, force: Floats) -> Floats:
-        if not self._ramped:
-            return force / self._pivots
-        power, _ = dpttrs(self._pivots.ravel(), -self._carry.ravel()[:-1], force.ravel())
-        return power.reshape(force.shape)
+        power, ramped = force * self._give, self._layout.ramped_offers
+        if len(ramped):
+            power[ramped] = dpttrs(*self._tridiagonal, force[ramped].ravel())[0].reshape(len(ramped), -1)
+        return power
 
     def _solve_power(self, force: Floats) -> Floats:
         limited = self._layout.energy_offers
@@ -143,42 +163,52 @@ class Chains:
     def project(self, rows: SharedRows) -> Floats:
         """The lower triangle of B M^-1 B', for rows B sorted by period."""
         reserve_rows = np.flatnonzero(rows.is_reserve)
-        power = rows.power.copy()
-        power[reserve_rows] = -self._displaced[:, rows.period[reserve_rows]].T
-        product = np.zeros((len(power), len(power)))
-        if len(power):
-            self._fill(product, power, rows.period)
+        factors = rows.factors.copy() if len(reserve_rows) else rows.factors
+        factors[rows.family[reserve_rows]] = -self._displaced[:, rows.period[reserve_rows]].T
+        product = np.zeros((len(rows.period), len(rows.period)), order="F")
+        if not len(product):
+            return product
+        first, end = int(rows.period[0]), int(rows.period[-1]) + 1
+        starts = np.searchsorted(rows.period, np.arange(first, end + 1)).tolist()
+        for start, stop, root in zip(
+            starts, starts[1:], np.sqrt(self._inverse_diagonal[first:end]), strict=False
+        ):
+            scaled = factors[rows.family[start:stop]]
+            scaled *= root
+            product[start:stop, start:stop] = scaled @ scaled.T
+        if len(ramped := self._layout.ramped_offers):
+            power = factors[:, ramped][rows.family]
+            self._fill_between(product, power, rows.period - first, starts, slice(first, end))
         product[reserve_rows, reserve_rows] += self._reserve_give.sum(axis=0)[rows.period[reserve_rows]]
         if len(self._response):
             term = self._response / np.sqrt(self._energy_give + self._total_response)
-            energy = power[:, self._layout.energy_offers] * term[:, rows.period].T
+            energy = factors[:, self._layout.energy_offers][rows.family] * term[:, rows.period].T
             product[np.diag_indices_from(product)] *= 1.0 + 2e-15  # so that cancellation leaves it positive
             product -= energy @ energy.T
         return product
 
-    def _fill(self, product: Floats, power: Floats, period: Integers) -> None:
-        """Halves the periods: between the halves, each offer's inverse is of rank one."""
-        first, last = int(period[0]), int(period[-1])
-        if first == last:
-            product[:] = (power * self._inverse_diagonal[:, first]) @ power.T
-            return
-        middle, ramped = (first + last + 1) // 2, self._ramped
-        split = int(np.searchsorted(period, middle))
-        self._fill(product[:split, :split], power[:split], period[:split])
-        self._fill(product[split:, split:], power[split:], period[split:])
-        to_middle = self._carry[:ramped, first:middle].T[::-1].cumprod(axis=0)[::-1]
-        from_middle = self._inverse_diagonal[:ramped, middle : last + 1].T.copy()
-        from_middle[1:] *= self._carry[:ramped, middle:last].T.cumprod(axis=0)
-        earlier = _flushed(to_middle)[period[:split] - first]
-        later = _flushed(from_middle)[period[split:] - middle]
-        earlier *= power[:split, :ramped]
-        later *= power[split:, :ramped]
-        product[split:, :split] = later @ earlier.T
-
-
-def _flushed(factors: Floats) -> Floats:
-    """Products that would be subnormal are very slow on some processors."""
-    return np.ascontiguousarray(np.where(factors < 1e-100, 0.0, factors))
+    def _fill_between(
+        self, product: Floats, power: Floats, period: Integers, starts: list[int], periods: slice
+    ) -> None:
+        """Joins spans of 1, 2, 4... periods in pairs. Between two, an offer's inverse is of rank one."""
+        count = len(starts) - 1
+        shape = 1 << (count - 1).bit_length(), power.shape[1]
+        # By period: what is carried to the start of the next span, and the inverse from the start of its own.
+        onwards, from_start, weights = np.zeros(shape), np.zeros(shape), np.empty(shape)
+        onwards[:count] = self._carry[periods]
+        from_start[:count] = self._inverse_diagonal[periods, self._layout.ramped_offers]
+        for level in range((count - 1).bit_length()):
+            span = 1 << level
+            out, back, both = (each.reshape(-1, 2, span, shape[1]) for each in (onwards, from_start, weights))
+            both[:, 0], both[:, 1] = out[:, 0], back[:, 1]
+            np.maximum(weights, _LEAST_WEIGHT, out=weights)
+            scaled = weights[period]
+            scaled *= power
+            for middle in range(span, count, 2 * span):
+                earlier = slice(starts[middle - span], starts[middle])
+                later = slice(starts[middle], starts[min(middle + span, count)])
+                np.matmul(scaled[later], scaled[earlier].T, out=product[later, earlier])
+            back[:, 1], out[:, 0] = both[:, 1] * both[:, 0, :1], both[:, 0] * out[:, 1, :1]
 
 
 def _in_series(first: Floats, second: Floats) -> Floats:

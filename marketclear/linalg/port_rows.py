@@ -4,7 +4,7 @@ A *port* is a place at which columns deliver, such as a bus. Each dense row weig
 and the rows of one *family*, such as a line in all periods, weigh them alike.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy.sparse import csr_array, vstack
 
 from marketclear.model.arrays import Floats, Integers, sums_by
 
-_DUST = 1e-13  # factors below this are rounding errors of a zero
+DUST = 1e-13  # factors below this are rounding errors of a zero
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,6 +48,13 @@ class PortMatrix:
     def tocsr(self) -> csr_array:
         return self._whole
 
+    def combined(self, weights: csr_array) -> csr_array:
+        """weights @ self, for which only the dense rows that have a weight are written out."""
+        first = self.sparse.shape[0]
+        used = np.unique(weights.indices[weights.indices >= first]) - first
+        part = replace(self, family=self.family[used], period=self.period[used])
+        return weights[:, np.append(np.arange(first), first + used)] @ part.tocsr()
+
     def of_columns(self, columns: Integers) -> csr_array:
         """Written out, at a cost that does not grow with the other columns."""
         delivery = self.delivery[:, columns]
@@ -55,7 +62,7 @@ class PortMatrix:
         row, used = matching(self.period, period)
         values = self.factors[self.family[row], port[used]]
         starts = np.searchsorted(row, np.arange(len(self.family) + 1))
-        entries = np.where(np.abs(values) > _DUST, values, 0.0), (port * self.periods + period)[used], starts
+        entries = np.where(np.abs(values) > DUST, values, 0.0), (port * self.periods + period)[used], starts
         dense = csr_array(entries, (len(self.family), delivery.shape[0])) @ delivery
         return vstack([self.sparse[:, columns], dense], format="csr")
 

@@ -17,7 +17,7 @@ from marketclear.network.forms import Optimum
 from marketclear.network.infeasible.diagnosis import counted_from, explain, screen
 from marketclear.network.infeasible.wording import listing
 from marketclear.network.market import Market, build_market, energy_rows, ramp_rows
-from marketclear.network.offers import OfferGroups, collect_offers
+from marketclear.network.offers import OfferGroups, collect_offers, supplier_offers
 from marketclear.network.options import Method
 from marketclear.network.outcome import Outcome, join_periods, read_outcome
 from marketclear.network.price_rule import choose_prices
@@ -73,7 +73,7 @@ def _clear_within(
     limits = Limits(case, dc_model)
     run = _Run(limits.grid, method, progress, ranges)
     outcomes, imbalances = [], screen(case, limits, progress, units.power)
-    for periods in [] if imbalances else _independent_stretches(case, limits.grid):
+    for periods in [] if imbalances else _independent_stretches(case):
         try:
             outcomes.append(run.clear(take_periods(case, periods), limits.during(periods)))
         except InfeasibleError as error:
@@ -85,8 +85,8 @@ def _clear_within(
     return Clearing(outcome, run.method, tuple(dict.fromkeys([*limits.warnings, *run.warnings])), ends)
 
 
-def _independent_stretches(case: NetworkCase, grid: Grid) -> list[slice]:
-    suppliers = collect_offers(case, grid).suppliers
+def _independent_stretches(case: NetworkCase) -> list[slice]:
+    suppliers = supplier_offers(case)
     is_chained = len(ramp_rows(case, suppliers).places) or len(energy_rows(case, suppliers).places)
     if case.stores.name or is_chained or links_periods(case):
         return [slice(0, case.periods)]

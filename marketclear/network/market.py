@@ -43,7 +43,8 @@ class Market:
     def reserve_rows(self) -> SharedRows:
         power = np.zeros((self.layout.periods, self.layout.offers))
         power[:, : len(self.pool.members)] = self.pool.members.T
-        return SharedRows(np.arange(self.layout.periods), power, ~self.pool.periods)
+        periods = np.arange(self.layout.periods)
+        return SharedRows(periods, periods, ~self.pool.periods, power)
 
     def with_overloads(self, prices: Floats) -> "Market":
         """With further offers that inject nothing, without limit. Their columns follow the other segments."""

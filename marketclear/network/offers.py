@@ -7,7 +7,7 @@ as a negative cost, and the thesis's benefit (6.1) is minus the cost of all offe
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, eye_array
+from scipy.sparse import csr_array, diags_array
 
 from marketclear.grid.grid import Grid
 from marketclear.model.arrays import Flags, Floats, Integers
@@ -46,7 +46,7 @@ class OfferGroups(NamedTuple):
 
 
 def at_buses(case: NetworkCase, buses: Integers) -> csr_array:
-    return eye_array(len(case.buses), format="csr")[buses]
+    return csr_array((np.ones(len(buses)), buses, np.arange(len(buses) + 1)), (len(buses), len(case.buses)))
 
 
 def bidding_consumers(case: NetworkCase) -> Integers:
@@ -55,6 +55,10 @@ def bidding_consumers(case: NetworkCase) -> Integers:
 
 def shedding_consumers(case: NetworkCase) -> Integers:
     return np.flatnonzero(case.consumers.sheddable.any(axis=1) if case.shed_price is not None else [])
+
+
+def supplier_offers(case: NetworkCase) -> Offers:
+    return Offers(at_buses(case, case.suppliers.bus), *power_range(case), case.suppliers.linear_cost)
 
 
 def collect_offers(case: NetworkCase, grid: Grid) -> OfferGroups:
@@ -68,7 +72,7 @@ def collect_offers(case: NetworkCase, grid: Grid) -> OfferGroups:
     spilling = np.arange(0 if case.surplus_price is None else len(case.buses))
     endless = np.full((len(spilling), case.periods), np.inf)
     return OfferGroups(
-        Offers(at_buses(case, case.suppliers.bus), *power_range(case), case.suppliers.linear_cost),
+        supplier_offers(case),
         *_store_offers(case),
         *_product_offers(case),
         up_to(at_buses(case, consumers.bus[bidding]), -dispatchable, consumers.price[bidding]),

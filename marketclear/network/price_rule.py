@@ -70,13 +70,16 @@ def _without_dust(matrix: csr_array) -> csr_array:
 
 def _with_own_duals(face: Face, directions: csr_array) -> csr_array:
     """[row, move]: the directions, then the dual of each binding own row of the offers that they affect."""
-    market, matrix = face.form.market, face.form.program.matrix.tocsr()
+    market, matrix = face.form.market, face.form.program.matrix
     own_rows, column_offer = market.layout.own_rows, market.column_cells // market.layout.periods
-    affected = column_offer[_without_dust(directions.T.tocsr() @ matrix[own_rows:]).indices]
+    shared = vstack([csr_array((own_rows, directions.shape[1])), directions], format="csc")
+    affected = column_offer[_without_dust(matrix.combined(shared.T)).indices]
     affected = np.append(affected, column_offer[face.held_by_products])
     is_affected = np.ones(own_rows, dtype=bool)
     chained = own_rows - market.layout.other_rows
-    is_affected[:chained] = np.isin(column_offer[matrix.indices[matrix.indptr[:chained]]], affected)
+    is_affected[:chained] = np.isin(
+        column_offer[matrix.sparse.indices[matrix.sparse.indptr[:chained]]], affected
+    )
     binding = (face.at_lower | face.at_upper)[face.columns : face.columns + own_rows]
     own = eye_array(own_rows, format="csr")[np.flatnonzero(binding & is_affected)].T
     return block_array([[None, own], [directions, None]], format="csr")
@@ -85,7 +88,7 @@ def _with_own_duals(face: Face, directions: csr_array) -> csr_array:
 def _supporting_moves(face: Face, moves: csr_array) -> Program:
     """The moves after which every reduced cost still has the sign that its limits allow."""
     effects = vstack(
-        [-_without_dust(moves.T.tocsr() @ face.form.program.matrix.tocsr()).T, moves], format="csr"
+        [-_without_dust(face.form.program.matrix.combined(moves.T.tocsr())).T, moves], format="csr"
     )
     lower = np.where(
         face.at_upper, -np.inf, np.where(face.at_lower, np.minimum(-face.reduced_costs, 0.0), 0.0)

@@ -26,8 +26,9 @@ class LimitRows(NamedTuple):
     @staticmethod
     def before_outages(limits: Limits, wanted: Flags) -> "LimitRows":
         """The finite limits of the wanted [element, period]."""
-        is_hard, is_paid = np.isinf(limits.overload_price)[:, None], is_priced(limits)[:, None]
-        has_upper, has_lower = np.isfinite(limits.upper), np.isfinite(limits.lower)
+        period, element = np.divmod(np.flatnonzero(wanted.T), max(len(wanted), 1))
+        is_hard, is_paid = np.isinf(limits.overload_price)[element], is_priced(limits)[element]
+        has_upper, has_lower = (np.isfinite(bound[element, period]) for bound in (limits.upper, limits.lower))
         sides = {
             BOTH_SIDES: is_hard & (has_upper | has_lower),
             1: is_paid & has_upper,
@@ -35,10 +36,8 @@ class LimitRows(NamedTuple):
         }
         rows = LimitRows.none()
         for sign, is_limited in sides.items():
-            period, element = np.nonzero((wanted & is_limited).T)
-            rows = rows.joined(
-                LimitRows(element, np.full_like(period, NO_OUTAGE), np.full_like(period, sign), period)
-            )
+            side = LimitRows(element, np.full_like(period, NO_OUTAGE), np.full_like(period, sign), period)
+            rows = rows.joined(side.select(is_limited))
         return rows
 
     @staticmethod

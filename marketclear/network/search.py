@@ -24,10 +24,10 @@ from marketclear.network.rows import OVERLOAD, LimitRows, allowance, has_only_pl
 from marketclear.network.shift_form import ShiftFactorForm
 
 _FINAL = Tolerances()
-_ROUGH = tuple(Tolerances(target=target, polish_below=0.0) for target in (0.3, 0.05, 1e-2, 1e-4))
-_NEAR = 0.01  # of a line's limit: a rough answer this close may well end up beyond it
+_ROUGH = tuple(Tolerances(target=target, polish_below=0.0) for target in (0.3, 0.03, 1e-3))
+_NEAR = 0.03  # of a line's limit: a rough answer this close may well end up beyond it
 # A round adds at most this many rows to a period, or as many as it has, or its share of the total.
-_ADDED_IN_A_PERIOD = 15
+_ADDED_IN_A_PERIOD = 30
 _ADDED_IN_TOTAL = 200
 _MOST_RAMPED_IN_FULL = 30  # with more, one sparse factorisation fills in badly
 
@@ -122,7 +122,7 @@ def find_overloads(form: Form, values: Floats, margin: float) -> LimitRows:
         return _worst_limits(form, values, margin, int(most.max()))
     readings, excess = plain_excess(form.limits, form.market.injections(values))
     excess[form.rows.element, form.rows.period] = -np.inf
-    if not (excess > OVERLOAD).any():
+    if not excess.max(initial=0.0) > OVERLOAD:
         return LimitRows.none()
     severity = (excess - OVERLOAD) / np.maximum(np.abs(readings), 1.0)
     overloads = severity > -margin

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array, kron, vstack
+from scipy.sparse import csr_array, eye_array, vstack
 
 from marketclear.linalg.by_offers import OfferNewton
 from marketclear.linalg.by_time import TimeNewton
@@ -14,6 +14,7 @@ from marketclear.linalg.sparse import SparseNewton
 from marketclear.model.arrays import Floats
 from marketclear.network.effort import Effort, estimate_effort
 from marketclear.network.forms import Form
+from marketclear.network.market import Market
 from marketclear.network.rows import LimitRows
 
 
@@ -29,7 +30,7 @@ class ShiftFactorForm(Form):
         island, period = np.divmod(np.arange(len(grid.references) * periods), periods)
         matrix = PortMatrix(
             sparse=market.program.matrix,
-            delivery=kron(self._offer_ports.T, eye_array(periods), format="csr") @ market.cell_power,
+            delivery=_delivery(self._offer_ports, market),
             periods=periods,
             factors=(self._port_buses @ in_island).T.toarray(order="C"),
             family=island,
@@ -61,10 +62,13 @@ class ShiftFactorForm(Form):
 
     def shared(self) -> SharedRows:
         """The reserve requirements, the balances and the limits."""
-        matrix = self.program.matrix
-        power = (self._offer_ports @ matrix.factors.T).T.copy()[matrix.family]
-        dense = SharedRows(matrix.period, power, np.zeros(len(power), dtype=bool))
-        return SharedRows._make(map(np.concatenate, zip(self.market.reserve_rows(), dense, strict=True)))
+        matrix, reserves = self.program.matrix, self.market.reserve_rows()
+        return SharedRows(
+            np.append(reserves.period, matrix.period),
+            np.append(reserves.family, matrix.periods + matrix.family),
+            np.append(reserves.is_reserve, np.zeros(len(matrix.period), dtype=bool)),
+            np.vstack([reserves.factors, (self._offer_ports @ matrix.factors.T).T]),
+        )
 
     @property
     def effort(self) -> Effort:
@@ -77,6 +81,18 @@ class ShiftFactorForm(Form):
         if effort.by_time < effort.by_offers:
             return TimeNewton(matrix, market.column_cells % market.layout.periods)
         return OfferNewton(market.layout, self.shared(), matrix)
+
+
+def _delivery(offer_ports: csr_array, market: Market) -> csr_array:
+    """[port * periods + period, column]. An offer has one port at most."""
+    periods, has_port = market.layout.periods, np.diff(offer_ports.indptr) > 0
+    offer, period = np.divmod(market.layout.segment_cells, periods)
+    column = np.flatnonzero(has_port[offer])
+    entry = offer_ports.indptr[offer[column]]
+    places = offer_ports.indices[entry].astype(np.int64) * periods + period[column], column
+    return csr_array(
+        (offer_ports.data[entry], places), (offer_ports.shape[1] * periods, len(market.program.lower))
+    )
 
 
 def _ports(injection: csr_array, overloads: int) -> tuple[csr_array, csr_array]:
