@@ -39,7 +39,8 @@ def _given(network: NetworkCase, tags: Mapping[str, Mapping[str, str]]) -> Float
 
 def _adjacency(network: NetworkCase) -> sparse.csr_array:
     lines, links, count = network.lines, network.links, len(network.buses)
-    ends = np.append(lines.from_bus, links.from_bus), np.append(lines.to_bus, links.to_bus)
+    pairs = (lines.from_bus, links.from_bus), (lines.to_bus, links.to_bus)
+    ends = tuple(np.append(*pair).astype(np.int32) for pair in pairs)  # all that scipy 1.13 takes
     joined = sparse.csr_array((np.ones(len(ends[0])), ends), shape=(count, count))
     return ((joined + joined.T) > 0).astype(float)
 
