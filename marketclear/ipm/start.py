@@ -4,7 +4,7 @@ import numpy as np
 
 from marketclear.ipm.conditions import Conditions, largest
 from marketclear.ipm.program import Iterate, Program
-from marketclear.model.arrays import Floats
+from marketclear.model.arrays import Flags, Floats
 
 _RETREAT = 0.05
 
@@ -56,6 +56,16 @@ def warm_start(conditions: Conditions, earlier: Iterate) -> Iterate:
     multipliers = np.append(earlier.multipliers, conditions.cost_scale * np.minimum(violations, 1.0))
     row_duals = np.append(earlier.row_duals, np.zeros(len(activities) - known))
     return Iterate(entries, row_duals, slacks, np.maximum(multipliers, barrier / slacks))
+
+
+def with_kept_rows(program: Program, point: Iterate, kept: Flags) -> Iterate:
+    """The iterate for the program without its other rows."""
+    lower, upper = np.append(program.lower, program.row_lower), np.append(program.upper, program.row_upper)
+    entries = np.append(np.ones(len(program.lower), dtype=bool), kept)
+    sides = np.repeat(entries, np.isfinite([lower, upper]).sum(axis=0) * (lower < upper))
+    return Iterate(
+        point.entries[entries], point.row_duals[kept], point.slacks[sides], point.multipliers[sides]
+    )
 
 
 def with_idle_columns(program: Program, point: Iterate, position: int, costs: Floats) -> Iterate:

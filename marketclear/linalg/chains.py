@@ -195,6 +195,7 @@ class Chains:
         shape = 1 << (count - 1).bit_length(), power.shape[1]
         # By period: what is carried to the start of the next span, and the inverse from the start of its own.
         onwards, from_start, weights = np.zeros(shape), np.zeros(shape), np.empty(shape)
+        scaled = np.empty_like(power)
         onwards[:count] = self._carry[periods]
         from_start[:count] = self._inverse_diagonal[periods, self._layout.ramped_offers]
         for level in range((count - 1).bit_length()):
@@ -202,7 +203,7 @@ class Chains:
             out, back, both = (each.reshape(-1, 2, span, shape[1]) for each in (onwards, from_start, weights))
             both[:, 0], both[:, 1] = out[:, 0], back[:, 1]
             np.maximum(weights, _LEAST_WEIGHT, out=weights)
-            scaled = weights[period]
+            weights.take(period, axis=0, out=scaled, mode="clip")
             scaled *= power
             for middle in range(span, count, 2 * span):
                 earlier = slice(starts[middle - span], starts[middle])

@@ -2,6 +2,7 @@
 
 Few limits bind. The interior-point method runs only to a rough answer, the worst overloads become rows,
 and it goes on from where it was. Each time that nothing is overloaded, it runs on to a finer answer.
+Before the last rough answer it drops the rows that have turned out to be far from their limits.
 """
 
 from typing import NamedTuple
@@ -12,8 +13,8 @@ from marketclear.grid.grid import Grid
 from marketclear.grid.limits import NO_OUTAGE, Limits
 from marketclear.ipm.predictor_corrector import solve_program
 from marketclear.ipm.program import Solution, Status, Tolerances
-from marketclear.ipm.start import with_idle_columns
-from marketclear.model.arrays import Floats
+from marketclear.ipm.start import with_idle_columns, with_kept_rows
+from marketclear.model.arrays import Flags, Floats
 from marketclear.model.progress import Progress, ProgressCallback
 from marketclear.network.angle_form import AngleForm
 from marketclear.network.effort import estimate_effort, ramped_offers
@@ -26,6 +27,7 @@ from marketclear.network.shift_form import ShiftFactorForm
 _FINAL = Tolerances()
 _ROUGH = tuple(Tolerances(target=target, polish_below=0.0) for target in (0.3, 0.03, 1e-3))
 _NEAR = 0.03  # of a line's limit: a rough answer this close may well end up beyond it
+_FAR = 2 * _NEAR
 # A round adds at most this many rows to a period, or as many as it has, or its share of the total.
 _ADDED_IN_A_PERIOD = 30
 _ADDED_IN_TOTAL = 200
@@ -95,6 +97,19 @@ def _search(form: Form, progress: ProgressCallback) -> Solution | None:
             return solution
         else:
             stage += 1
+            if stage == len(_ROUGH) - 1 and start and isinstance(form, ShiftFactorForm):  # only once
+                earlier, is_far = form.program, _far_limits(form, solution.values)
+                if is_far.any():
+                    start = with_kept_rows(earlier, start, form.forget(is_far))
+                    newton = form.newton()
+
+
+def _far_limits(form: Form, values: Floats) -> Flags:
+    """The first rough answers pass many limits that the optimum keeps well within."""
+    program, first = form.program, len(form.program.row_lower) - len(form.rows.sign)
+    activity = program.matrix @ values
+    room = np.minimum(program.row_upper - activity, activity - program.row_lower)[first:]
+    return np.asarray(room > _FAR * np.abs(form.rows.bounds(form.limits)).min(axis=0))
 
 
 def _search_with_highs(form: Form, progress: ProgressCallback) -> Solution | None:

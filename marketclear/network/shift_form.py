@@ -11,7 +11,7 @@ from marketclear.linalg.chains import SharedRows
 from marketclear.linalg.newton import NewtonSolver
 from marketclear.linalg.port_rows import PortMatrix
 from marketclear.linalg.sparse import SparseNewton
-from marketclear.model.arrays import Floats
+from marketclear.model.arrays import Flags, Floats
 from marketclear.network.effort import Effort, estimate_effort
 from marketclear.network.forms import Form
 from marketclear.network.market import Market
@@ -56,6 +56,20 @@ class ShiftFactorForm(Form):
             period=np.append(matrix.period, rows.period),
         )
         return extended, (weights[distinct] @ self._fixed_readings)[position, rows.period]
+
+    def forget(self, limit_rows: Flags) -> Flags:
+        """Drops these limits. Returns the rows of the program that are kept."""
+        program, matrix = self.program, self.program.matrix
+        kept = np.append(np.ones(len(program.row_lower) - len(limit_rows), dtype=bool), ~limit_rows)
+        dense = kept[matrix.sparse.shape[0] :]
+        self.rows, self.weights = self.rows.select(~limit_rows), self.weights[np.flatnonzero(~limit_rows)]
+        self.program = replace(
+            program,
+            matrix=replace(matrix, family=matrix.family[dense], period=matrix.period[dense]),
+            row_lower=program.row_lower[kept],
+            row_upper=program.row_upper[kept],
+        )
+        return kept
 
     def _system_prices(self, balance_duals: Floats) -> Floats:
         return balance_duals
