@@ -37,15 +37,6 @@ class Master(NamedTuple):
     joined: Joined
     optimum: Optimum
 
-    @property
-    def model(self) -> SparseModel:
-        return self.joined.model
-
-    @property
-    def priced(self) -> Integers:
-        """Where the market's rows stand in the model."""
-        return self.joined.rows
-
 
 class _Placed(NamedTuple):
     bidders: Integers

@@ -29,7 +29,7 @@ class Schedules(NamedTuple):
 
 
 def unmixed(market: Market, master: Master, mix: Mix) -> Schedules:
-    size, values = market.bidders.size, master.model.expand(master.optimum.values)
+    size, values = market.bidders.size, master.joined.blocks.expand(master.optimum.values)
     means = Schedules(
         market.bidders.designs,
         size.astype(float),
@@ -74,7 +74,7 @@ class _Flow:
         self._sources = [node for node in self._leaving if lower[node] > 0.0]
 
         is_scaling = ~is_node & ((lower == 0.0) | (upper == 0.0))
-        is_scaling[master.model.rows[master.priced]] = False
+        is_scaling[master.joined.blocks.rows[master.joined.rows]] = False
         is_own = is_share[columns] & is_scaling[rows]
         share_of_row = np.full(len(lower), ABSENT)
         share_of_row[rows[is_own]] = columns[is_own]

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array, hstack, vstack
 
 from marketclear.linalg.null_space import ROUNDING, null_space, product
-from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.model.arrays import Flags, Floats, Integers, sums_by
 from marketclear.model.errors import SolverError
 from marketclear.programme.extremes import Bounded
 from marketclear.uc.dual.function import Evaluation
@@ -77,17 +77,20 @@ class Face:
 
     def _equations(self, master: Master) -> tuple[csr_array, int]:
         """One for each column between its bounds. The duals of the bidders' own binding rows come first."""
-        model, (values, duals, _), least = master.model, master.optimum, _PRICED * self.market.price_scale
+        joined, (values, duals, _), least = master.joined, master.optimum, _PRICED * self.market.price_scale
+        model, (node, period, column, amount) = joined.blocks, joined.deliveries
         matrix = csr_array(
             (model.coefficients, model.term_rows, model.column_starts), (len(values), len(duals))
         )
-        reduced_costs = model.cost + 2.0 * model.bend * values - matrix @ duals
+        revenue = sums_by(
+            column, amount * self.mix.rows.node_prices(duals[joined.rows])[node, period], len(values)
+        )
+        reduced_costs = model.cost + 2.0 * model.bend * values - matrix @ duals - revenue
         free = np.flatnonzero(_is_inside(values, model.lower, model.upper) & (np.abs(reduced_costs) <= least))
         binds = ~_is_inside(values @ matrix, model.row_lower, model.row_upper) | (np.abs(duals) > least)
-        binds[master.priced] = False
-        node, period, column, amount = master.programme.deliveries()
-        kept = np.flatnonzero(np.isin(column, model.columns[free]) & (np.abs(amount) > TOUCHING))
-        equation = np.searchsorted(model.columns[free], column[kept])
+        binds[joined.rows] = False
+        kept = np.flatnonzero(np.isin(column, free) & (np.abs(amount) > TOUCHING))
+        equation = np.searchsorted(free, column[kept])
         amounts = csr_array((amount[kept], (equation, np.arange(len(kept)))), (len(free), len(kept)))
         earned = product(amounts, self._weights(node[kept], period[kept], self._priced))
         return hstack([matrix[free][:, np.flatnonzero(binds)], earned], format="csr"), int(binds.sum())

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from marketclear.linalg.null_space import product
+from marketclear.linalg.null_space import ROUNDING
 from marketclear.model.arrays import Floats, Integers, rows_of
 from marketclear.model.errors import SolverError
 from marketclear.model.watch import Watch
@@ -18,7 +18,7 @@ from marketclear.programme.extremes import NEAR, Bounded
 from marketclear.uc.ranges.face import TOUCHING, Face
 from marketclear.uc.rows import revenues
 
-_ROUNDING = 1e-13  # of a turnover
+_NOISE = 1e-13  # of a turnover
 _PROBE = 1e-2  # of the way from where a quadratic gain would end, to where it was seen
 _MOST_STEPS = 200
 
@@ -37,6 +37,7 @@ class BidderWalls:
         self._face, self._watch, self._points = face, watch, 1
         self.centre = np.zeros(face.directions.shape[1])
         self._nodes = np.unique(market.nodes)
+        self._place = np.searchsorted(self._nodes, market.nodes)
         self._moves = face.all_moves(self._nodes)
         self._mean = face.mix.quantity / market.bidders.size[:, None, None]
         self._best = face.point.cuts.profit(face.point.node_prices)
@@ -69,11 +70,12 @@ class BidderWalls:
 
     def _share(self, way: Floats) -> tuple[float, _Cuts | None]:
         """How much of the way from the centre is within the walls, and the cuts that end it."""
-        share, last, asked = 1.0, None, self._market.bidders.designs
+        moves = (self._moves @ way).reshape(len(self._nodes), -1).any(axis=1)
+        share, last, asked = 1.0, None, np.flatnonzero(moves[self._place].any(axis=1))
         for _ in range(_MOST_STEPS):
-            cuts = self._broken(asked, self.centre + share * way)
-            if not len(asked := cuts.bidder):
+            if not len(asked) or not len((cuts := self._broken(asked, self.centre + share * way)).bidder):
                 return share, last
+            asked = cuts.bidder
             cuts = self._tangents(cuts, way, share) if self._market.is_curved else cuts
             ends = self._ends(cuts, way)
             share = float(ends.min())
@@ -118,10 +120,8 @@ class BidderWalls:
         turnover = np.abs(profit) + revenues(nodes, np.abs(quantity), np.abs(prices) + np.abs(origin))
         more = quantity - self._mean[asked]
         bidder, port, period = changed = np.nonzero(np.abs(more) > TOUCHING)
-        places = np.searchsorted(self._nodes, nodes[bidder, port]) * periods + period
-        slope = product(
-            csr_array((more[changed], (bidder, places)), (len(asked), self._moves.shape[0])), self._moves
-        )
-        slope.data[np.abs(slope.data) <= TOUCHING] = 0.0
+        by_change = csr_array((more[changed], (bidder, np.arange(len(bidder)))), (len(asked), len(bidder)))
+        slope = (by_change @ self._moves[self._place[asked[bidder], port] * periods + period]).toarray()
+        slope *= np.abs(slope) > TOUCHING + ROUNDING * np.abs(more).max(axis=(1, 2))[:, None]
         room = loss.clip(0.0) / market.price_scale
-        return _Cuts(asked, slope.toarray(), room), _ROUNDING * turnover / market.price_scale
+        return _Cuts(asked, slope, room), _NOISE * turnover / market.price_scale
