@@ -15,7 +15,7 @@ import pandas
 from benchmarks.measure import timed
 from marketclear import load_case
 
-SERIES, YEAR = 100, 365 * 96
+SERIES, YEAR, REPEATS = 100, 365 * 96, 6
 # The options with which pandas writes each file, and reads it again.
 FORMS = {
     "plain": ({}, {"date_format": "%Y-%m-%d %H:%M"}),
@@ -39,10 +39,14 @@ def seconds(folder, periods, dialect, writing):
         "units": [{"name": "A", "p_max": 1000}],
         "renewables": [{"name": name, "p_max": path} for name in names[1:]],
     }
-    case, ours = timed(lambda: load_case(tree), repeats=3)
+    ours, theirs = [], []
+    for _ in range(REPEATS):  # by turns, so that a busy spell of the machine slows both
+        case, spent = timed(lambda: load_case(tree))
+        ours.append(spent)
+        theirs.append(timed(lambda: pandas.read_csv(path, **dialect))[1])
     assert case.period_minutes == 15
     assert np.array_equal(case.renewables[-1].p_max, values[:, -1])
-    return ours, timed(lambda: pandas.read_csv(path, **dialect), repeats=3)[1]
+    return min(ours), min(theirs)
 
 
 def main():
