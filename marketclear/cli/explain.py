@@ -1,5 +1,6 @@
 """`clear explain`: why a stored result is as it is."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,8 @@ def command(case: Path, folder: Path, period: int | None, bus: str | None, unit:
     if bus is not None and period is None:
         raise click.UsageError("--bus needs --period.")
     from marketclear.explain.question import explain
+    from marketclear.model.periods import part_of
+    from marketclear.model.simulation import is_rolled
     from marketclear.verify.check import find_breaches
 
     loaded: Any
@@ -44,4 +47,10 @@ def command(case: Path, folder: Path, period: int | None, bus: str | None, unit:
             f"{folder} does not agree with {case}, so its figures cannot be explained: {breaches[0]}\n"
             "Clear the case again, or see every difference with clear verify"
         )
-    write_stdout("".join(printable(line) + "\n" for line in explain(loaded, result, period, bus, unit)))
+    again = None
+    if is_rolled(result.summary):
+        from marketclear.simulation.replay import replay
+
+        again, loaded = partial(replay, loaded, result), part_of(loaded, 0, int(result.summary["periods"]))
+    lines = explain(loaded, result, period, bus, unit, again)
+    write_stdout("".join(printable(line) + "\n" for line in lines))

@@ -26,11 +26,6 @@ def read_with_case(case: Path, folder: Path, purpose: str) -> tuple[Case, Result
     result, damage = read_result_folder(folder)
     if "study" in result.summary:
         raise OptionError(f"{folder} holds a study, which has no schedule to {purpose}: use clear diff")
-    if purpose != "verify" and "windows" in result.summary and "lower_bound" not in result.summary:
-        raise OptionError(
-            f"cannot {purpose} {folder}: it holds a simulation, whose prices rest on look-ahead periods that "
-            "were not kept. Clear the hours in question as one market, with --from and --hours"
-        )
     where: dict[str, Any] = {
         "first": result.summary.get("slice_from"),
         "hours": result.summary.get("slice_hours"),

@@ -41,7 +41,8 @@ def find_cause(inquiry: Inquiry, node: int, period: int) -> Cause:
     search = _Search(inquiry, node, period)
     state = search.run()
     rows = inquiry.rows.of(period)
-    own = rows.is_energy if node < len(inquiry.result.buses) else 1.0 - rows.is_energy
+    is_energy = node < len(inquiry.result.buses)
+    own = rows.is_energy if is_energy else 1.0 - rows.is_energy
     known = sorted(search.known, key=lambda equation: equation.rank)
     matrix, target, _ = search.system(known)
     weights = _weights(matrix, target, known)[0]
@@ -61,6 +62,10 @@ def find_cause(inquiry: Inquiry, node: int, period: int) -> Cause:
         for place, weight in zip(chosen, found.tolist(), strict=True)
         if abs(weight) * np.abs(local[place]).max() > 1e-7
     }
+    # Reserves take each other's room, so one holder of this one tells its price by those of the others.
+    holders = (place for place in order if share[place] > _DEPENDENT and _moves(known[place], node, period))
+    if not is_energy and len(setters) > 1 and (holder := next(holders, None)) is not None:
+        setters = {holder: float(weights[holder])}
     size = np.abs(weights) * np.abs(matrix).max(axis=1, initial=0.0)
     behind = [place for place in np.argsort(-size, kind="stable").tolist() if size[place] > _DEPENDENT]
     along = np.abs(local @ rows.weights[node]) / np.linalg.norm(rows.weights[node])
@@ -71,6 +76,10 @@ def find_cause(inquiry: Inquiry, node: int, period: int) -> Cause:
         [known[place] for place in behind if place not in setters],
         [known[place] for place in order if place not in setters and is_alike[place]],
     )
+
+
+def _moves(equation: Equation, node: int, period: int) -> bool:
+    return isinstance(equation.source, Tie) and abs(equation.source.moved_at(node, period)) > _DEPENDENT
 
 
 class _Search:

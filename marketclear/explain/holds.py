@@ -45,8 +45,10 @@ def _of_producer(result: Arranged, party: int, offer: Producer, on: Flags) -> di
     starts, stops = on & ~was_on, on & ~np.append(on[1:], True)
     rise = np.diff(power, prepend=offer.initial_power) - offer.p_min * starts
     ramped = was_on | bool(unit and unit.ramp_across_starts)
-    in_ramp = result.awards[0, party] if unit else 0.0
-    up = on & ramped & _reaches(rise + in_ramp * (result.reserve_price[0] > 0.0), offer.ramp_up * hours)
+    # Reserve that has no price takes no room that the output could not have.
+    shares_ramp = np.append(unit is not None, result.reserves.shares_ramp & result.reserves.is_up)
+    in_ramp = (result.awards[:, party] * (result.reserve_price > 0.0))[shares_ramp].sum(axis=0)
+    up = on & ramped & _reaches(rise + in_ramp, offer.ramp_up * hours)
     down = on & was_on & _reaches(-rise, offer.ramp_down * hours)
     last = (
         stops
@@ -63,6 +65,7 @@ def _of_producer(result: Arranged, party: int, offer: Producer, on: Flags) -> di
         _reaches(power.sum() * hours / len(power), offer.energy_limit / len(power))
     )
     return {
+        "off, holding reserve": ~on & (held + downward > _ROUNDING),
         "off": ~on,
         "at its fixed output": _reaches(offer.p_min, offer.p_max),
         f"at its maximum{_level(offer.p_max)}": _reaches(power, offer.p_max),
@@ -101,7 +104,7 @@ def _of_store(result: Arranged, party: int) -> dict[str, Flags]:
         & _reaches(discharge, stores.discharge_max[place]),
         "discharging down to its least level": discharges & is_empty,
         "discharging": discharges,
-        "at rest, holding reserve": result.held(party)[0] > _ROUNDING,
+        "at rest, holding reserve": np.add(*result.held(party)) > _ROUNDING,
         "at rest and full": is_full,
         "at rest, at its least level": is_empty,
         "at rest": ~charges,

@@ -19,12 +19,13 @@ from marketclear.uc.secure.assembly import NetworkAssembly
 
 
 class Inquiry:
-    def __init__(self, result: Arranged) -> None:
-        self.result, self.prices = result, node_prices(result)
+    def __init__(self, result: Arranged, first: int = 0) -> None:
+        """In a window of a simulation, `first` periods come before those of the result."""
+        self.result, self.first, self.prices = result, first, node_prices(result)
         self.rule = str(result.summary.get("pricing", "dual"))
         sizes = np.abs(result.energy_price[result.energy_price != 0.0])
         self.typical_price = float(np.median(sizes)) if len(sizes) else 1.0
-        self.words = Words(result, self.typical_price)
+        self.words = Words(result, self.typical_price, first)
 
     @cached_property
     def bound(self) -> Respondents:
@@ -76,6 +77,13 @@ class Inquiry:
         result, offers = self.result, np.zeros((len(nodes), self.result.periods))
         if party >= 0 and result.types[party] == "supplier":
             offers[nodes == len(result.buses)] = result.network.suppliers.reserve_cost[result.place(party)]
+        if party >= 0 and result.reserves.name:
+            listed = result.network.reserve_offers
+            for product, row in enumerate(
+                listed.rows_for([result.names[party]], result.reserves)[0].tolist()
+            ):
+                if row >= 0:
+                    offers[nodes == len(result.buses) + 1 + product] = listed.price[row]
         return offers
 
     def energy_cost(self) -> Floats:

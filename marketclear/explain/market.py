@@ -38,8 +38,10 @@ class MarketRespondents:
         """The pricing `rule` says what a participant may choose."""
         self._units, self._market = assembly.case.units, assembly.market
         market, self._setting = self._market, self._market.setting
-        buses = assembly.order.buses if isinstance(assembly, NetworkAssembly) else np.zeros(1, dtype=np.int64)
-        self._node = np.append(buses, len(buses))  # of the market's nodes, among ours
+        self._node = np.arange(2)  # of the market's nodes, among ours
+        if isinstance(assembly, NetworkAssembly):
+            buses, products = assembly.order.buses, assembly.order.reserves
+            self._node = np.concatenate([buses, [len(buses)], len(buses) + 1 + products])
         party, self._bidders = _bidders(result, assembly, rule)
         self._offers = _offers(result, assembly, rule)
         offers = self._offers
@@ -94,7 +96,7 @@ def _bidders(result: Arranged, assembly: Assembly, rule: str) -> tuple[Integers,
 
 
 def _offers(result: Arranged, assembly: Assembly, rule: str) -> Offers:
-    """Those at buses. The others are penalties on a limit, which `PriceRows` knows."""
+    """Those at buses. The others are penalties on a limit or a requirement, which `PriceRows` knows."""
     offers, megawatt = assembly.market.listed_offers, assembly.market.setting.megawatt
     offers = rows_of(offers, offers.node < len(result.buses))
     if rule != "aic":

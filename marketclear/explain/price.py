@@ -7,10 +7,11 @@ from marketclear.explain.congestion import by_limit
 from marketclear.explain.inquiry import Inquiry
 from marketclear.explain.other_rules import RULES, consumer_price
 from marketclear.explain.price_rows import PRICED, Penalty
+from marketclear.explain.requirements import by_requirement
 from marketclear.explain.setter import Setter
 from marketclear.explain.shares import shared
 from marketclear.explain.ties import Tie
-from marketclear.explain.words import listing, periods
+from marketclear.explain.words import listing
 
 _UNKNOWN = "The cause cannot be told"
 _DUAL_RULES = ("dual", "nonuniform")
@@ -32,8 +33,10 @@ def explain_period(inquiry: Inquiry, period: int, bus: int | None) -> list[str]:
         for more in (by_limit, _range, consumer_price):
             lines += more(inquiry, node, period)
     if bus is None:
-        for node in (len(prices) + np.flatnonzero(result.reserve_price[:, period] >= PRICED)).tolist():
+        for product in np.flatnonzero(result.reserve_price[:, period] >= PRICED).tolist():
+            node = len(prices) + product
             lines += ["", heading(inquiry, node, period), *causes(inquiry, node, period)]
+            lines += by_requirement(inquiry, product - 1, period) if product else []
     return lines[1:]
 
 
@@ -87,7 +90,7 @@ def _also(inquiry: Inquiry, cause: Cause) -> list[str]:
 
 
 def _brief(inquiry: Inquiry, equation: Equation) -> str:
-    source, when, words = equation.source, periods(equation.by_period), inquiry.words
+    source, when, words = equation.source, inquiry.words.periods(equation.by_period), inquiry.words
     if isinstance(source, Penalty):
         return f"the {source.role} of {source.name} in {when}, at {words.price(source.price)}"
     setter = Setter(inquiry, source, *source.centre(inquiry.prices))

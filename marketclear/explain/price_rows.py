@@ -4,6 +4,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from marketclear.grid.limits import NO_OUTAGE, Limit, Limits
 from marketclear.model.arrays import Floats, Integers
@@ -46,6 +47,7 @@ class PriceRows:
         self._result, self._limits, self._place = result, limits, np.argsort(buses)
         self.island: Integers = limits.grid.island[self._place] if limits else np.zeros(1, dtype=np.int64)
         self.reference: Integers = buses[limits.grid.references][self.island] if limits else self.island
+        self._requirement_prices = np.vstack([result.reserve_price[0], result.by_product("shadow_price")])
         self.of = cache(self._of)
 
     def account_for_prices(self, period: int) -> bool:
@@ -60,7 +62,9 @@ class PriceRows:
         limits = [self._limit(row, period) for row in priced.tolist()]
         islands = 1.0 * (self.island[:, None] == np.arange(self.island.max() + 1))
         energy = np.column_stack([islands, *(limit.effect for limit in limits)])
-        reserve = np.eye(len(result.products))[:, result.reserve_price[:, period] >= PRICED]
+        shadow_prices = self._requirement_prices[:, period]
+        required = np.flatnonzero(shadow_prices >= PRICED)
+        reserve = block_diag(1.0, result.reserves.meets.T)[:, required]
         weights = np.zeros(np.add(energy.shape, reserve.shape))
         weights[: len(energy), : energy.shape[1]], weights[len(energy) :, energy.shape[1] :] = energy, reserve
 
@@ -70,6 +74,12 @@ class PriceRows:
             if sum(limits[row].price for row in own) >= most * (1.0 - PRICED) - PRICED * len(own):
                 rows = np.isin(np.arange(count) - islands.shape[1], own)
                 penalties.append(Penalty("overload", name, most, rows.astype(float)))
+        for row, product in enumerate(required.tolist(), energy.shape[1]):
+            most = result.reserves.shortfall_price[product - 1, period] if product else np.inf
+            if shadow_prices[product] >= most * (1.0 - PRICED) - PRICED:
+                penalties.append(
+                    Penalty("shortfall", result.products[product], most, 1.0 * (np.arange(count) == row))
+                )
         return PeriodRows(weights, 1.0 * (np.arange(count) < energy.shape[1]), limits, penalties)
 
     def _limit(self, row: int, period: int) -> PricedLimit:

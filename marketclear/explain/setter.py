@@ -8,7 +8,7 @@ import numpy as np
 from marketclear.explain.inquiry import Inquiry
 from marketclear.explain.offers import PRODUCERS, producer
 from marketclear.explain.ties import Tie
-from marketclear.explain.words import Term, more_or_less, periods, size
+from marketclear.explain.words import Term, more_or_less, size
 from marketclear.model.arrays import Floats
 
 _OWN_OFFER = {"store": "its own cost of charging or discharging", "link": "its cost"}
@@ -111,15 +111,16 @@ class Setter:
             total = float(loss[places].sum())
             what = "loses against its offers" if total > 0 else "earns above its offers"
             what = "pays, or forgoes, for that energy" if self.role == "store" else what
-            return [(total, f"what it {what} in {periods(tie.periods[places])}")]
+            return [(total, f"what it {what} in {self._words.periods(tie.periods[places])}")]
         terms = []
         for place in places.tolist():
-            port, when = int(np.argmax(np.abs(moved[:, place]))), f"in period {tie.periods[place] + 1}"
+            port, when = int(np.argmax(np.abs(moved[:, place]))), f"in {words.periods([tie.periods[place]])}"
             text, paid = f"{more_or_less(power[place], 'MWh')} {when}", price[port, place]
             if self.role in ("link", "loop"):
                 text = f"{more_or_less(-power[place], 'MWh')} taken{words.at(tie.nodes[port])}"
             elif self.role == "store":
-                text = f"{more_or_less(-power[place], 'MWh')} bought, or not sold, {when}"
+                trade = "sold, or less bought" if power[place] > 0.0 else "bought, or less sold"
+                text = f"{size(abs(power[place]))} MWh more {trade}, {when}"
             terms.append((float(loss[place]), text + self._against(paid, loss[place], power[place])))
         return terms
 
@@ -130,11 +131,15 @@ class Setter:
             places, total = np.flatnonzero(np.abs(loss[port]) > 1e-9), float(loss[port].sum())
             if len(places) == 1:
                 held = moved[port, places[0]]
-                text = f"{more_or_less(held, 'MW')} of {product} in {periods(tie.periods[places])}"
+                text = (
+                    f"{more_or_less(held, 'MW')} of {product} in {self._words.periods(tie.periods[places])}"
+                )
                 terms.append((total, text + self._against(price[port, places[0]], total, held)))
             elif len(places):
                 verb = "forgoes" if total > 0 else "earns"
-                terms.append((total, f"what it {verb} on {product} in {periods(tie.periods[places])}"))
+                terms.append(
+                    (total, f"what it {verb} on {product} in {self._words.periods(tie.periods[places])}")
+                )
         return terms
 
     def _against(self, paid: float, loss: float, amount: float) -> str:
@@ -149,7 +154,8 @@ class Setter:
             either = "would earn the same by sending either way"
             return f"{who}, which {either if self.turns_round else 'just breaks even on what it sends'}"
         if self.role == "store" and len(others):
-            return f"the store {who}, which carries the price of {periods(others)}"
+            how = "carries the price of" if self._is_energy else "can hold it only by trading otherwise in"
+            return f"the store {who}, which {how} {self._words.periods(others)}"
         if self.role in ("unit", "bid") and tie.switched.any():
             return f"{who}, {self._commitment()}"
         if len(others):
@@ -158,7 +164,7 @@ class Setter:
                 self._offer and self._offer.energy_limit < inf and abs(power.sum()) < 1e-5 * abs(power).max()
             )
             limit = "energy" if is_spent else "ramp"
-            return f"{who}, whose {limit} limit ties this period to {periods(others)}"
+            return f"{who}, whose {limit} limit ties this period to {self._words.periods(others)}"
         if tie.moved.min() < 0.0:
             return f"{who}, which has room for it only by giving up {'energy' if moves_power else 'reserve'}"
         return f"{who}, whose output and reserve move together"
@@ -167,9 +173,11 @@ class Setter:
         tie, result = self._tie, self._inquiry.result
         runs = [tie.periods[tie.switched & end.on[tie.periods]] for end in (tie.after, tie.before)]
         if len(runs[0]) and len(runs[1]):
-            return f"which would earn the same by running in {periods(runs[0])} or in {periods(runs[1])}"
+            return "which would earn the same by running in {} or in {}".format(
+                *map(self._words.periods, runs)
+            )
         run, hours = np.concatenate(runs), self._unit.min_up_hours if self._unit else 0.0
-        text = f"which just breaks even on running in {periods(run)}"
+        text = f"which just breaks even on running in {self._words.periods(run)}"
         around = (tie.after.on | tie.before.on)[max(run[0] - 1, 0) : run[-1] + 2]
         if 1 < len(run) == np.ptp(run) + 1 == around.sum() == ceil(min(hours / result.hours, 1e9) - 1e-9):
             text += f", its minimum up time of {size(hours)} h"

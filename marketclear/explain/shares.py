@@ -23,11 +23,14 @@ def shared(inquiry: Inquiry, setters: list[tuple[Equation, float]], node: int, p
     shares = [_share(inquiry, equation, weight, is_energy, period) for equation, weight in setters]
     shares.sort(key=lambda share: (share.setter is None, -round(abs(share.megawatts), 6)))
     names, sellers = listing(share.name for share in shares), [each.setter for each in shares if each.setter]
-    if len(sellers) == len(shares) and np.ptp([seller.price for seller in sellers]) < words.least:
+    prices = [inquiry.prices[node, period], *(seller.price for seller in sellers)]
+    if len(sellers) == len(shares) and np.ptp(prices) < words.least:
         if len(sellers) == 1 and abs(shares[0].megawatts - 1.0) < 1e-6:
             return sellers[0].account().lines("It is set by")
         if all(equation.slope for equation, _ in setters) and all(x.account().is_plain for x in sellers):
             return [f"It is the marginal cost of {names}, which would share one more MW."]
+    if not sellers and not is_energy and len(shares) == 1 and abs(shares[0].megawatts - 1.0) < 1e-6:
+        return [f"It is set by the penalty for {names}."]
     lines = [f"It is set by {names}. One more {'MWh' if is_energy else 'MW'} here means:"]
     lines += words.sum_of(folded([share.term for share in shares], "others"), inquiry.prices[node, period])
     for seller in sellers[:MOST_TERMS]:
@@ -43,6 +46,7 @@ def _share(inquiry: Inquiry, equation: Equation, weight: float, is_energy: bool,
         text = f"{more_or_less(weight, 'MW')} {what}, at {words.price(tie.price)}"
         return _Share(f"the {what}", weight, (weight * tie.price, text))
     nodes = [node for node in tie.nodes.tolist() if (node < len(buses)) == is_energy]
+    nodes = [node for node in nodes if is_energy or inquiry.prices[node, period]]
     moved = {node: weight * tie.moved_at(node, period) for node in nodes}
     value = float(sum(amount * inquiry.prices[node, period] for node, amount in moved.items()))
     if inquiry.bound.rows.role[tie.row] in ("link", "loop"):
@@ -52,11 +56,19 @@ def _share(inquiry: Inquiry, equation: Equation, weight: float, is_energy: bool,
         text += f", with {more_or_less(lost, 'MWh')} lost" * (abs(lost) > 1e-6)
         text += ", which would earn the same by sending either way" * link.turns_round
         return _Share(link.who, moved[node], (value, text))
-    node = max(moved, key=lambda node: abs(moved[node]))
+    node = max(moved, key=lambda node: (round(abs(moved[node]), 6), moved[node]))
     setter = Setter(inquiry, tie, node, period)
-    amount = more_or_less(moved[node], "MWh" if is_energy else "MW")
-    if not is_energy:
-        amount += f" of {inquiry.result.products[node - len(buses)]}"
-    source = {"demand": "left unserved by", "surplus": "from less"}.get(setter.role, "from")
-    text = f"{amount} {source} {setter.who}, at {words.price(value / moved[node])}"
+    if is_energy:
+        source = {"demand": "left unserved by", "surplus": "from less"}.get(setter.role, "from")
+        text = (
+            f"{more_or_less(moved[node], 'MWh')} {source} {setter.who}, at {words.price(value / moved[node])}"
+        )
+    else:
+        parts = (
+            f"{more_or_less(amount, 'MW')} of {inquiry.result.products[each - len(buses)]} "
+            f"at {words.price(inquiry.prices[each, period])}"
+            for each, amount in moved.items()
+            if abs(amount) > 1e-6
+        )
+        text = f"{' and '.join(parts)}, from {setter.who}"
     return _Share(setter.name or setter.who, moved[node], (value, text), setter)

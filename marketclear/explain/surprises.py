@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -9,17 +10,19 @@ from marketclear.explain.congestion import limit_name
 from marketclear.explain.inquiry import Inquiry
 from marketclear.explain.offers import dearest_offer
 from marketclear.explain.price import causes, heading
-from marketclear.explain.words import periods, size
+from marketclear.explain.windows import NOT_REPEATED, Windows
+from marketclear.explain.words import size
 from marketclear.model.arrays import Floats, sums_by
+from marketclear.model.simulation import is_simulation
 from marketclear.report.console.figures import count, percent
 
 _MOST = 6
 Finding = tuple[list[str], str]  # its lines, and the options that tell more
 
 
-def explain_result(inquiry: Inquiry) -> list[str]:
+def explain_result(windows: Windows) -> list[str]:
     lines: list[str] = []
-    for _, (finding, options) in zip(range(_MOST), _findings(inquiry), strict=False):
+    for _, (finding, options) in zip(range(_MOST), _findings(windows), strict=False):
         lines += [
             "",
             finding[0],
@@ -29,9 +32,9 @@ def explain_result(inquiry: Inquiry) -> list[str]:
     return lines[1:]
 
 
-def _findings(inquiry: Inquiry) -> Iterator[Finding]:
-    for find in (_penalties, _prices, _spread, _losers, _gap):
-        yield from find(inquiry)
+def _findings(windows: Windows) -> Iterator[Finding]:
+    whole = windows.whole
+    return chain(_penalties(whole), _prices(windows), _spread(whole), _losers(whole), _gap(whole))
 
 
 def _options(inquiry: Inquiry, period: int, bus: int | None = None) -> str:
@@ -53,10 +56,12 @@ def _penalties(inquiry: Inquiry) -> Iterator[Finding]:
         ("shed_energy", "of load is shed", lambda: result.scheduled("shed")),
         ("surplus_energy", "is spilt", lambda: result.by_bus("surplus")),
         ("overload_energy", "passes the network's limits", lambda: _overloads(inquiry)),
+        ("reserve_shortfall", "of reserve is short", lambda: result.by_product("shortfall")),
     ):
         if float(summary.get(key, 0.0)) > 0.0:
             by_period = amounts().sum(axis=0)
-            text = f"{size(float(summary[key]))} MWh {verb}, in {periods(np.flatnonzero(by_period))}."
+            when = inquiry.words.periods(np.flatnonzero(by_period))
+            text = f"{size(float(summary[key]))} MWh {verb}, in {when}."
             yield [text], _options(inquiry, int(by_period.argmax()))
 
 
@@ -65,23 +70,25 @@ def _overloads(inquiry: Inquiry) -> Floats:
     return sums_by(limits["period"] - 1, limits["overload"], inquiry.result.periods)[None]
 
 
-def _prices(inquiry: Inquiry) -> Iterator[Finding]:
+def _prices(windows: Windows) -> Iterator[Finding]:
+    inquiry = windows.whole
     result, words, prices = inquiry.result, inquiry.words, inquiry.result.energy_price
     dearest = dearest_offer(result)
     above, below = prices > dearest + words.least, prices < -words.least
     bus, period = _peak(np.where(above, prices, -np.inf) if above.any() else prices)
     title = "The highest price"
     if above.any():
-        title = f"The price is above every energy offer in {periods(np.flatnonzero(above.any(axis=0)))}"
+        title = f"The price is above every energy offer in {words.periods(np.flatnonzero(above.any(axis=0)))}"
     if not below.all():
-        yield _price(inquiry, title, bus, period)
+        yield _price(windows, title, bus, period)
     if below.any():
-        title = f"The price is negative in {periods(np.flatnonzero(below.any(axis=0)))}"
-        yield _price(inquiry, title, *_peak(-prices))
+        title = f"The price is negative in {words.periods(np.flatnonzero(below.any(axis=0)))}"
+        yield _price(windows, title, *_peak(-prices))
 
 
-def _price(inquiry: Inquiry, title: str, bus: int, period: int) -> Finding:
-    first, *rest = causes(inquiry, bus, period)
+def _price(windows: Windows, title: str, bus: int, period: int) -> Finding:
+    inquiry, window = windows.whole, windows.around(period)
+    first, *rest = causes(window, bus, period - window.first) if window else [NOT_REPEATED]
     terms = rest[: next((row for row, line in enumerate(rest) if not line.startswith(" ")), len(rest))]
     return [f"{title}. {heading(inquiry, bus, period)}.", first, *terms], _options(inquiry, period, bus)
 
@@ -96,12 +103,9 @@ def _spread(inquiry: Inquiry) -> Iterator[Finding]:
     low, high = int(prices.argmin()), int(prices.argmax())
     ends = " to ".join(f"{words.price(prices[bus])}{words.at(bus)}" for bus in (low, high))
     lines = [f"Buses differ most in {words.period(period)}: from {ends}."]
-    limits = inquiry.rows.of(period).limits
-    if (
-        limits
-        and inquiry.rows.island[low] == inquiry.rows.island[high]
-        and inquiry.rows.account_for_prices(period)
-    ):
+    rows = inquiry.rows
+    limits = rows.of(period).limits
+    if limits and rows.island[low] == rows.island[high] and rows.account_for_prices(period):
         parts = [limit.price * (limit.effect[high] - limit.effect[low]) for limit in limits]
         name = limit_name(inquiry, limits[int(np.argmax(parts))])
         lines.append(
@@ -135,4 +139,5 @@ def _gap(inquiry: Inquiry) -> Iterator[Finding]:
     summary = inquiry.result.summary
     if summary["status"] == "feasible" and "gap" in summary:
         gap = percent(float(summary["gap"]))
-        yield [f"The schedule is not proven the cheapest: another may cost up to {gap} less."], ""
+        what = "The schedule of a window" if is_simulation(summary) else "The schedule"
+        yield [f"{what} is not proven the cheapest: another may cost up to {gap} less."], ""

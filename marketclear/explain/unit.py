@@ -8,9 +8,10 @@ from marketclear.explain.answers import Answers
 from marketclear.explain.holds import holds
 from marketclear.explain.inquiry import Inquiry
 from marketclear.explain.offers import PRODUCERS, producer
-from marketclear.explain.words import Term, periods, size
+from marketclear.explain.words import Term, size
 from marketclear.model.arrays import Flags, Floats
 from marketclear.model.auction import AuctionCase
+from marketclear.model.simulation import is_rolled
 from marketclear.report.arranged import Arranged
 
 _CHOOSERS = ("unit", "bid")
@@ -28,19 +29,31 @@ def explain_unit(inquiry: Inquiry, party: int) -> list[str]:
         f"{result.names[party]}, a {kind}{words.at(result.bus[party]) * (kind != 'link')}, {amounts} MWh."
     ]
     lines += [
-        f"  {periods(np.flatnonzero(when)).capitalize()}: {state}"
+        f"  {inquiry.words.periods(np.flatnonzero(when)).capitalize()}: {state}"
         for state, when in sorted(
             holds(result, party, inquiry.on[party]).items(), key=lambda item: item[1].argmax()
         )
     ]
     if kind in _CHOOSERS:
         lines += _commitment(inquiry, party)
-    return lines + _earnings(inquiry, party) + _preference(inquiry, party)
+    return lines + _earnings(inquiry, party) + _preference(inquiry, party) + _real_time(inquiry, party)
+
+
+def _real_time(inquiry: Inquiry, party: int) -> list[str]:
+    result = inquiry.result
+    if "real_time_prices" not in result.tables:
+        return []
+    name, column = ("payments", "payment") if result.types[party] == "consumer" else ("profits", "profit")
+    books = result.tables[name]
+    total = float(books[column][books["unit"] == result.names[party]].sum())
+    return [
+        f"All that is day-ahead. With the real-time market, its {column} is {inquiry.words.money(total)}."
+    ]
 
 
 def books_of(result: Arranged, party: int) -> dict[str, float]:
     """Its row of `profits` or of `payments`; of `demand_bids`, the sum over its rows."""
-    for name in ("profits", "payments", "demand_bids"):
+    for name in ("day_ahead_profits", "day_ahead_payments", "profits", "payments", "demand_bids"):
         table = result.tables.get(name, {})
         if table and (rows := table["unit"] == result.names[party]).any():
             return {key: float(cells[rows].sum()) for key, cells in table.items() if cells.dtype.kind in "if"}
@@ -71,7 +84,7 @@ def _commitment(inquiry: Inquiry, party: int) -> list[str]:
             rules.append((within, f"its minimum {key} time from before period 1 has not run out"))
     for when, why in rules:
         if (when & ~decided).any():
-            lines.append(f"It has no choice in {periods(index[when & ~decided])}: {why}.")
+            lines.append(f"It has no choice in {inquiry.words.periods(index[when & ~decided])}: {why}.")
         decided |= when
     if (on & ~decided).any() and _lost(inquiry, party) < inquiry.words.least:
         lines.append("It runs where that pays: no other schedule would earn it more.")
@@ -87,7 +100,7 @@ def _shortfall(inquiry: Inquiry, party: int) -> list[str]:
         return []
     cheapest = offer.marginal_cost(offer.p_min)
     if (above := price > cheapest + words.least).any():
-        when = periods(np.flatnonzero(above))
+        when = inquiry.words.periods(np.flatnonzero(above))
         return [
             f"The price passes its energy offer in {when}, but too little for its other costs and limits."
         ]
@@ -144,7 +157,10 @@ def _preference(inquiry: Inquiry, party: int) -> list[str]:
     result, words, lost = inquiry.result, inquiry.words, _lost(inquiry, party)
     if lost < words.least:
         return [] if result.types[party] in _CHOOSERS else ["At these prices it could do no better."]
-    opening, best = f"At the market's prices it would gain {words.money(lost)}", _best(inquiry, party)
+    opening = f"At the market's prices it would gain {words.money(lost)}"
+    if is_rolled(result.summary):
+        return [f"{opening} by leaving the schedule, summed day by day."]
+    best = _best(inquiry, party)
     if best is None or result.types[party] in ("consumer", "contract"):
         return [f"{opening} by following its own offers."]
     nodes = inquiry.free.rows.nodes[np.argmax(inquiry.free.rows.party == party)]
@@ -164,11 +180,17 @@ def _wishes(inquiry: Inquiry, party: int, best: Answers, wanted: Floats) -> str:
             earned = (inquiry.prices[0] * wanted * result.hours) - best.fixed - best.variable
             same |= ~on & (earned < inquiry.words.least)
             wanted = wanted * (on | ~same)
-        wishes += [f"run in {periods(np.flatnonzero(when))}" for when in [~same & ~on] if when.any()]
-        wishes += [f"stay off in {periods(np.flatnonzero(when))}" for when in [~same & on] if when.any()]
+        wishes += [
+            f"run in {inquiry.words.periods(np.flatnonzero(when))}" for when in [~same & ~on] if when.any()
+        ]
+        wishes += [
+            f"stay off in {inquiry.words.periods(np.flatnonzero(when))}"
+            for when in [~same & on]
+            if when.any()
+        ]
     for sign, word in ((1.0, "more"), (-1.0, "less")):
         change = sign * (wanted - power) * same
         if (when := change > 1e-5 + 1e-6 * np.abs(power)).any():
             energy = size(change[when].sum() * result.hours)
-            wishes.append(f"give {energy} MWh {word} in {periods(np.flatnonzero(when))}")
+            wishes.append(f"give {energy} MWh {word} in {inquiry.words.periods(np.flatnonzero(when))}")
     return ", and ".join(wishes) or "hold other amounts of reserve"

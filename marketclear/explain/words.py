@@ -22,16 +22,6 @@ def size(value: float) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
-def periods(indices: Iterable[int]) -> str:
-    """Such as "periods 1-3, 7"."""
-    numbers = np.unique(list(indices)) + 1
-    stretches = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
-    spelt = [f"{each[0]}-{each[-1]}" if len(each) > 1 else str(each[0]) for each in stretches]
-    if len(spelt) > _MOST_STRETCHES:
-        return f"{len(numbers):,} periods from {numbers[0]} to {numbers[-1]}"
-    return f"period{'s' * (len(numbers) > 1)} {', '.join(spelt)}"
-
-
 def listing(names: Iterable[str], most: int = 4) -> str:
     distinct = list(dict.fromkeys(names))
     if not 1 < len(distinct) <= most:
@@ -51,8 +41,8 @@ def folded(terms: list[Term], others: str) -> list[Term]:
 
 
 class Words:
-    def __init__(self, result: Arranged, typical_price: float) -> None:
-        self._result = result
+    def __init__(self, result: Arranged, typical_price: float, first: int) -> None:
+        self._result, self._first = result, first
         self.decimals = 2 if typical_price >= 1 else 4 if typical_price >= 0.01 else 6
         self.least = 0.5 * 10.0**-self.decimals  # a smaller price or sum is shown as 0
         self.per_energy, self.per_reserve = (
@@ -68,7 +58,16 @@ class Words:
 
     def period(self, period: int) -> str:
         times = self._result.times
-        return f"period {period + 1}" + (f" ({spell_time(times[period])})" if times else "")
+        return self.periods([period]) + (f" ({spell_time(times[period])})" if times else "")
+
+    def periods(self, indices: Iterable[int]) -> str:
+        """Such as "periods 1-3, 7"."""
+        numbers = np.unique(list(indices)) + self._first + 1
+        stretches = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
+        spelt = [f"{each[0]}-{each[-1]}" if len(each) > 1 else str(each[0]) for each in stretches]
+        if len(spelt) > _MOST_STRETCHES:
+            return f"{len(numbers):,} periods from {numbers[0]} to {numbers[-1]}"
+        return f"period{'s' * (len(numbers) > 1)} {', '.join(spelt)}"
 
     def at(self, bus: int) -> str:
         """Empty where there is but one."""

@@ -18,6 +18,11 @@ def is_simulation(summary: Summary) -> bool:
     return "step_hours" in summary
 
 
+def is_rolled(summary: Summary) -> bool:
+    """Whether it is a simulation that is not just one market: it has several windows, or more to come."""
+    return is_simulation(summary) and (summary["windows"] != 1 or summary["status"] == INCOMPLETE)
+
+
 def amounts_in(summary: Summary) -> dict[str, float]:
     """What can be added up of the summary of a day."""
     return {key: value for key, value in summary.items() if isinstance(value, float) and key != "slice_hours"}

@@ -9,6 +9,7 @@ from marketclear import clear_auction, clear_network, clear_uc, load_case
 from marketclear.explain.question import explain
 from tests.cli.running import CASES
 from tests.network.markets import line, load, supplier
+from tests.reserves.test_field_cases import NESTED, UNBACKED
 from tests.stores.test_field_cases import burning, end_state, market
 from tests.uc import test_network_field_cases as networks
 from tests.uc.test_field_cases import SCHEDULES, always_on, unit
@@ -77,6 +78,34 @@ def test_on_a_network(name, rule, period, bus, phrases):
     assert [phrase for text in texts for phrase in phrases if phrase not in text] == []
 
 
+SETTERS = {
+    "commitment": [["the offer of A", "(the offer of )?B", "B and A"]],
+    "outage": [["the offer of A", "the offer of B"]],
+    "interface": [[f"the offer of {name}" for name in names] for names in ("ABB", "CBB")],
+    "overload": [["the offer of A", "A and the overload"]],
+    "link": [["A and link K", "the offer of A"]],
+    "losses": [["the offer of W", "W and link K"]],
+}
+
+
+@pytest.mark.parametrize("rule", ["dual", "marginal"])
+@pytest.mark.parametrize("name", SETTERS)
+def test_every_price_on_a_network_has_its_setter(name, rule):
+    result = clear_uc(case := network(name), pricing=rule)
+    for period, setters in enumerate(SETTERS[name], 1):
+        for bus, setter in zip(case.network.buses, setters, strict=True):
+            assert re.match(f"It is set by {setter}\\b", explain(case, result, period, bus)[1])
+
+
+def test_rights_leave_the_prices_to_the_offers():
+    keys = {"lines": [line(1, 2, limit=60)], "consumers": [load(2, 120)]}
+    keys["suppliers"] = [supplier("A", 1, 200, 10), supplier("B", 2, 200, 50)]
+    keys["rights"] = [{"name": "X", "from": 1, "to": 2, "megawatts": 100}]
+    text = told(load_case({"kind": "network"} | keys))
+    assert "50.00 $/MWh, the highest It is set by the offer of B" in text
+    assert "10.00 $/MWh, the lowest It is set by the offer of A" in text
+
+
 @pytest.mark.parametrize("kind", ["uc", "network"])
 def test_load_that_relieves_a_line_has_a_negative_price(kind):
     keys = {
@@ -99,6 +128,8 @@ def test_the_convex_market_lets_a_link_burn_power():
 
 STORE_CAUSES = [
     (burning, {}, ["offer of A", "offer of B"]),
+    (burning, {"simultaneous": True}, ["offer of A", "offer of B"]),
+    (end_state, {"cyclic": True}, ["offer of A", "offer of A"]),
     (end_state, {}, ["offer of B", "offer of A"]),
     (end_state, {"final_energy": 0}, ["offer of B", "offer of A"]),
 ]
@@ -159,6 +190,52 @@ def test_each_rule_spreads_fixed_costs_in_its_own_way(minutes, scale, rule, part
     text = told(units(records, [80 * scale, 150 * scale], period_minutes=minutes), 2, pricing=rule)
     assert re.search("set by (the offer of )?B", text)
     assert [float(part) for part in re.findall(r"([\d.]+) (?:start-up|no-load) cost", text)] == parts
+
+
+def test_a_pump_leaves_the_price_to_the_unit_that_feeds_it():
+    case = units([unit("A", 10, 10, 10), unit("pump", -10, -5, 4, min_up_hours=2)], [10, 5, 5, 10])
+    assert all("10.00 $/MWh It is set by the offer of A" in told(case, period) for period in range(1, 5))
+
+
+SHORT = NESTED | {
+    "reserves": [NESTED["reserves"][0], {"name": "standby", "requirement": 500, "shortfall_price": 70}]
+}
+PRODUCT_CAUSES = [
+    (
+        UNBACKED,
+        [
+            "10.00 $/MWh It is set by the offer of A",
+            "15.00 $/MW per hour It is set by the reserve offer of A",
+        ],
+    ),
+    (
+        NESTED,
+        [
+            "30.00 $/MWh It is set by the offer of B",
+            "spin in period 1: 8.00 $/MW per hour It is set by the reserve offer of B, which holds 20 MW",
+            "3.00 its own requirement of 20 MW 5.00 the requirement of 50 MW of standby, which it also meets",
+            "standby in period 1: 5.00 $/MW per hour It is set by the reserve offer of C, which holds 30 MW",
+        ],
+    ),
+    (
+        SHORT,
+        ["standby in period 1: 70.00 $/MW per hour It is set by the penalty for the shortfall of standby"],
+    ),
+]
+
+
+@pytest.mark.parametrize(("kind", "options"), [("uc", {}), ("uc", {"pricing": "marginal"}), ("network", {})])
+@pytest.mark.parametrize(("keys", "phrases"), PRODUCT_CAUSES)
+def test_reserve_products(kind, options, keys, phrases):
+    text = told(load_case({"kind": kind} | keys), **options)
+    assert [phrase for phrase in phrases if phrase not in text] == []
+
+
+def test_downward_reserve_has_the_price_of_the_dear_energy_that_it_needs():
+    keys = {"kind": "network", "demand": [80], "suppliers": NESTED["suppliers"][:2]}
+    keys["reserves"] = [{"name": "down", "direction": "down", "requirement": 15}]
+    text = told(load_case(keys | {"reserve_offers": [{"unit": "B", "reserve": "down", "price": 1}]}))
+    assert "1.00 its reserve offer 20.00 1 MWh more in period 1, at 10.00 against its offer of 30.00" in text
 
 
 def test_an_energy_limit_carries_the_price_of_another_period():
