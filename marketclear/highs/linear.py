@@ -7,7 +7,7 @@ import numpy as np
 
 from marketclear.highs.session import TYPICAL_PRICE, Outcome, Session
 from marketclear.highs.sparse_model import SparseModel
-from marketclear.model.arrays import Floats
+from marketclear.model.arrays import Floats, Integers
 from marketclear.model.errors import SolverError
 from marketclear.model.watch import Watch
 
@@ -30,10 +30,10 @@ class Optimum(NamedTuple):
 class LinearSolver:
     """A linear programme that can be changed and solved again from its last basis."""
 
-    def __init__(self, model: SparseModel, price_scale: float) -> None:
+    def __init__(self, model: SparseModel, price_scale: float, tolerance: float = 1e-9) -> None:
         self._scale, self._columns = TYPICAL_PRICE / price_scale, len(model.cost)
         self._session = Session(
-            primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-9, solver="simplex"
+            primal_feasibility_tolerance=tolerance, dual_feasibility_tolerance=tolerance, solver="simplex"
         )
         self._session.load(model._replace(integer=np.zeros_like(model.integer)), self._scale)
 
@@ -45,6 +45,15 @@ class LinearSolver:
     def add_rows(self, matrix: "csr_array", lower: Floats, upper: Floats) -> None:
         terms = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
         self._session.call("addRows", len(lower), lower, upper, matrix.nnz, *terms)
+
+    def add_shortfalls(self, rows: Integers, cost: float) -> None:
+        """A column for each of these rows, which makes up what it lacks."""
+        count, ones = len(rows), np.ones(len(rows))
+        terms = np.arange(count, dtype=np.int32), rows.astype(np.int32), ones
+        self._session.call("addCols", count, cost * self._scale * ones, 0.0 * ones, inf * ones, count, *terms)
+
+    def set_bounds(self, columns: Integers, lower: Floats, upper: Floats) -> None:
+        self._session.call("changeColsBounds", len(columns), columns.astype(np.int32), lower, upper)
 
     def set_costs(self, cost: Floats) -> None:
         # The last basis stays feasible, so HiGHS may go on from it with the primal method.
@@ -61,6 +70,18 @@ class LinearSolver:
     def solve_if_feasible(self, watch: Watch) -> Optimum | None:
         outcome = self._run_until(watch, Outcome.OPTIMAL, Outcome.INFEASIBLE)
         return self._optimum() if outcome is Outcome.OPTIMAL else None
+
+    def solve_below(self, cutoff: float, watch: Watch) -> Optimum | None:
+        """None as soon as it is clear that nothing costs less."""
+        self._session.set(objective_bound=cutoff * self._scale, simplex_dual_edge_weight_strategy=1)
+        outcome = self._run_until(watch, Outcome.OPTIMAL, Outcome.INFEASIBLE, Outcome.CUT_OFF)
+        optimum = self._optimum() if outcome is Outcome.OPTIMAL else None
+        return optimum if optimum and optimum.cost < cutoff else None
+
+    @property
+    def iterations(self) -> int:
+        """Of the last solve."""
+        return int(self._session.info.simplex_iteration_count)
 
     def _run_until(self, watch: Watch, *verdicts: Outcome) -> Outcome:
         session, retries = self._session, list(_RETRIES)

@@ -89,10 +89,22 @@ class Programme:
             (amount * lower[column])[is_fixed],
             market.node_count * market.periods,
         )
-        delivered = fixed.reshape(-1, market.periods) + offers.delivered(taken, market.node_count)
-        missing = rows.requirement - rows.use(delivered)
+        self.settled = fixed.reshape(-1, market.periods) + offers.delivered(taken, market.node_count)
+        missing = rows.requirement - rows.use(self.settled)
         self._priced = model.add_rows(everywhere(missing), missing, np.where(rows.one_sided, np.inf, missing))
         self._moving = rows_of(Deliveries(node, period, column, amount), ~is_fixed & (amount != 0.0))
+
+    def sum_deliveries(self) -> None:
+        """Gives each node and period one column for the rows to weigh, so that they have fewer terms."""
+        model, (node, period, column, amount) = self.model, self._moving
+        places, place = np.unique(node * self._market.periods + period, return_inverse=True)
+        sums, rows = (
+            model.add_columns(everywhere(places), -np.inf, np.inf),
+            model.add_rows(everywhere(places), 0.0, 0.0),
+        )
+        model.add_terms(rows[place], column, amount)
+        model.add_terms(rows, sums, -1.0)
+        self._moving = Deliveries(*np.divmod(places, self._market.periods), sums, np.ones(len(sums)))
 
     def allow_imbalance(self, lower: Floats, upper: Floats) -> None:
         """Each row may buy what it lacks at the `upper` price, and sell what is over at the `lower`."""
@@ -119,7 +131,7 @@ class Programme:
             rows.weights,
         )
 
-    def values_for(self, on: Flags) -> Floats:
+    def values_for(self, on: Flags | Integers) -> Floats:
         """Those of the columns that say a commitment, and NaN for the others."""
         values = np.full(self.model.size, np.nan)
         for bidders, _, block in self.blocks:

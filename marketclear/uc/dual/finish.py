@@ -54,7 +54,6 @@ class Finish:
         self._grown = True
         self.best = self._ask(self._expected)
         self.upper_bound = inf
-        self.promise = inf  # a guess of how far the dual may still rise
         self.mix: Mix | None = None
         self.master: Master | None = None  # of which `mix` is the optimum
         self.done = False
@@ -104,9 +103,6 @@ class Finish:
 
         changed = (self._grown and not settled) or binds.any() or rows is not self.rows
         self._unfinished = None if changed or solved.is_exact else master
-        lacking = np.append(np.abs(mix.missing), (rows.requirement - rows.use(delivered))[len(mix.missing) :])
-        at_stake = _GROWTH * float(lacking @ widths_for(market, rows, self._width))
-        self.promise = solved.value - self.best.value + at_stake
         if self._unfinished:
             return
         self._idle_rounds = 0 if changed else self._idle_rounds + 1

@@ -27,7 +27,6 @@ class Solved(NamedTuple):
     master: Master
     mix: Mix
     prices: Floats
-    value: float  # with what the missed rows cost
     is_exact: bool
 
 
@@ -86,5 +85,4 @@ class HullMaster:
             hull.note(joined.blocks.expand(rounded))
         mix = programme.read(joined.blocks.expand(optimum.values))
         prices = optimum.row_prices[joined.rows]
-        value = mix.cost + float(mix.missing @ np.where(mix.missing > 0.0, self._upper, self._lower))
-        return Solved(Master(programme, joined, optimum), mix, prices, value, is_exact)
+        return Solved(Master(programme, joined, optimum), mix, prices, is_exact)

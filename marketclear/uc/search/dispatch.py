@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from math import inf
 
 import numpy as np
 
@@ -30,18 +31,25 @@ class Schedule:
     point: Evaluation  # prices that support it
 
 
-def dispatch(market: Market, on: Flags, near: Evaluation, watch: Watch) -> Schedule | None:
-    """None if the commitment is infeasible. Good prices in `near` only make it faster."""
-    outcome = attempt_dispatch(market, on, near, watch)
+def dispatch(
+    market: Market, on: Flags, near: Evaluation, watch: Watch, cutoff: float = inf
+) -> Schedule | None:
+    """None if the commitment is infeasible, and perhaps if it costs more than `cutoff`.
+
+    Good prices in `near` only make it faster.
+    """
+    outcome = attempt_dispatch(market, on, near, watch, cutoff)
     return outcome if isinstance(outcome, Schedule) else None
 
 
-def attempt_dispatch(market: Market, on: Flags, near: Evaluation, watch: Watch) -> Schedule | Mix:
+def attempt_dispatch(
+    market: Market, on: Flags, near: Evaluation, watch: Watch, cutoff: float = inf
+) -> Schedule | Mix:
     """The same, but on failure it gives the last mix, which shows the rows that are missed."""
     for _ in range(_MOST_TURNS):
         finish = committed_finish(market, on, near, watch)
         with suppress(UnboundedDualError):
-            while not finish.done:
+            while not finish.done and (finish.mix is None or finish.best.value <= cutoff):
                 finish.advance(least=False)
         mix, point = finish.mix, finish.best
         assert mix is not None

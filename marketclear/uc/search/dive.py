@@ -35,8 +35,10 @@ class Dive:
         self._batch, self._generosity = _BATCH, generosity
         self.last_commitment: Flags | None = None  # worth searching around, even if it was infeasible
 
-    def run(self) -> None:
-        """Offers what it finds to the incumbent."""
+    def run(self, rounded_cost: float = np.inf) -> None:
+        """Offers what it finds to the incumbent. The cost of the root rounded tells when to round again."""
+        root_stake = float(Doubts(self._market, self._root, _BLURS[0]).stake.sum())
+        small_stake = max(_SMALL_STAKE, 0.8 * root_stake / (rounded_cost - self._root.best.value))
         node, blurs, tried_at = self._root, list(_BLURS), np.inf
         last_step = _MOST_STEPS
         for step in range(_MOST_STEPS):
@@ -55,7 +57,7 @@ class Dive:
             room_left = self._room - self._rise(node)
             is_time_to_try = room_left > 0.0 and step % _PATIENCE == _PATIENCE - 1
             room_left = max(room_left, _ACCURACY * self._rise(node))
-            if is_time_to_try or stake < _SMALL_STAKE * min(room_left, tried_at):
+            if is_time_to_try or stake < min(small_stake * room_left, 0.5 * tried_at):
                 is_good = self._finish(doubts, node.best.value + 0.8 * room_left)
                 if is_good or self._best.within(self._best.gap):
                     return
@@ -108,7 +110,7 @@ class Dive:
         node = doubts.node
         on, parent = rounded(self._market, node.bidders, node.running, node.best.node_prices, doubts.blur)
         self.last_commitment = on
-        schedule = node.dispatched(on, parent, cutoff, self._accuracy)
+        schedule = node.dispatched(on, parent, min(cutoff, self._best.cost), self._accuracy)
         self._best.offer(schedule)
         return schedule is not None and schedule.cost < cutoff + self._accuracy(cutoff)
 

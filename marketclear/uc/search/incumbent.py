@@ -97,19 +97,23 @@ class Incumbent:
         self.dual = self.dual.on_rows(market.rows_for(self.dual.rows, delivered))
         return Found(mix.running > 0.5, answer.bound, answer.iterations)
 
-    def search_near(self, on: Flags, taken: Floats, scope: Scope, effort: Effort, windows: int) -> Found:
-        """The same from the commitment `on`, with no bound. Changes nothing, so several may run at once.
-
-        Offers far from the margin stay as they are `taken`. Several `windows` are searched one by one.
-        """
+    def programme_near(self, scope: Scope, taken: Floats) -> Programme:
+        """The model of a `scope`, in which offers far from the margin stay as they are `taken`."""
         market, prices = self.market, self.dual.node_prices
         spread = np.abs(prices) + market.price_scale
         decided, cells = market.offers.decide(PriceRange(prices - spread, prices + spread, prices))
         is_open = decided != taken
         is_open[cells] = True
-        programme = Programme.of_members(
+        return Programme.of_members(
             market, self.dual.rows, scope, self._known, *Offers.open_only(taken, is_open)
         )
+
+    def search_near(self, on: Flags, taken: Floats, scope: Scope, effort: Effort, windows: int) -> Found:
+        """The same from the commitment `on`, with no bound. Changes nothing, so several may run at once.
+
+        Several `windows` are searched one by one.
+        """
+        market, programme = self.market, self.programme_near(scope, taken)
         model, _ = programme.reduce()
         start = programme.values_for(on)[model.columns]
         parts = [np.arange(len(start))]

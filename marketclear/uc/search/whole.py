@@ -12,7 +12,7 @@ from marketclear.uc.search.regret import Regret, held_except
 _MOST_REFINEMENTS = 30
 
 
-def close_gap(best: Incumbent, regret: Regret, gap: float, nodes: int | None) -> None:
+def close_gap(best: Incumbent, regret: Regret, gap: float, nodes: int | None, local: bool = False) -> None:
     """Searches from the best schedule until `gap` is proven or the nodes are spent.
 
     A place whose regret alone takes the cost past the bound sought is fixed. The model lacks the rows that
@@ -29,7 +29,9 @@ def close_gap(best: Incumbent, regret: Regret, gap: float, nodes: int | None) ->
             free &= regret.of_leaving(best.schedule.on) <= cost - allowance - best.dual.value
             outside = best.dual.value + float(np.min(regret.cost[~free], initial=inf))
         best.cost_exactly(best.schedule)
-        found = best.search_all(Scope(held_except(best.schedule.on, free)), Effort(allowance, nodes), outside)
+        found = best.search_all(
+            Scope(held_except(best.schedule.on, free)), Effort(allowance, nodes, local=local), outside
+        )
         if found.on is not None:
             best.lower_bound = max(best.lower_bound, min(found.bound, outside, best.cost))
         refined = best.cost_exactly(best.offer_commitment(found.on)) and market.is_curved
