@@ -23,6 +23,11 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def inlined(function: Function) -> Function:
+    """The same, written into its callers: a record of arrays would else be copied at each call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
 def kernel(function: Function) -> Function:
     """Compiles a function that Python calls. It releases the interpreter lock."""
     # numba watches only this function's own file, and would miss a change to one that it calls.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marketclear.linalg.jit import inner, kernel
+from marketclear.linalg.jit import inlined, kernel
 from marketclear.model.arrays import Floats, Integers
 from marketclear.participants.products.holdings import Holdings
 
@@ -68,7 +68,7 @@ def _fill_all(
         fill(holdings, holder[place], ranked, most[place], own, runs, award[place])
 
 
-@inner
+@inlined
 def rank(margin: Floats, most: Floats, order: Integers) -> int:
     """Writes the slots that lose nothing, the best first and of equals the later. Returns how many."""
     count = 0
@@ -83,7 +83,7 @@ def rank(margin: Floats, most: Floats, order: Integers) -> int:
     return count
 
 
-@inner
+@inlined
 def fill(
     holdings: Holdings, holder: int, ranked: Integers, most: Floats, rooms: Rooms, runs: bool, award: Floats
 ) -> None:

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from marketclear.linalg.jit import inner
+from marketclear.linalg.jit import inlined, inner
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.participants.products.greedy import Rooms, fill, rank
 from marketclear.participants.products.holdings import Holdings
@@ -100,7 +100,7 @@ def _rooms_off(stage: Any) -> Rooms:
     return max(stage.p_min + stage.headroom, 0.0), max(-stage.p_min, 0.0), inf, inf
 
 
-@inner
+@inlined
 def _serve(folder: Folder, design: int, prices: Floats, period: int, rooms: Rooms, runs: bool) -> int:
     """Writes `folder.slots`, and in `folder.order` those that are served. Returns how many."""
     holdings, margin, most, award = folder.holdings, folder.slots[0], folder.slots[1], folder.slots[2]
@@ -114,7 +114,7 @@ def _serve(folder: Folder, design: int, prices: Floats, period: int, rooms: Room
     return served
 
 
-@inner
+@inlined
 def _downward(folder: Folder, design: int, ranked: Integers, value: float, end: float, out: Floats) -> int:
     """Writes `value` + D(q)."""
     rows, left = 0, 0.0
@@ -128,7 +128,7 @@ def _downward(folder: Folder, design: int, ranked: Integers, value: float, end: 
     return rows + 2
 
 
-@inner
+@inlined
 def _upward(
     folder: Folder, design: int, ranked: Integers, headroom: float, shared: float, is_top: bool, out: Floats
 ) -> int:
