@@ -77,3 +77,10 @@ def estimate_effort(market: Market, grid: Grid, line_rows: int) -> Effort:
         sparse = _SPARSE_PACE * (entries * (border / periods) ** 2 + linking) + 5e4 * entries
         angles += 5e4 * entries
     return Effort(by_offers, by_time, sparse, angles)
+
+
+def favours_holders(market: Market, grid: Grid, line_rows: int) -> bool:
+    """Whether a sparse system with reserve products is better off with its shared rows as a dense border."""
+    border = (len(grid.references) + 1 + len(market.requirement_rows)) * market.layout.periods + line_rows
+    sparse = estimate_effort(market, grid, line_rows).sparse
+    return bool(market.product_rows) and sparse > max(border**3 / 3, _SLIGHT) and border <= _MOST_BORDER_ROWS

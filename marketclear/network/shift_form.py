@@ -12,7 +12,7 @@ from marketclear.linalg.newton import NewtonSolver
 from marketclear.linalg.port_rows import PortMatrix
 from marketclear.linalg.sparse import SparseNewton
 from marketclear.model.arrays import Flags, Floats
-from marketclear.network.effort import Effort, estimate_effort
+from marketclear.network.effort import Effort, estimate_effort, favours_holders
 from marketclear.network.forms import Form
 from marketclear.network.market import Market
 from marketclear.network.rows import LimitRows
@@ -90,6 +90,11 @@ class ShiftFactorForm(Form):
 
     def newton(self) -> NewtonSolver:
         effort, market, matrix = self.effort, self.market, self.program.matrix
+        if effort.favours_sparse and favours_holders(market, self.grid, len(self.rows.sign)):
+            from marketclear.linalg.by_holders import HolderNewton
+
+            periods = np.nonzero(market.requirement_rows >= 0)[1]
+            return HolderNewton(matrix, np.append(periods, np.arange(market.layout.periods)))
         if effort.favours_sparse:
             return SparseNewton(matrix.tocsr())
         if effort.by_time < effort.by_offers:

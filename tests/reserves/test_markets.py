@@ -7,6 +7,8 @@ import pytest
 
 from marketclear.api.network import clear_network
 from marketclear.api.uc import clear_uc
+from marketclear.network import shift_form
+from marketclear.network.effort import Effort
 from marketclear.readers.load import load_case
 from tests.reserves.inventing import random_market
 from tests.reserves.reference import ProductReference
@@ -87,3 +89,16 @@ def test_both_markets_agree_on_quadratic_costs(seed):
     assert (convex is None) == (committed is None)
     for key in ("cost", "dual_bound") if convex else ():
         assert committed.summary[key] == pytest.approx(convex.summary["cost"], **CLOSE)
+
+
+@pytest.mark.parametrize("seed", range(120, 126))
+def test_the_newton_system_of_large_networks_gives_the_same(seed, monkeypatch):
+    case = load_case(random_market(seed, units=0, soft=1.0) | {"kind": "network"})
+    usual = cleared_or_none(clear_network, case)
+    monkeypatch.setattr(shift_form, "estimate_effort", lambda *_: Effort(inf, inf, 0.0, inf))
+    monkeypatch.setattr(shift_form, "favours_holders", lambda market, *_: bool(market.product_rows))
+    result = cleared_or_none(clear_network, case)
+    assert (result is None) == (usual is None)
+    for table, column in (("prices", "energy_price"), ("reserves", "price")) if usual else ():
+        assert result.details[table][column] == pytest.approx(usual.details[table][column], abs=1e-5)
+        assert result.warnings == usual.warnings
