@@ -1,6 +1,6 @@
 """How to run a simulation. Free of heavy imports, so that `--help` can show the defaults."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 WINDOW_OPTIONS = (
     "step_hours",
@@ -26,3 +26,9 @@ class Options:
     dc_model: str = "matpower"
     solver: str = "ipm"
     newton: str = "auto"
+
+    @property
+    def binding(self) -> list[float | str]:
+        """What a resumed run must keep. It may have more time, since a lack of that may have stopped it."""
+        kept = (value for name, value in asdict(self).items() if name != "time_limit")
+        return [value if isinstance(value, str) else float(value) for value in kept]

@@ -81,7 +81,7 @@ class Rolling:
     def inputs_with(self, earlier: str, window: Window) -> str:
         """So a run may go on with a case that differs only in periods that no window has looked at."""
         read = [stage.inputs(window) for stage in self._stages]
-        return digest_of([earlier or [__version__, self._options, self.case.periods], read])
+        return digest_of([earlier or [__version__, self._options.binding, self.case.periods], read])
 
     def take_up(self, standing: Standing) -> None:
         for stage in self._stages:

@@ -1,9 +1,11 @@
 """Run a simulation from its first window, or from where an earlier run stopped."""
 
+import gc
 import time
 from collections.abc import Collection
 from dataclasses import replace
 from functools import reduce
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 
@@ -16,6 +18,9 @@ from marketclear.model.result import Result
 from marketclear.simulation.keeping import InFolder, InMemory
 from marketclear.simulation.options import Options
 from marketclear.simulation.rolling import Rolling, Standing
+
+# A solve leaves large arrays in cycles of few objects, and Python collects by the count of objects.
+_SECONDS_BETWEEN_COLLECTIONS = 10.0
 
 
 class CannotResumeError(OptionError):
@@ -59,6 +64,8 @@ def simulate(
     if real_time is not None:
         require_case("real_time", real_time, case.kind)
     require_limits(threads, time_limit)
+    if not (isinstance(quick_start_hours, Real) and quick_start_hours >= 0):
+        raise OptionError(f"quick-start-hours must be a number from 0 up, not {quick_start_hours!r}")
     if resume and out is None:
         raise OptionError("resume needs `out`, the folder of the run that is to go on")
     options = Options(
@@ -113,6 +120,7 @@ def _run(
     progress: ProgressCallback,
 ) -> Result:
     windows, ends = rolling.plan.windows, [time.monotonic()]
+    collected = ends[0]
     for window in windows[standing.windows :]:
         progress(
             Progress(
@@ -132,6 +140,9 @@ def _run(
             raise
         standing = update.standing
         ends.append(time.monotonic())
+        if ends[-1] - collected >= _SECONDS_BETWEEN_COLLECTIONS:
+            gc.collect()
+            collected = ends[-1]
     progress(Progress("simulating", len(windows), None, len(windows)))
     return replace(keeper.result(tables), currency=rolling.case.currency)
 

@@ -16,7 +16,7 @@ from tests.cli.running import clear, files_in, run
 from tests.simulation.small import market, supplier, two_days
 
 WINDOWS = ("--step-hours", 6, "--look-ahead-hours", 12)
-KEYWORDS = {"step_hours": 6.0, "look_ahead_hours": 12.0}
+KEYWORDS = {"step_hours": 6, "look_ahead_hours": 12}
 
 
 def with_load(demand):
@@ -83,6 +83,7 @@ def test_a_window_that_fails_is_named_and_the_mended_case_goes_on(whole, tmp_pat
     for words in ("window 5 of 8, from 2026-02-01 00:00", "period 7", "MW short", "Periods 1 to 4 are kept"):
         assert words in done.stderr
     assert resumed(saved(two_days(), case), out) == whole
+    assert clear("simulate", case, *WINDOWS, "--out", out, "--resume", "--time-limit", 60).exit_code == 0
 
     saved(with_load([21, 30, 130, 60, 50, 45, 140, 20]), case)
     refused = clear("simulate", case, *WINDOWS, "--out", out, "--resume")
