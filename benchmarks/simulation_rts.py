@@ -19,7 +19,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.measure import Run, clear, measure
-from benchmarks.simulation_egret import daily_costs
+from benchmarks.simulation_egret import STEP, WINDOW, daily_costs
 from marketclear.readers.rts_gmlc.recognition import find_source
 
 FASTER, SAME_COST = 10.0, 0.01  # than Egret
@@ -27,9 +27,10 @@ MORE_TIME, MORE_MEMORY = 12.0, 1.5  # for ten times the windows
 JULY = "2020-07-05"
 
 
-def simulated(folder: Path, gap: float, first: str, days: int) -> Run:
+def simulated(given: argparse.Namespace, first: str, days: int, look_ahead: float) -> Run:
     before = os.times()
-    run = clear("simulate", folder, "--from", first, f"--hours={24 * days}", f"--gap={gap}", "--threads=1")
+    options = f"--from={first} --hours={24 * days} --look-ahead-hours={look_ahead} --gap={given.gap}"
+    run = clear("simulate", given.folder, *options.split(), "--threads=1")
     after = os.times()
     seconds = after.children_user + after.children_system - before.children_user - before.children_system
     print(
@@ -42,7 +43,7 @@ def simulated(folder: Path, gap: float, first: str, days: int) -> Run:
 
 def beside_egret(given: argparse.Namespace) -> bool:
     days = given.days
-    ours, started, cost = simulated(given.folder, given.gap, given.first, days), time.process_time(), 0.0
+    ours, started, cost = simulated(given, given.first, days, WINDOW - STEP), time.process_time(), 0.0
     for day, added in enumerate(daily_costs(given.folder, given.first, days, given.gap, given.network), 1):
         cost, seconds = cost + added, time.process_time() - started
         print(f"Egret after day {day}: {seconds:.1f} s, cost {cost:,.0f}", flush=True)
@@ -56,14 +57,14 @@ def beside_egret(given: argparse.Namespace) -> bool:
 
 
 def growth(given: argparse.Namespace) -> bool:
-    few, many = (simulated(given.folder, given.gap, given.first, given.days * n) for n in (1, 10))
+    few, many = (simulated(given, given.first, given.days * n, given.look_ahead_hours) for n in (1, 10))
     longer, larger = many.seconds / few.seconds, many.megabytes / few.megabytes
     print(f"{longer:.1f} times the time, {larger:.2f} times the memory")
     return longer <= MORE_TIME and larger <= MORE_MEMORY
 
 
 def year(given: argparse.Namespace) -> bool:
-    return bool(simulated(given.folder, given.gap, "2020-01-01", 366)["dual_converged"])
+    return bool(simulated(given, "2020-01-01", 366, given.look_ahead_hours)["dual_converged"])
 
 
 def beside_plexos(given: argparse.Namespace) -> bool:
@@ -74,20 +75,17 @@ def beside_plexos(given: argparse.Namespace) -> bool:
     buses = pd.read_csv(find_source(given.folder).tables / "bus.csv", index_col="Bus ID")["Bus Name"]
     theirs.columns = buses[theirs.columns.astype(int)]
     with tempfile.TemporaryDirectory() as out:
-        options = f"--from={JULY} --hours={len(theirs)} --gap={given.gap} --compare --quiet --out".split()
+        options = f"--from={JULY} --hours={len(theirs)} --gap={given.gap} --pricing=marginal -q --out".split()
         done = measure(sys.executable, "-m", "marketclear", "simulate", given.folder, *options, out)
         if done.exit_code:
             raise SystemExit(done.output)
-        prices = pd.read_csv(Path(out, "rule_prices.csv"), parse_dates=["time"])
+        prices = pd.read_csv(Path(out, "prices.csv"), parse_dates=["time"])
         days = pd.read_csv(Path(out, "days.csv"), index_col="date", parse_dates=True)
     daily = costs.sum(axis=1).resample("D").sum()
     print(f"cost: PLEXOS {daily.sum():,.0f}, ours {days['cost'].sum():,.0f}")
-    print("ours by day:", " ".join(f"{share:+.1%}" for share in days["cost"] / daily - 1))
-    tables = {
-        rule: own.pivot(index="time", columns="bus", values="energy_price")[theirs.columns]
-        for rule, own in prices.groupby("rule")
-    }
-    figures = {name: _price_figures(table, theirs) for name, table in ({"PLEXOS": theirs} | tables).items()}
+    print(days["cost"].round().to_frame("ours").assign(PLEXOS=daily.round()).to_string())
+    ours = prices.pivot(index="time", columns="bus", values="energy_price")[theirs.columns]
+    figures = {"PLEXOS": _price_figures(theirs, theirs), "ours": _price_figures(ours, theirs)}
     print(pd.DataFrame(figures).round(2).to_string())
     return True
 
@@ -111,6 +109,7 @@ def main() -> None:
     parser.add_argument("--first", default=JULY, help="the first day")
     parser.add_argument("--days", type=int, default=7, help="2 makes a quick form")
     parser.add_argument("--gap", type=float, default=0.01)
+    parser.add_argument("--look-ahead-hours", type=float, default=24, help="for growth and year")
     parser.add_argument("--network", default="btheta_power_flow", help="Egret's form of it")
     parser.add_argument("--cut-off", action="store_true", help="stop Egret once it is ten times slower")
     parser.add_argument("--published", type=Path)

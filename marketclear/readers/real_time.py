@@ -1,5 +1,6 @@
 """The real-time case of a simulation."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,9 @@ def load_real_time(path: Path, forecast: MarketCase) -> Any:
     """Over the hours of the forecast, if that is a slice or the two have different starts."""
     hours = forecast.periods * forecast.period_hours
     path = real_time_case(path)
+    if forecast.start is not None and forecast.slice_of:
+        with suppress(OptionError):  # a long case is then read only once
+            return load_case(path, forecast.kind, first=forecast.start, hours=hours)
     whole = load_case(path, forecast.kind)
     if forecast.start is not None and whole.start is not None:
         first: Any = None if forecast.start == whole.start and not forecast.slice_of else forecast.start

@@ -13,6 +13,7 @@ from marketclear.model.result import Result, Summary
 from marketclear.model.uc import UcCase
 from marketclear.model.watch import Watch
 from marketclear.network.options import DC_MODELS, check_choice
+from marketclear.participants.kind import FREE
 from marketclear.report.uc_tables import convergence_table, dual_figures, uc_warnings
 from marketclear.simulation.markets import Cleared, Market
 from marketclear.simulation.options import Options
@@ -49,6 +50,8 @@ class UcMarket(Market):
             "relaxed": pool.relaxed_prices,
             "aic": pool.incremental_prices,
         }
+        if clearing.guide.is_exact and not (clearing.market.bidders.required == FREE).any():
+            solvers["marginal"] = lambda: pool.dual_prices  # with no choice to hold fixed, as in real time
         prices, needed = {"dual": pool.dual_prices}, {self._rule, *["marginal"] * with_marginal}
         for rule in (rule for rule in solvers if rule in needed or rule in self._solved_rules):
             try:

@@ -120,3 +120,35 @@ def test_rights_are_settled_day_by_day():
 def test_what_does_not_fit_is_refused(actual, options, words):
     with pytest.raises(OptionError, match=words):
         rolled(market([9] * 3, CHEAP), actual, **options)
+
+
+@both_kinds
+def test_a_reserve_award_is_bought_back_at_its_real_time_price(kind):
+    def keys(load, *products):
+        reserves = [{"name": name, "requirement": 10} for name in products]
+        offers = [{"unit": "A", "reserve": name, "price": 2} for name in products]
+        offers += [{"unit": "B", "reserve": "spin", "price": 8}]
+        return market([load], CHEAP, DEAR, kind=kind, reserves=reserves, reserve_offers=offers)
+
+    result = rolled(keys(50, "flex", "spin"), keys(120, "spin"))
+    assert result.details["real_time_reserves"]["price"] == approx([8])
+    assert result.details["profits"]["day_ahead_revenue"] == approx([500 + 20 + 20, 0])
+    assert result.details["profits"]["real_time_revenue"] == approx([50 * 50 - 80, 20 * 50 + 80])
+
+
+def test_an_award_that_shares_the_ramp_keeps_a_unit_from_stopping_in_the_next_window():
+    unit = supplier("U", 100, 10, p_min=10, shutdown_limit=30, no_load_cost=[0, 9000])
+    spin = {"name": "spin", "requirement": [20, 0], "shares_ramp": True}
+    products = {"reserves": [spin], "reserve_offers": [{"unit": "U", "reserve": "spin"}]}
+    assert of(rolled(market([20, 20], DEAR, units=[unit], **products), **HOURLY), "U") == approx([20, 20])
+    spin["shares_ramp"] = False
+    assert of(rolled(market([20, 20], DEAR, units=[unit], **products), **HOURLY), "U") == approx([20, 0])
+
+
+@both_kinds
+def test_a_cyclic_store_holds_downward_reserve_to_the_end(kind):
+    store = {"name": "S", "charge_max": 10, "discharge_max": 10, "energy_max": 50, "cyclic": True}
+    down = {"name": "down", "direction": "down", "requirement": 10}
+    products = {"reserves": [down], "reserve_offers": [{"unit": "S", "reserve": "down"}]}
+    result = rolled(market([50, 50], CHEAP, kind=kind, stores=[store], **products), **HOURLY)
+    assert of(result, "S", "award", "awards") == approx([10, 10])
