@@ -9,7 +9,7 @@ run: $(VENV)/.has-base
 	$(BIN)/clear uc cases/uc26.yaml --pricing nonuniform
 
 test: $(VENV)/.has-dev bytecode
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
