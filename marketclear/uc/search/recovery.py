@@ -27,7 +27,7 @@ _SMALL_NODES, _MEDIUM_NODES = 5000, 1000
 _BLUR = 1e-3  # of a participant, which is not rounded up
 # Of each dive in a linear programme: the places that are free beyond those in doubt, and the change of
 # prices that the others may follow. The first is far quicker, and mostly enough.
-_SCOPES = ((300, 0.03), (1500, 0.1))
+_SCOPES = ((300, 0.03), (2200, 0.1))
 _MOST_ROWS = 40_000  # of a programme that has found a schedule, for a wider one to follow
 _OPTIMAL = 1e-9
 _PLACES_PER_PAIR, _MOST_PAIRS, _MOST_ITERATIONS = 400, 11, 65_000
