@@ -89,7 +89,8 @@ def _stacks(subject: Subject, power: Floats, load: Floats | None) -> dict[str, C
     for tag, value_of in subject.tags.items():
         if any(name in value_of for name in names):
             values = [
-                value_of.get(name, f"{kind}s with no {tag}") for name, kind in zip(names, types, strict=True)
+                value_of.get(name, "stores" if kind == "store" else f"no {tag}")
+                for name, kind in zip(names, types, strict=True)
             ]
             charts[f"By {printable(tag)}"] = stack(values)
     if len(parties) > len(COLOURS) and load is not None:

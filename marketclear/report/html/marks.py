@@ -38,7 +38,7 @@ NEAREST_X = {"hovermode": "x unified", "hoverdistance": -1}
 
 _MOST_COLUMNS = 1100  # a heat map with more would be finer than the screen
 _LONGEST_NAME = 26
-_BAR, _ROW = 25, 16  # pixels
+_BAR, _ROW, _LETTER = 25, 16, 8  # pixels
 
 
 def colours_for(names: Sequence[str]) -> list[str]:
@@ -129,23 +129,27 @@ def over_two(upper: Sequence[Trace], above: Measure, lower: Sequence[Trace], bel
 
 
 def bars(names: Sequence[str], values: Floats, measure: Measure, colour: str | Sequence[str]) -> Chart:
-    """The first on top, each with its value."""
+    """The first on top. The values stand in a column to the right, where no bar can push them onto a name."""
     values = measure.rounded(values)
+    texts = [measure.with_unit(value) for value in values]
     trace = {
         "type": "bar",
         "orientation": "h",
         "x": values,
         "marker": {"color": colour},
-        "text": [label(measure.with_unit(value)) for value in values],
-        "textposition": "auto",
-        "textangle": 0,
-        "constraintext": "none",
-        "cliponaxis": False,
         "hovertext": [label(name) for name in names],
-        "hovertemplate": "%{hovertext}: %{text}<extra></extra>",
+        "hovertemplate": f"%{{hovertext}}: {spelt('x', measure)}<extra></extra>",
     }
-    across = {"showticklabels": False, "showgrid": False}
-    return Chart([trace], {"xaxis": across, "yaxis": _rows(names), "dragmode": False}, 20 + _BAR * len(names))
+    width = _LETTER * max(map(len, texts), default=0)
+    place = {"xref": "paper", "x": 1, "xanchor": "right", "xshift": width, "showarrow": False}
+    layout = {
+        "xaxis": {"showticklabels": False, "showgrid": False},
+        "yaxis": _rows(names),
+        "annotations": [place | {"y": row, "text": label(text)} for row, text in enumerate(texts)],
+        "margin": {"l": 8, "r": width + 2, "t": 8, "b": 8, "pad": 3},
+        "dragmode": False,
+    }
+    return Chart([trace], layout, 20 + _BAR * len(names))
 
 
 def heat_map(

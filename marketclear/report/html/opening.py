@@ -53,7 +53,7 @@ def key_figures(subject: Subject) -> Iterator[Figure]:
     is_settled_twice, gap = "day_ahead_cost" in summary, percent(float(summary.get("gap", 0.0)))
     remarks = ["in real time"] * is_settled_twice or ["as offered"]
     remarks += ["less accepted bids"] * _has_bids(subject) + ["with penalties"] * bool(
-        summary.get("penalty_cost")
+        money.rounded(summary.get("penalty_cost", 0.0))
     )
     remarks += [f"within {gap} of the least"] * (gap not in ("0%", "") and not is_settled_twice)
     load = f"for {subject.energy.with_unit(subject.load.sum() * subject.hours)}"
@@ -73,9 +73,8 @@ def key_figures(subject: Subject) -> Iterator[Figure]:
 
 
 def _has_bids(subject: Subject) -> bool:
-    return "demand_bids" in subject.tables or bool(
-        np.any(subject.tables.get("payments", {}).get("value", 0.0))
-    )
+    values = subject.tables.get("payments", {}).get("value", 0.0)
+    return "demand_bids" in subject.tables or bool(subject.money.rounded(values).any())
 
 
 def _prices(subject: Subject) -> Iterator[Figure]:

@@ -37,7 +37,7 @@ def summary_figures(subject: Subject) -> list[tuple[str, str]]:
     return [
         (key.replace("_", " "), _shown(key, value))
         for key, value in subject.summary.items()
-        if key not in ("kind", "name")
+        if key not in ("kind", "name", "study")
     ]
 
 

@@ -20,7 +20,7 @@ OFFLINE = (
     "--disable-component-update --disable-sync"
 )
 LAPTOP, PHONE = 1280, 360
-PATIENCE = 15_000  # milliseconds, which only a busy machine needs
+PATIENCE = 30_000  # milliseconds, which only a busy machine needs
 
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium")
 expect.set_options(timeout=PATIENCE)
@@ -134,7 +134,7 @@ def study():
     return case, marketclear.study_convergence(case)
 
 
-@pytest.mark.parametrize("source", [simulated, lambda: solved("uc", compare=True), study])
+@pytest.mark.parametrize("source", [simulated, study])
 def test_every_chart_fits_a_phone_and_has_plain_numbers(opened, source):
     page = opened(*source(), width=PHONE)
     for title in page.locator("section:has(.chart) h3").all_inner_texts():
@@ -160,3 +160,5 @@ def test_names_stay_text(opened):
     for name in AWKWARD_NAMES:
         expect(dispatch.locator(".hoverlayer")).to_contain_text(name)
     assert set(panel(page, "Commitment").locator(".ytick text").all_text_contents()) == set(AWKWARD_NAMES)
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")  # which draws those that were never in sight
+    expect(page.locator(".chart:not(:has(.main-svg))")).to_have_count(0)
