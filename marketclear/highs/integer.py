@@ -33,6 +33,7 @@ class Effort(NamedTuple):
     nodes: int | None = None
     good_enough: float = -inf  # a cost at which to stop at once
     local: bool = False  # a small search from a good start
+    presolve: bool = True
 
 
 class IntegerAnswer(NamedTuple):
@@ -56,6 +57,7 @@ def solve_integer(
         mip_abs_gap=min(effort.gap * scale, 1e30),
         objective_target=effort.good_enough * scale,
         mip_feasibility_tolerance=1e-7,
+        presolve="choose" if effort.presolve else "off",
         **(_BRANCH_AT_ONCE if effort.local else {}),
     )
     session.load(model, scale)

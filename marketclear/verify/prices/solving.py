@@ -53,6 +53,8 @@ def solve(model: Model, peak: float, ample: float, relaxed: bool = False) -> Sol
     )
     noise = _PRECISION * _TYPICAL * money
     answer = solve_integer(scaled, money, Effort(noise, local=True), Watch())
+    if answer.bound == np.inf:  # presolve can say so of bounds that lie within its tolerance of each other
+        answer = solve_integer(scaled, money, Effort(noise, local=True, presolve=False), Watch())
     if answer.bound == np.inf:
         return None
     if answer.values is None or not np.isfinite(answer.bound):
