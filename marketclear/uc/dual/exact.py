@@ -19,7 +19,7 @@ _HANDOVER = 2e-5  # the gap at which the finish takes over at the latest
 _PATIENCE, _LEAST_PATIENCE = 12, 3  # rounds in which the cutting planes must halve their gap
 # Far from the optimum the finish's master grows with the bidders times the periods, so beyond so many of
 # those the planes get more rounds. Near it they get only so much work: cuts times the square of the rows.
-_MANY_PLACES, _NEAR, _MOST_WORK = 40_000, 1e-3, 3e9
+_MANY_PLACES, _NEAR, _MOST_WORK = 40_000, 1e-2, 3e9
 _MOST_SEEDS = 8  # of a bidder's cuts, the heaviest, whose runs the finish starts with
 _QUICK_ROUNDS, _QUICK_ROWS = 60, 200
 _FIRST_WIDTHS = 0.01, 0.3  # of the finish's box, as shares of a typical price; a narrow one is a small master
@@ -97,7 +97,7 @@ class Dual:
         elif gap <= self._screen_below and not planes.add_broken_rows():
             self._screen_below = 0.2 * gap
         self._slow_rounds += 1
-        climbs = planes.best.value - value > 0.2 * planes.box_gap and gap > _NEAR
+        climbs = planes.best.value - value > 0.2 * planes.box_gap
         if climbs or gap < 0.5 * self._gap_to_halve or planes.best.rows is not rows:
             self._gap_to_halve, self._slow_rounds = gap if planes.best.rows is rows else inf, 0
         is_there = market.relative(self._upper_bound - planes.best.value, planes.best.value) <= aim
@@ -113,7 +113,7 @@ class Dual:
 
     def _start_finish(self) -> Finish:
         planes, market = self.planes, self.market
-        width = float(np.clip(10.0 * self._planes_gap, *_FIRST_WIDTHS))
+        width = float(np.clip(3.0 * self._planes_gap, *_FIRST_WIDTHS))
         finish = Finish(market, market.bidders, (planes.best.rows, planes.best.prices), width, self._watch)
         order = np.lexsort((-planes.weights, planes.cuts.bidder))
         seeds = order[np.arange(len(order)) - planes.starts[planes.cuts.bidder] < _MOST_SEEDS]
