@@ -15,6 +15,7 @@ from marketclear.report.html.subject import Subject, largest, shown_of
 from marketclear.report.row_bytes import row_count
 
 _MOST_BARS = 10
+_MOST_GROUPS = 15
 _MOST_ROWS = 31
 _BOOKS = ("energy", "cost", "day_ahead_revenue", "real_time_revenue", "revenue", "side_payment", "profit")
 _SUMS = ("cost", "load_payment", "supplier_profit", "side_payments", "congestion_rent", "shed_energy")
@@ -84,7 +85,7 @@ def _books(subject: Subject) -> Iterator[Panel]:
             groups = list(dict.fromkeys(values))
             group = places(values, groups)
             sums = {column: sums_by(group, cells, len(groups)) for column, cells in amounts.items()}
-            yield _ledger(subject, tag, groups, sums, _MOST_ROWS)
+            yield _ledger(subject, tag, groups, sums, _MOST_GROUPS)
     if names:
         yield _ledger(subject, "participant", names, amounts, _MOST_BARS)
 

@@ -55,7 +55,8 @@ def key_figures(subject: Subject) -> Iterator[Figure]:
     remarks += ["less accepted bids"] * _has_bids(subject) + ["with penalties"] * bool(
         money.rounded(summary.get("penalty_cost", 0.0))
     )
-    remarks += [f"within {gap} of the least"] * (gap not in ("0%", "") and not is_settled_twice)
+    # The gap of a simulation is that of its worst window, and bounds nothing of the whole.
+    remarks += [f"within {gap} of the least"] * (gap not in ("0%", "") and "lower_bound" in summary)
     load = f"for {subject.energy.with_unit(subject.load.sum() * subject.hours)}"
     for key, title, remark, is_always_shown in (
         ("cost", "Cost", ", ".join(remarks), True),
