@@ -15,11 +15,12 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
-from benchmarks.measure import Run, clear, measure
-from benchmarks.simulation_egret import STEP, WINDOW, daily_costs
+from benchmarks.measure import measure
+from benchmarks.simulation_egret import daily_costs
 from marketclear.readers.rts_gmlc.recognition import find_source
 
 FASTER, SAME_COST = 10.0, 0.01  # than Egret
@@ -27,44 +28,56 @@ MORE_TIME, MORE_MEMORY = 12.0, 1.5  # for ten times the windows
 JULY = "2020-07-05"
 
 
-def simulated(given: argparse.Namespace, first: str, days: int, look_ahead: float) -> Run:
-    before = os.times()
-    options = f"--from={first} --hours={24 * days} --look-ahead-hours={look_ahead} --gap={given.gap}"
-    run = clear("simulate", given.folder, *options.split(), "--threads=1")
-    after = os.times()
-    seconds = after.children_user + after.children_system - before.children_user - before.children_system
+class Simulated(NamedTuple):
+    seconds: float
+    megabytes: float
+    windows: pd.DataFrame
+
+
+def simulated(given: argparse.Namespace, first: str, days: int, *options: str, out: str = "") -> Simulated:
+    options += (f"--from={first}", f"--hours={24 * days}", f"--gap={given.gap}", "--threads=1", "--quiet")
+    with tempfile.TemporaryDirectory() as folder:
+        out, before = out or folder, _children_seconds()
+        done = measure(sys.executable, "-m", "marketclear", "simulate", given.folder, *options, "--out", out)
+        if done.exit_code:
+            raise SystemExit(done.output)
+        run = Simulated(_children_seconds() - before, done.megabytes, pd.read_csv(Path(out, "windows.csv")))
     print(
-        f"{days} days from {first}: {seconds:.1f} s, {run.megabytes:.0f} MB, cost {run['cost']:,.0f}, "
-        f"largest gap {run['gap']:.2%}, largest dual gap {run['dual_gap']:.1e}",
+        f"{days} days from {first}: {run.seconds:.1f} s, {run.megabytes:.0f} MB, "
+        f"cost {run.windows['cost'].sum():,.0f}, largest gap {run.windows['gap'].max():.2%}, "
+        f"largest dual gap {run.windows['dual_gap'].max():.1e}",
         flush=True,
     )
-    return run._replace(seconds=seconds)
+    return run
+
+
+def _children_seconds() -> float:
+    return os.times().children_user + os.times().children_system
 
 
 def beside_egret(given: argparse.Namespace) -> bool:
-    days = given.days
-    ours, started, cost = simulated(given, given.first, days, WINDOW - STEP), time.process_time(), 0.0
-    for day, added in enumerate(daily_costs(given.folder, given.first, days, given.gap, given.network), 1):
+    ours, started, cost = simulated(given, given.first, given.days), time.process_time(), 0.0
+    theirs = daily_costs(given.folder, given.first, given.days, given.gap, given.network)
+    for day, added in enumerate(theirs, 1):
         cost, seconds = cost + added, time.process_time() - started
-        print(f"Egret after day {day}: {seconds:.1f} s, cost {cost:,.0f}", flush=True)
-        if given.cut_off and day < days and seconds >= FASTER * ours.seconds:
-            print(f"at least {seconds / ours.seconds:.1f} times faster; costs were not compared")
-            return True
-    print(
-        f"{seconds / ours.seconds:.1f} times faster, at a cost that differs by {ours['cost'] / cost - 1:+.2%}"
-    )
-    return seconds >= FASTER * ours.seconds and abs(ours["cost"] / cost - 1) <= SAME_COST
+        faster, dearer = seconds / ours.seconds, ours.windows["cost"][:day].sum() / cost - 1
+        print(f"Egret to day {day}: {seconds:.1f} s, {faster:.1f} times all of ours; our cost {dearer:+.2%}")
+        if given.cut_off and faster >= FASTER:
+            break
+    return faster >= FASTER and abs(dearer) <= SAME_COST
 
 
 def growth(given: argparse.Namespace) -> bool:
-    few, many = (simulated(given, given.first, given.days * n, given.look_ahead_hours) for n in (1, 10))
+    ahead = f"--look-ahead-hours={given.look_ahead_hours}"
+    few, many = (simulated(given, given.first, given.days * times, ahead) for times in (1, 10))
     longer, larger = many.seconds / few.seconds, many.megabytes / few.megabytes
     print(f"{longer:.1f} times the time, {larger:.2f} times the memory")
     return longer <= MORE_TIME and larger <= MORE_MEMORY
 
 
 def year(given: argparse.Namespace) -> bool:
-    return bool(simulated(given, "2020-01-01", 366, given.look_ahead_hours)["dual_converged"])
+    run = simulated(given, "2020-01-01", 366, f"--look-ahead-hours={given.look_ahead_hours}")
+    return bool(run.windows["dual_converged"].all())
 
 
 def beside_plexos(given: argparse.Namespace) -> bool:
@@ -75,15 +88,11 @@ def beside_plexos(given: argparse.Namespace) -> bool:
     buses = pd.read_csv(find_source(given.folder).tables / "bus.csv", index_col="Bus ID")["Bus Name"]
     theirs.columns = buses[theirs.columns.astype(int)]
     with tempfile.TemporaryDirectory() as out:
-        options = f"--from={JULY} --hours={len(theirs)} --gap={given.gap} --pricing=marginal -q --out".split()
-        done = measure(sys.executable, "-m", "marketclear", "simulate", given.folder, *options, out)
-        if done.exit_code:
-            raise SystemExit(done.output)
+        run = simulated(given, JULY, len(theirs) // 24, "--pricing=marginal", out=out)
         prices = pd.read_csv(Path(out, "prices.csv"), parse_dates=["time"])
-        days = pd.read_csv(Path(out, "days.csv"), index_col="date", parse_dates=True)
-    daily = costs.sum(axis=1).resample("D").sum()
-    print(f"cost: PLEXOS {daily.sum():,.0f}, ours {days['cost'].sum():,.0f}")
-    print(days["cost"].round().to_frame("ours").assign(PLEXOS=daily.round()).to_string())
+    days = costs.sum(axis=1).resample("D").sum().to_frame("PLEXOS")
+    days["ours"] = run.windows["cost"].to_numpy()
+    print(days.round().to_string(), days.sum().round().to_string(), sep="\n")
     ours = prices.pivot(index="time", columns="bus", values="energy_price")[theirs.columns]
     figures = {"PLEXOS": _price_figures(theirs, theirs), "ours": _price_figures(ours, theirs)}
     print(pd.DataFrame(figures).round(2).to_string())
