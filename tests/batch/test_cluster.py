@@ -11,6 +11,7 @@ from marketclear.batch.cluster import run_on_cluster
 from marketclear.batch.jobs import Job
 from tests.cli.markets import MARKETS, auction, saved
 from tests.cli.running import clear, files_in
+from tests.simulation.small import market, supplier
 
 
 @pytest.fixture(scope="module")
@@ -68,3 +69,14 @@ def test_without_the_extra_the_message_gives_the_install_command(cluster, tmp_pa
     done = clear("batch", "case.yaml", "--out", tmp_path, "--scheduler", cluster.scheduler_address)
     assert done.exit_code == 2
     assert "pip install 'marketclear[cluster]'" in done.stderr
+
+
+def test_simulations_on_a_cluster_take_their_own_real_time_cases(cluster, tmp_path):
+    for name, load in (("low", 60), ("high", 140)):
+        saved(market([80, 90], supplier("A", 200, 10), kind="network"), tmp_path / f"{name}.yaml")
+        saved(market([load, 90], supplier("A", 200, 10), kind="network"), tmp_path / f"real-{name}.yaml")
+    batch = ["batch", tmp_path / "low.yaml", tmp_path / "high.yaml", "--step-hours", 1]
+    batch += ["--real-time", tmp_path / "real-{case}.yaml", "--out"]
+    assert "2,300.00" in clear(*batch, tmp_path / "far", "--scheduler", cluster.scheduler_address).stdout
+    assert "1,500.00" in clear(*batch, tmp_path / "near", "--jobs", 1).stdout
+    assert files_in(tmp_path / "far") == files_in(tmp_path / "near")
