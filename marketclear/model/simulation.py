@@ -58,7 +58,10 @@ def aligned(forecast: MarketCase, actual: MarketCase) -> tuple[MarketCase, int]:
         actual = replace(actual, start=forecast.start, clock_changes=changes)
     if network := network_of(actual):  # rights are settled at the day-ahead prices
         actual = with_network(actual, replace(network, rights=Rights.none()))
-    return actual if actual.periods == periods else part_of(actual, 0, periods), round(ratio)
+    if actual.periods > periods:  # as when its period_minutes were forgotten
+        unused = f"only {periods} of the {actual.periods} periods of {actual.period_minutes:g} minutes"
+        actual = replace(part_of(actual, 0, periods), warnings=(*actual.warnings, f"{unused} are used"))
+    return actual, round(ratio)
 
 
 def _require_same_buses(forecast: MarketCase, actual: MarketCase) -> None:

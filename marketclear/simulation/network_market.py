@@ -30,7 +30,7 @@ class NetworkMarket(Market):
     def clear(self, case: NetworkCase, warm_start: Any = None, with_marginal: bool = False) -> Cleared:
         asked = Method(self.options.solver, self.options.newton)
         clearing = clear(case, self.options.dc_model, asked, self.progress)
-        used, warnings = clearing.method, clearing.warnings
+        used, warnings = clearing.method, case.warnings + clearing.warnings
         if used != asked:
             warnings += (f"{asked} did not converge, so {used} cleared a window",)
         figures: Summary = {"status": "optimal", "gap": 0.0, "dual_gap": 0.0}

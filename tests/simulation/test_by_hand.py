@@ -152,3 +152,9 @@ def test_a_cyclic_store_holds_downward_reserve_to_the_end(kind):
     products = {"reserves": [down], "reserve_offers": [{"unit": "S", "reserve": "down"}]}
     result = rolled(market([50, 50], CHEAP, kind=kind, stores=[store], **products), **HOURLY)
     assert of(result, "S", "award", "awards") == approx([10, 10])
+
+
+@both_kinds
+def test_a_longer_real_time_case_is_cut_with_a_warning(kind):
+    result = rolled(market([9] * 2, CHEAP, kind=kind), market([8] * 4, CHEAP, kind=kind), **HOURLY)
+    assert result.warnings == ("in real time, only 2 of the 4 periods of 60 minutes are used",)
