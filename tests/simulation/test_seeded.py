@@ -23,7 +23,7 @@ from tests.simulation.seeded import (
     split,
 )
 
-SEEDS = range(int(os.environ.get("SIMULATION_SEEDS", 3)))
+SEEDS = range(int(os.environ.get("SIMULATION_SEEDS", 4)))
 
 
 @pytest.fixture(scope="module", params=MAKERS)
