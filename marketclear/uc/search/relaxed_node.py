@@ -7,8 +7,10 @@ quicker than solving the dual again where the rows are many.
 import numpy as np
 
 from marketclear.highs.linear import LinearSolver
-from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.highs.sparse_model import SparseModel
+from marketclear.model.arrays import Flags, Floats, Integers, sums_by
 from marketclear.participants.kind import FREE, OFF, ON, Bidders, Scope
+from marketclear.programme.joined import Joined
 from marketclear.uc.dual.function import Evaluation
 from marketclear.uc.programme import Mix
 from marketclear.uc.rows import Rows
@@ -45,13 +47,14 @@ class Relaxation:
         self.best, self._rows, market = best, best.dual.rows, best.market
         self._programme = programme = best.programme_near(scope, taken)
         programme.sum_deliveries()
-        prices = best.dual.prices
+        self._first_prices = prices = best.dual.prices
         dear = _DEAR * np.maximum(np.abs(prices), market.price_scale)
-        programme.allow_imbalance(self._rows.feasible(-dear), dear)
+        # A one-sided row sells what is over for next to nothing, so that it can be an equation.
+        programme.allow_imbalance(np.where(self._rows.one_sided, _TOLERANCE, -dear), dear)
         self._joined = programme.joined()
         self._model, self._priced = self._joined.model, self._joined.rows
         self.height, self.work = len(self._model.rows), 0
-        self._solver = LinearSolver(self._model, market.price_scale, _TOLERANCE)
+        self._solver = LinearSolver(_from_prices(self._joined, best.dual), market.price_scale, _TOLERANCE)
         place = programme.values_for(np.arange(scope.required.size).reshape(scope.required.shape))
         self._columns = np.flatnonzero(~np.isnan(place[self._model.columns]))
         self._places = place[self._model.columns[self._columns]].astype(np.int64)
@@ -69,7 +72,10 @@ class Relaxation:
             if optimum is None:
                 return None
             mix = self._programme.read(self._model.expand(optimum.values))
-            rows, prices = self._rows, optimum.row_prices[self._priced]
+            rows, prices = (
+                self._rows,
+                optimum.row_prices[self._priced] + self._rows.padded(self._first_prices),
+            )
             point = Evaluation(rows, prices, rows.node_prices(prices), optimum.cost, self.best.dual.cuts)
             delivered = market.delivered(market.design_of_member, mix.quantity, bidders.size, mix.taken)
             if (more := market.rows_for(rows, delivered)) is rows:
@@ -90,6 +96,18 @@ class Relaxation:
         added = self.height + np.arange(len(new))
         self._solver.add_shortfalls(added, _DEAR * self.best.market.price_scale)
         self._rows, self._priced, self.height = rows, np.append(self._priced, added), added[-1] + 1
+
+
+def _from_prices(joined: Joined, dual: Evaluation) -> SparseModel:
+    """The same programme with its rows' worth at these prices in its costs, so that the duals start there."""
+    model, blocks, (node, period, column, _) = joined.model, joined.blocks, joined.deliveries
+    duals, row_upper = np.zeros(len(model.rows)), model.row_upper.copy()
+    duals[joined.rows], row_upper[joined.rows] = dual.prices, model.row_lower[joined.rows]
+    duals[blocks.term_rows[blocks.column_starts[column]]] = dual.node_prices[node, period]
+    worth = sums_by(model.term_columns, model.coefficients * duals[model.term_rows], len(model.cost))
+    worth[column] = 0.0  # but for rounding
+    offset = model.offset + float(duals[duals != 0.0] @ model.row_lower[duals != 0.0])
+    return model._replace(cost=model.cost - worth, offset=offset, row_upper=row_upper)
 
 
 class RelaxedNode:
