@@ -72,10 +72,10 @@ class LinearSolver:
         return self._optimum() if outcome is Outcome.OPTIMAL else None
 
     def solve_below(self, cutoff: float, watch: Watch) -> Optimum | None:
-        """None as soon as it is clear that nothing costs less."""
+        """None as soon as it is clear that nothing costs less, and also if the method loses its way."""
         self._session.set(objective_bound=cutoff * self._scale, simplex_dual_edge_weight_strategy=1)
-        outcome = self._run_until(watch, Outcome.OPTIMAL, Outcome.INFEASIBLE, Outcome.CUT_OFF)
-        optimum = self._optimum() if outcome is Outcome.OPTIMAL else None
+        optimum = self._optimum() if self._session.run(watch) is Outcome.OPTIMAL else None
+        watch.check()
         return optimum if optimum and optimum.cost < cutoff else None
 
     @property

@@ -21,7 +21,6 @@ _SECONDS_BETWEEN_LOOKS = 0.1
 class Outcome(Enum):
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"
-    CUT_OFF = "cut off"  # the cost has passed the bound that was set on it
     UNFINISHED = "unfinished"  # a limit was reached, or rounding led the method astray
 
 
@@ -30,7 +29,6 @@ _OUTCOMES = {
     highspy.HighsModelStatus.kModelEmpty: Outcome.OPTIMAL,
     highspy.HighsModelStatus.kInfeasible: Outcome.INFEASIBLE,
     highspy.HighsModelStatus.kUnboundedOrInfeasible: Outcome.INFEASIBLE,
-    highspy.HighsModelStatus.kObjectiveBound: Outcome.CUT_OFF,
 }
 
 

@@ -20,6 +20,7 @@ _PATIENCE, _LEAST_PATIENCE = 12, 3  # rounds in which the cutting planes must ha
 # Far from the optimum the finish's master grows with the bidders times the periods, so beyond so many of
 # those the planes get more rounds. Near it they get only so much work: cuts times the square of the rows.
 _MANY_PLACES, _NEAR, _MOST_WORK = 40_000, 1e-2, 3e9
+_WORK_OF_A_PLACE = 2e4  # in a round of the finish, while the places are not many
 _MOST_SEEDS = 8  # of a bidder's cuts, the heaviest, whose runs the finish starts with
 _QUICK_ROUNDS, _QUICK_ROWS = 60, 200
 _FIRST_WIDTHS = 0.01, 0.3  # of the finish's box, as shares of a typical price; a narrow one is a small master
@@ -101,14 +102,17 @@ class Dual:
         if climbs or gap < 0.5 * self._gap_to_halve or planes.best.rows is not rows:
             self._gap_to_halve, self._slow_rounds = gap if planes.best.rows is rows else inf, 0
         is_there = market.relative(self._upper_bound - planes.best.value, planes.best.value) <= aim
-        has_few_limits = len(planes.best.rows) - len(market.rows) <= FEW_ROWS
-        self._cuts_on = self._slow_rounds < self._patience() and has_few_limits and not is_there
+        self._cuts_on = self._slow_rounds < self._patience() and not is_there
         self.planes_are_quick = is_there and len(self._rounds) < _QUICK_ROUNDS and len(rows) <= _QUICK_ROWS
 
     def _patience(self) -> float:
+        places, rows = self.market.bidders.required.size, len(self.planes.best.rows)
+        work = len(self.planes.weights) * rows**2
+        finish_is_cheaper = places <= _MANY_PLACES and work > _WORK_OF_A_PLACE * places
+        if finish_is_cheaper or rows - len(self.market.rows) > FEW_ROWS:
+            return 0.0
         if self._planes_gap > _NEAR:
-            return _PATIENCE * max(self.market.bidders.required.size / _MANY_PLACES, 1.0)
-        work = len(self.planes.weights) * len(self.planes.best.rows) ** 2
+            return _PATIENCE * max(places / _MANY_PLACES, 1.0)
         return min(max(_MOST_WORK / work, _LEAST_PATIENCE), _PATIENCE)
 
     def _start_finish(self) -> Finish:

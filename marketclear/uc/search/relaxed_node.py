@@ -4,6 +4,8 @@ Holding a participant only changes bounds, so the simplex method goes on from wh
 quicker than solving the dual again where the rows are many.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from marketclear.highs.linear import LinearSolver
@@ -50,7 +52,9 @@ class Relaxation:
         self._first_prices = prices = best.dual.prices
         dear = _DEAR * np.maximum(np.abs(prices), market.price_scale)
         # A one-sided row sells what is over for next to nothing, so that it can be an equation.
-        programme.allow_imbalance(np.where(self._rows.one_sided, _TOLERANCE, -dear), dear)
+        programme.allow_imbalance(
+            np.where(self._rows.one_sided, _TOLERANCE * market.price_scale, -dear), dear
+        )
         self._joined = programme.joined()
         self._model, self._priced = self._joined.model, self._joined.rows
         self.height, self.work = len(self._model.rows), 0
@@ -87,7 +91,7 @@ class Relaxation:
         from scipy.sparse import csr_array  # slow to import, and one bus does without it
 
         new, (node, period, column, _) = np.arange(len(self._rows), len(rows)), self._joined.deliveries
-        row, place = np.nonzero(rows.period[new, None] == period)
+        place, row = replace(self._joined, period=rows.period[new]).meetings(period)
         terms = rows.weights[rows.family[new[row]], node[place]], (row, column[place])
         matrix = csr_array(terms, shape=(len(new), len(self._model.cost)))
         matrix.eliminate_zeros()
