@@ -97,7 +97,7 @@ class Finish:
             point, binds, settled = self._price_feasible(master, solved, least)
         else:
             point, settled = self._try(solved.prices), False
-        if not (settled or self._closed) and point is not self.best:
+        if not settled and point is not self.best:
             self._try(before.prices + _SECOND_QUERY * (point.prices - before.prices))
         require_bounded(market, self.best)
 
