@@ -14,7 +14,7 @@ from marketclear.uc.assembly import Assembly
 from marketclear.uc.dual.exact import Dual
 from marketclear.uc.dual.finish import PROVEN
 from marketclear.uc.programme import Master, Mix
-from marketclear.uc.unmixing import unmixed
+from marketclear.uc.unmixing import Schedules, unmixed
 
 if TYPE_CHECKING:
     from marketclear.uc.secure.assembly import NetworkAssembly
@@ -31,13 +31,14 @@ def optimal_master(dual: Dual) -> tuple[Master, Mix] | None:
 
 
 def recorded_mix(assembly: Assembly, dual: Dual) -> tuple[MixedSchedule, ...] | None:
-    solved = optimal_master(dual)
-    return tuple(_Record(assembly, *solved).schedules()) if solved else None
+    if not (solved := optimal_master(dual)) or not (found := unmixed(assembly.market, *solved)):
+        return None
+    return tuple(_Record(assembly, found, solved[1]).schedules())
 
 
 class _Record:
-    def __init__(self, assembly: Assembly, master: Master, mix: Mix) -> None:
-        self._assembly, self._market, self._master, self._mix = assembly, assembly.market, master, mix
+    def __init__(self, assembly: Assembly, found: Schedules, mix: Mix) -> None:
+        self._assembly, self._market, self._found, self._mix = assembly, assembly.market, found, mix
         case = assembly.case
         self._grid = None if case.network is None else cast("NetworkAssembly", assembly)
         self._buses = self._grid.network.buses if self._grid else (ONLY_BUS,)
@@ -46,7 +47,7 @@ class _Record:
 
     def schedules(self) -> Iterator[MixedSchedule]:
         market, names = self._market, self._assembly.names
-        found, of_party = unmixed(market, self._master, self._mix), defaultdict(list)
+        found, of_party = self._found, defaultdict(list)
         firsts = np.searchsorted(found.bidder, np.arange(len(market.bidders.size) + 1)).tolist()
         for party, design in zip(market.party.tolist(), market.design_of_member.tolist(), strict=True):
             for row in range(firsts[design], firsts[design + 1]):

@@ -17,6 +17,7 @@ from marketclear.uc.market import Market
 from marketclear.uc.programme import Master, Mix
 
 _DUST = 1e-9  # MW that a share may stand for, and be dropped
+_MOST_PERIODS = 500_000  # in all the schedules of one bidder
 
 
 class Schedules(NamedTuple):
@@ -28,7 +29,8 @@ class Schedules(NamedTuple):
     quantity: Floats
 
 
-def unmixed(market: Market, master: Master, mix: Mix) -> Schedules:
+def unmixed(market: Market, master: Master, mix: Mix) -> Schedules | None:
+    """None if they are too many. Each spans the horizon, and their number may grow with it too."""
     size, values = market.bidders.size, master.joined.blocks.expand(master.optimum.values)
     means = Schedules(
         market.bidders.designs,
@@ -41,7 +43,9 @@ def unmixed(market: Market, master: Master, mix: Mix) -> Schedules:
     for bidders, _, block in master.programme.blocks:
         if block.shares is not None:
             flows = _Flow(master, block, values, size[bidders], least[bidders])
-            for own, flow, on, quantity in flows.layers(market.periods):
+            for number, (own, flow, on, quantity) in enumerate(flows.layers(market.periods)):
+                if number * market.periods > _MOST_PERIODS:
+                    return None
                 padded = np.pad(quantity, ((0, 0), (0, market.ports - block.ports), (0, 0)))
                 parts.append(Schedules(bidders[own], flow, on, padded))
     paths = joined(parts)

@@ -12,10 +12,11 @@ from marketclear.api.uc import clear_uc
 from marketclear.model.mix import MIX_FILE
 from marketclear.readers.load import load_case
 from marketclear.report.folder import write_result
+from marketclear.uc import unmixing
 from marketclear.uc.dual import exact
 from marketclear.uc.dual.function import evaluate
 from marketclear.verify.check import find_breaches
-from marketclear.verify.prices.proof import prove_prices
+from marketclear.verify.prices.proof import NoProofError, prove_prices
 from tests.cli.running import CASES, ROOT, clear
 from tests.network.markets import load, make_case, supplier
 from tests.proof.markets import SHAPES, cleared
@@ -217,3 +218,12 @@ def test_the_mix_leaves_with_its_tables_and_spares_a_file_of_its_name(day, tmp_p
 def test_a_batch_writes_the_mix(tmp_path):
     clear("batch", UC4, "--out", tmp_path, "--jobs", 1)
     assert "PROVEN" in clear("verify", UC4, tmp_path / "uc4", "--prices").stdout
+
+
+def test_a_mix_that_is_too_long_is_left_out_and_the_proof_says_so(monkeypatch):
+    monkeypatch.setattr(unmixing, "_MOST_PERIODS", 0)
+    case = load_case(UC4)
+    result = clear_uc(case)
+    assert result.mix is None
+    with pytest.raises(NoProofError, match="too long for its mix"):
+        breaches_of(case, result)

@@ -62,7 +62,8 @@ def prove_prices(case: Case, result: Result, progress: ProgressCallback = ignore
         raise NoProofError(
             f"the prices cannot be proven: the folder has no {MIX_FILE}, the mix of schedules that bounds"
             " the dual. Earlier releases did not write it, and no run does that ends the dual early, as one"
-            " with a --dual-gap above 1e-6 may. Clear the case again with --out, or write_result(mix=True)"
+            " with a --dual-gap above 1e-6 may, or one whose horizon is too long for its mix to be written."
+            " Clear the case again with --out, or write_result(mix=True)"
         )
     breaches: list[Breach] = []
     try:
