@@ -28,7 +28,6 @@ _BLUR = 1e-3  # of a participant, which is not rounded up
 # Of each dive in a linear programme: the places that are free beyond those in doubt, and the change of
 # prices that the others may follow. The first is far quicker, and mostly enough.
 _SCOPES = ((300, 0.03), (2200, 0.1))
-_MOST_ROWS = 40_000  # of a programme that has found a schedule, for a wider one to follow
 _OPTIMAL = 1e-9
 _PLACES_PER_PAIR, _MOST_PAIRS, _MOST_ITERATIONS = 400, 11, 65_000
 _MOST_ROWS_PER_PERIOD = 25
@@ -83,7 +82,7 @@ def _dive(best: Incumbent, dual: Dual, regret: Callable[[], Regret]) -> Flags | 
             dive = Dive(root, best, _GENEROSITIES[0])
             dive.run(rounded_cost)
             near = near if dive.last_commitment is None else dive.last_commitment
-        if best.within(best.gap) or (root and root.size > _MOST_ROWS and best.cost < rounded_cost):
+        if best.within(best.gap) or (root and root.is_dear and best.cost < rounded_cost):
             break
     return near
 

@@ -25,6 +25,7 @@ from marketclear.uc.search.windows import cheapest_places, scope_within
 _DEAR = 100.0  # times a typical price or its own, at which a row may be missed
 _TOLERANCE, _SAME = 1e-7, 1e-3
 _MOST_WORK = 4e10  # iterations times terms, after which the rest is rounded
+_MANY_ROWS = 40_000
 _MOST_SOLVES = 3  # in a step, as rows are added; the next step takes in the rest
 
 
@@ -119,7 +120,12 @@ class RelaxedNode:
         self, relaxation: Relaxation, bidders: Bidders, members: Integers, best: Evaluation, running: Floats
     ) -> None:
         self._relaxation, self._members = relaxation, members
-        self.bidders, self.best, self.running, self.size = bidders, best, running, relaxation.height
+        self.bidders, self.best, self.running = bidders, best, running
+
+    @property
+    def is_dear(self) -> bool:
+        """Whether its programme is so large, or has been so much work, that a wider one would not pay."""
+        return self._relaxation.height > _MANY_ROWS or self._relaxation.work > 0.1 * _MOST_WORK
 
     def commitments(self, bidder: int) -> tuple[Flags, Floats]:
         """The layers of its shares. One that the participant cannot follow gets the periods that it needs."""
