@@ -38,7 +38,8 @@ class Dive:
     def run(self, rounded_cost: float = np.inf) -> None:
         """Offers what it finds to the incumbent. The cost of the root rounded tells when to round again."""
         root_stake = float(Doubts(self._market, self._root, _BLURS[0]).stake.sum())
-        small_stake = max(_SMALL_STAKE, 0.8 * root_stake / (rounded_cost - self._root.best.value))
+        excess = rounded_cost - self._root.best.value
+        small_stake = max(_SMALL_STAKE, 0.8 * root_stake / excess if excess > 0.0 else 0.0)
         node, blurs, tried_at = self._root, list(_BLURS), np.inf
         last_step = _MOST_STEPS
         for step in range(_MOST_STEPS):
