@@ -34,7 +34,7 @@ _CANCELLED = 1e-11  # of the terms that make up a pivot
 class Grid:
     def __init__(self, case: NetworkCase, dc_model: str) -> None:
         self.case = case
-        self.is_compiled = False  # for those who have loaded numba anyway to set
+        self.is_compiled = False  # for those who run compiled code anyway to set
         no_reactance = case.lines.reactance == 0.0
         self.is_tie = is_tie = no_reactance & (dc_model == "matpower")
         self.is_dead: Flags = no_reactance & ~is_tie

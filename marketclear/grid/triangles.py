@@ -1,4 +1,4 @@
-"""A network's triangular factors, for compiled solves with many right sides. Importing it loads numba."""
+"""A network's triangular factors, for compiled solves with many right sides."""
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, tril, triu

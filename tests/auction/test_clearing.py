@@ -164,7 +164,7 @@ def test_no_compiler_or_other_solver_is_imported():
     script = (
         "import sys, marketclear as m\n"
         "m.clear_auction(m.load_case('cases/auction-startup.yaml'), compare=True, all_solutions=True)\n"
-        "print(sorted({'numba', 'highspy', 'scipy'} & set(sys.modules)))"
+        "print(sorted({'llvmlite', 'highspy', 'scipy'} & set(sys.modules)))"
     )
     run = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, cwd=CASES.parent, check=True

@@ -33,4 +33,4 @@ def test_first_runs_at_once_on_a_read_only_install(tmp_path):
     assert all("cost,6100.000000" in done.stdout for done in (*first_runs, later))
     assert any("compiling" in done.stderr for done in first_runs)
     assert later.stderr == ""
-    assert list((tmp_path / "home").rglob("*.nbi"))
+    assert list((tmp_path / "home").rglob("*.nbc"))

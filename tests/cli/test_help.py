@@ -16,7 +16,7 @@ def test_help_imports_no_solver_and_no_library_of_one():
     imports = run(*PROGRAM, "--help", env={**ENVIRONMENT, "PYTHONPROFILEIMPORTTIME": "1"}).stderr
     packages = {line.split("|")[-1].strip().split(".")[0] for line in imports.splitlines()}
     assert "click" in packages
-    assert not packages & {"numpy", "scipy", "numba", "highspy", "pydantic", "rich", "yaml", "plotly"}
+    assert not packages & {"numpy", "scipy", "llvmlite", "highspy", "pydantic", "rich", "yaml", "plotly"}
 
 
 @pytest.mark.parametrize("name", COMMANDS)

@@ -157,6 +157,6 @@ def test_reading_json_imports_no_solver_and_no_other_parser(write):
     run = subprocess.run(
         [sys.executable, "-c", script, write(PGLIB, "a.json")], capture_output=True, check=True
     )
-    assert not {"scipy", "numba", "yaml", "marketclear.readers.matpower.matlab"} & set(
+    assert not {"scipy", "llvmlite", "yaml", "marketclear.readers.matpower.matlab"} & set(
         run.stdout.decode().split()
     )

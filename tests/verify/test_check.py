@@ -217,5 +217,5 @@ def test_the_checker_loads_no_solver():
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout.split()
-    assert not {"scipy", "numba", "highspy"} & set(loaded)
+    assert not {"scipy", "llvmlite", "highspy"} & set(loaded)
     assert {name.split(".")[1] for name in loaded if name.startswith("marketclear.")} == {"model", "verify"}

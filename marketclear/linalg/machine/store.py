@@ -1,0 +1,61 @@
+"""Machine code on disk. A damaged file or a full disk costs one compilation, not the run."""
+
+import os
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from marketclear.linalg.machine.loading import Code, processor
+
+_SEAL = sha256().digest_size
+
+
+class Store:
+    """The place of one function's code for arguments of one description."""
+
+    def __init__(self, function: Callable[..., Any], arguments: str) -> None:
+        source = Path(function.__code__.co_filename)
+        # The whole folder counts, since the function takes in those that it calls.
+        sources = _digest(source.parent), _digest(Path(__file__).parent)
+        key = repr((function.__qualname__, arguments, sources, processor(), sys.implementation.cache_tag))
+        name = f"{source.stem}.{function.__name__}-{sha256(key.encode()).hexdigest()[:24]}.nbc"
+        self._paths = [folder / name for folder in _folders(source)]
+
+    def read(self) -> Code | None:
+        for path in self._paths:
+            with suppress(OSError):
+                stored = path.read_bytes()
+                if sha256(content := stored[_SEAL:]).digest() == stored[:_SEAL]:
+                    return Code(content[1:], bool(content[0]))
+        return None
+
+    def write(self, code: Code) -> None:
+        """In the first folder that takes it."""
+        content = bytes([code.needs_numba]) + code.object_file
+        for path in self._paths:
+            draft = path.with_suffix(f".{os.getpid()}")
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                draft.write_bytes(sha256(content).digest() + content)
+                draft.replace(path)
+                return
+            except OSError:
+                with suppress(OSError):
+                    draft.unlink()
+
+
+def _folders(source: Path) -> list[Path]:
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    users = (
+        os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
+    )
+    return [Path(chosen) if chosen else source.parent / "__pycache__", Path(users, "marketclear")]
+
+
+@cache
+def _digest(folder: Path) -> str:
+    return sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))).hexdigest()
