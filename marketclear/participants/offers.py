@@ -65,6 +65,12 @@ class Offers(NamedTuple):
         margin = self.margin(prices)
         return np.maximum(margin * self.lower, margin * self.upper).sum(axis=1)
 
+    def are_content(self, taken: Floats, prices: Floats, price_dust: float, dust: float) -> bool:
+        """Whether none gains by another amount than that `taken`."""
+        margin = self.margin(prices)
+        room = np.where(margin > 0.0, self.upper - taken, taken - self.lower)
+        return not np.any((np.abs(margin) > price_dust) & (room > dust))
+
     def decide(self, prices: PriceRange) -> tuple[Floats, Cells]:
         """What is taken wherever all prices in the range agree, with zero in the cells that are left open."""
         share = self.far_share[:, None]

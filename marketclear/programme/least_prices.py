@@ -16,9 +16,15 @@ _PRICED = 1e-7  # of a typical price; a bound with a higher dual binds, however 
 
 
 def least_prices(
-    model: SparseModel, optimum: Optimum, rows: Integers, weights: Floats, price_scale: float, watch: Watch
+    model: SparseModel,
+    optimum: Optimum,
+    rows: Integers,
+    weights: Floats,
+    origin: Floats | float,
+    price_scale: float,
+    watch: Watch,
 ) -> Floats:
-    """The prices of `rows` with the least weighted sum of sizes."""
+    """The prices of `rows` with the least weighted sum of distances from the `origin`."""
     values, columns, count = optimum.values, model.term_columns, len(rows)
 
     def forces(row_prices: Floats) -> Floats:
@@ -45,7 +51,7 @@ def least_prices(
     # Each row gets a column for its activity and each priced row one for its miss.
     height = len(activity)
     moves = model._replace(
-        cost=np.concatenate([reduced_costs, row_prices, -row_prices[rows]]),
+        cost=np.concatenate([reduced_costs, row_prices, origin - row_prices[rows]]),
         offset=0.0,
         lower=np.concatenate([lower, row_lower, -weights]),
         upper=np.concatenate([upper, row_upper, weights]),

@@ -7,7 +7,7 @@ import numpy as np
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.progress import Progress
 from marketclear.model.watch import Watch
-from marketclear.uc.dual.finish import FEW_ROWS, PROVEN, Finish
+from marketclear.uc.dual.finish import PROVEN, Finish
 from marketclear.uc.dual.function import Evaluation, Opening, require_bounded
 from marketclear.uc.dual.ipcp import CuttingPlanes
 from marketclear.uc.dual.solution import DualSolution, Round
@@ -25,7 +25,7 @@ _MOST_SEEDS = 8  # of a bidder's cuts, the heaviest, whose runs the finish start
 _QUICK_ROUNDS, _QUICK_ROWS = 60, 200
 _FIRST_WIDTHS = 0.01, 0.3  # of the finish's box, as shares of a typical price; a narrow one is a small master
 _FIRST_SCREENING = 1e-2  # the gap from which the mix says which rows are broken
-_ROWS_PER_BIDDER = 2
+_FEW_ROWS, _ROWS_PER_BIDDER = 400, 2
 
 
 class Dual:
@@ -42,7 +42,7 @@ class Dual:
         self._planes_gap = inf
         # The planes' Newton system is dense in the rows. It pays while they are few, or the bidders many.
         bidders = len(market.bidders.size)
-        self._cuts_on = bidders > 0 and len(market.rows) <= max(FEW_ROWS, _ROWS_PER_BIDDER * bidders)
+        self._cuts_on = bidders > 0 and len(market.rows) <= max(_FEW_ROWS, _ROWS_PER_BIDDER * bidders)
         self._screen_below, self._gap_to_halve, self._slow_rounds = _FIRST_SCREENING, inf, 0
 
     @property
@@ -109,7 +109,8 @@ class Dual:
         places, rows = self.market.bidders.required.size, len(self.planes.best.rows)
         work = len(self.planes.weights) * rows**2
         finish_is_cheaper = places <= _MANY_PLACES and work > _WORK_OF_A_PLACE * places
-        if finish_is_cheaper or rows - len(self.market.rows) > FEW_ROWS:
+        # Limits make each Newton step of the planes dear, and the finish prices them in a few rounds.
+        if finish_is_cheaper or rows > len(self.market.rows):
             return 0.0
         if self._planes_gap > _NEAR:
             return _PATIENCE * max(places / _MANY_PLACES, 1.0)

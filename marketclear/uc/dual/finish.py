@@ -23,11 +23,12 @@ from marketclear.uc.rows import Rows, revenues
 
 IMBALANCE = 1e-7  # MW that count as none
 PROVEN = 1e-8  # the gap within which a finish that is done has not merely stalled
-FEW_ROWS = 400  # a Newton system that is dense in so many costs little
 _IDLE = 0.01  # of its width: the most that a row with room is priced at when it is dropped
 _GAIN = 1e-12  # of a bidder's turnover; a smaller one is rounding
 _CLOSED = 1e-9  # the gap from which the choice among optimal prices begins
-_LEAST_WIDTH, _GROWTH, _SHRINKAGE = 1e-3, 4.0, 0.5  # of the box; widths are shares of a row's `_sizes`
+_LEAST_WIDTH = 1e-3  # of the box, as a share of a row's `_sizes`
+_GROWTH, _WARY_GROWTH = 4.0, 2.0  # where it binds: if the master has kept its promise, or only gained
+_SHRINKAGES, _MOVES = (0.25, 0.5), 3.0  # where a price is still, it shrinks towards so many of its last move
 _CLIMBING_WIDTH = 1e-2  # the least while it binds anywhere, since one price then draws others after it
 _SECOND_QUERY = 0.3  # of the way from the best prices to the master's
 _GAP_LEFT = 0.2  # by a rough master, of what it promises above the best dual value
@@ -93,6 +94,9 @@ class Finish:
         rows, binds = market.rows_for(self.rows, delivered), np.abs(mix.missing) > IMBALANCE
         is_feasible = rows is self.rows and not binds.any()
         if is_feasible and solved.is_exact:
+            if not self._closed and market.relative(self.upper_bound - mix.cost, mix.cost) <= _GAIN:
+                # A mix that is no better has many prices, and those at a corner would lead astray again.
+                solved = solved._replace(prices=master.least_prices(solved, origin=before.prices))
             self.upper_bound = min(self.upper_bound, mix.cost)
             point, binds, settled = self._price_feasible(master, solved, least)
         else:
@@ -119,7 +123,7 @@ class Finish:
             self.best.on_rows(rows),
             widths_for(market, rows, self._width),
         )
-        if len(rows) > FEW_ROWS and not solved.is_exact:
+        if len(rows) > len(market.rows) and not solved.is_exact:
             self._drop_idle_rows(mix.rows.use(delivered) - mix.rows.requirement)
 
     def _wanted_gap(self, value: float) -> float:
@@ -154,8 +158,23 @@ class Finish:
             self._closed = self._closed or settled or self.gap <= _CLOSED
             if not (least and self._closed):
                 return point, np.zeros(len(self.rows), dtype=bool), settled
-        point = self._try(master.least_prices(solved))
-        return point, master.at_a_side(point.prices, 1e-6), self._is_content(solved.mix, point)
+        return self._price_least(master, solved)
+
+    def _price_least(self, master: HullMaster, solved: Solved) -> tuple[Evaluation, Flags, bool]:
+        """Without its box the master allows more than the optimal prices, so its least may be no optimum."""
+        point, mix = self._try(master.least_prices(solved)), solved.mix
+        binds, settled = master.at_a_side(point.prices, 1e-6), self._is_content(mix, point)
+        if binds.any() and settled:
+            beyond = self._ask(master.least_prices(solved, boxed=False))
+            dust = _CLOSED * self.market.price_scale, IMBALANCE
+            if self._is_content(mix, beyond) and self.market.offers.are_content(
+                mix.taken, beyond.node_prices, *dust
+            ):
+                return beyond, np.zeros_like(binds), True
+            # Those that bind will grow anyway. The others must be able to go along.
+            way = 2.0 * np.abs(beyond.prices - point.prices)
+            self._width = np.maximum(self._width, np.where(binds, way / _GROWTH**2, way))
+        return point, binds, settled
 
     def _write_master(self) -> HullMaster:
         rows = self.rows
@@ -201,8 +220,12 @@ class Finish:
         if is_true:
             # Far beyond all usual prices it grows ever faster, so that an infeasible case is soon proven so.
             width = np.where(binds, width * np.maximum(growth, width / self._sizes(before.prices)), width)
+        elif self.best.value > before.value:
+            width = np.where(binds, _WARY_GROWTH * width, width)
         if self.best.value > before.value and not self._closed:
             least = _CLIMBING_WIDTH if binds.any() else _LEAST_WIDTH
-            still = ~binds & (np.abs(point.prices - before.prices) < 0.25 * self._width)
-            width = np.where(still, np.maximum(_SHRINKAGE * width, np.minimum(width, least * scale)), width)
+            move = np.abs(point.prices - before.prices)
+            shrunk = np.clip(_MOVES * move, *np.outer(_SHRINKAGES, width))
+            still = ~binds & (move < 0.25 * self._width)
+            width = np.where(still, np.maximum(shrunk, np.minimum(width, least * scale)), width)
         self._width = np.minimum(width, 1e3 * self.market.cost_ceiling / IMBALANCE)

@@ -66,18 +66,27 @@ class HullMaster:
         optimum = self._by_merit or self._solver.exact()
         return self._read(optimum, optimum.values, is_exact=True)
 
-    def least_prices(self, solved: Solved) -> Floats:
-        """Rows with more to buy count for a little more, and of equal rows the later one."""
+    def least_prices(self, solved: Solved, origin: Floats | float = 0.0, boxed: bool = True) -> Floats:
+        """The optimal prices nearest the `origin`. Beyond the box they may be optimal for this master only.
+
+        Rows with more to buy count for a little more, and of equal rows the later one.
+        """
         rows, model, optimum = self._rows, self._joined.model, solved.master.optimum
         weights = 1.0 + _TIE_BREAK * np.argsort(np.argsort(rows.requirement, kind="stable")) / len(rows)
-        values = self._programme.without_imbalance(model.expand(optimum.values))[model.columns]
-        balanced, price_scale = optimum._replace(values=values), self._market.price_scale
-        return least_prices(model, balanced, self._joined.rows, weights, price_scale, self._watch)
+        balanced, scale = optimum._replace(values=self._balanced(optimum.values)), self._market.price_scale
+        if not boxed:
+            model = model._replace(lower=self._balanced(model.lower), upper=self._balanced(model.upper))
+        return least_prices(model, balanced, self._joined.rows, weights, origin, scale, self._watch)
 
     def at_a_side(self, prices: Floats, share: float) -> Flags:
         """Within this share of the box's width. Zero is no side of it."""
         near = share * (self._upper - self._lower)
         return ((prices - self._lower < near) & (self._lower != 0.0)) | (self._upper - prices < near)
+
+    def _balanced(self, values: Floats) -> Floats:
+        """With zero for the columns that make up for a row."""
+        model = self._joined.blocks
+        return self._programme.without_imbalance(model.expand(values))[model.columns]
 
     def _read(self, optimum: Optimum, rounded: Floats, is_exact: bool) -> Solved:
         joined, programme = self._joined, self._programme
