@@ -3,15 +3,14 @@
 Each row gets a variable for its activity, so that columns and rows are alike *entries* with bounds:
 
     matrix @ columns - activities = 0                       (rows)
-    sides @ entries - side_bounds = slacks >= 0             (sides)
-    gradient - forces(row_duals) = sides' @ multipliers     (stationarity, on entries that are not fixed)
+    [entries - lower, upper - entries] = slacks >= 0        (sides)
+    gradient - forces(row_duals) = net(multipliers)         (stationarity, on entries that are not fixed)
     slacks * multipliers = 0, multipliers >= 0              (complementarity)
 """
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from marketclear.ipm.program import Iterate, Program
+from marketclear.ipm.program import ABSENT, Iterate, Program
 from marketclear.linalg.newton import RIGID, NewtonSolver
 from marketclear.model.arrays import Flags, Floats
 
@@ -24,9 +23,26 @@ def largest(values: Floats) -> float:
     return max(float(values.max(initial=0.0)), -float(values.min(initial=0.0)))
 
 
-def _size_range(values: Floats) -> tuple[float, float]:
+def net(by_side: Floats) -> Floats:
+    """By entry: what its lower side pushes up, less what its upper side pushes down."""
+    return np.subtract(*by_side)
+
+
+def shifted(slacks: Floats, change: Floats) -> Floats:
+    """The slacks after the entries have changed."""
+    moved = np.empty_like(slacks)
+    np.add(slacks[0], change, out=moved[0])
+    np.subtract(slacks[1], change, out=moved[1])
+    return moved
+
+
+def _sizes(values: Floats) -> Floats:
+    sizes = np.abs(values)
+    return sizes[(sizes > 0.0) & (sizes < np.inf)]
+
+
+def _size_range(sizes: Floats) -> tuple[float, float]:
     """A small and a typical size, which shrug off rounding dust and a few stand-ins for infinity."""
-    sizes = np.abs(values[np.isfinite(values) & (values != 0.0)])
     if not len(sizes):
         return 1.0, 1.0
     rank = 3 * len(sizes) // 4
@@ -45,30 +61,24 @@ class Conditions:
         self.is_quadratic = bool(program.quadratic_cost.any())
         self._newton = newton
         self._transposed = program.matrix.T
-        self._list_sides()
-        column_bounds = np.concatenate([program.lower, program.upper])
-        has_size = np.isfinite(column_bounds) & (column_bounds != 0.0)
-        all_bounds = np.concatenate([self.lower, self.upper])
-        self.value_scale = _size_range(column_bounds if has_size.any() else all_bounds)[1]
-        self._value_range = min(_size_range(all_bounds)[0], self.value_scale), self.value_scale
+        bounds = np.array([-self.lower, self.upper])
+        self.has_side: Flags = np.isfinite(bounds) & ~self.fixed
+        self.side_count = max(int(np.count_nonzero(self.has_side)), 1)
+        self._reach = np.where(self.has_side, bounds, ABSENT)
+        of_columns, of_rows = _sizes(bounds[:, : self.columns]), _sizes(bounds[:, self.columns :])
+        of_all = np.append(of_columns, of_rows)
+        self.value_scale = _size_range(of_columns if len(of_columns) else of_rows)[1]
+        self._value_range = min(_size_range(of_all)[0], self.value_scale), self.value_scale
         self._cost_range = _size_range(
-            np.abs(program.linear_cost) + program.quadratic_cost * self.value_scale
+            _sizes(np.abs(program.linear_cost) + program.quadratic_cost * self.value_scale)
         )
         self.cost_scale = self._cost_range[1]
-        far = _FAR * max(self.value_scale, largest(self.side_bounds), largest(self.lower[self.fixed]))
+        far = _FAR * max(self.value_scale, float(of_all.max(initial=0.0)))
         self._box = np.maximum(self.lower, -far), np.minimum(self.upper, far)
 
-    def _list_sides(self) -> None:
-        """Sides are in the order of their entries, so that new rows only append to them."""
-        bounds = np.column_stack([self.lower, -self.upper]).ravel()
-        present = np.flatnonzero(np.isfinite(bounds) & ~np.repeat(self.fixed, 2))
-        self.side_entry = present >> 1
-        self.side_sign = 1.0 - 2.0 * (present & 1)
-        self.side_bounds = bounds[present]
-        layout = (self.side_entry, np.arange(len(present) + 1))
-        self.sides = csr_array((self.side_sign, *layout), shape=(len(present), len(self.lower)))
-        self.signed_sum = self.sides.T
-        self.plain_sum = abs(self.sides).T
+    def distances(self, entries: Floats) -> Floats:
+        """[side, entry]: how far each entry is within its bounds."""
+        return shifted(self._reach, entries)
 
     def rescale(self, point: Iterate) -> None:
         """Bounds and costs far beyond anything in the solution must not loosen the tolerances."""
@@ -83,9 +93,13 @@ class Conditions:
     def forces(self, row_duals: Floats) -> Floats:
         return np.concatenate([self._transposed @ row_duals, -row_duals])
 
+    def gradient(self, entries: Floats) -> Floats:
+        """By column."""
+        return self.program.gradient(entries[: self.columns]) if self.is_quadratic else self.program.linear_cost
+
     def reduced_costs(self, entries: Floats, forces: Floats) -> Floats:
         reduced = -forces
-        reduced[: self.columns] += self.program.gradient(entries[: self.columns])
+        reduced[: self.columns] += self.gradient(entries)
         return reduced
 
     def proves_infeasible(self, forces: Floats) -> bool:
@@ -96,51 +110,53 @@ class Conditions:
 
     def factor(self, weights: Floats, held: Flags, regularisation: float) -> None:
         """Prepares steps in which each entry resists moving by its weight, and the held ones stay."""
-        stiffness = np.where(held, RIGID, np.maximum(weights, 1.0 / RIGID))
-        self._held = held
-        self._column_diagonal = stiffness[: self.columns] + 2.0 * self.program.quadratic_cost
-        self._row_diagonal = 1.0 / stiffness[self.columns :]
-        unit = self.cost_scale / self.value_scale
-        self._damping = regularisation * unit, regularisation / unit
-        self._newton.factor(self._column_diagonal + self._damping[0], self._row_diagonal + self._damping[1])
+        stiffness, unit = np.maximum(weights, 1.0 / RIGID), self.cost_scale / self.value_scale
+        self._held = np.flatnonzero(held)
+        stiffness[self._held] = RIGID
+        self._row_give = 1.0 / stiffness[self.columns :]
+        self._stiff_rows = np.flatnonzero(self._row_give * unit <= 1.0)
+        self._column_diagonal = stiffness[: self.columns] + regularisation * unit
+        if self.is_quadratic:
+            self._column_diagonal += 2.0 * self.program.quadratic_cost
+        self._row_diagonal = self._row_give + regularisation / unit
+        self._newton.factor(self._column_diagonal, self._row_diagonal)
 
     def step(self, pull: Floats, row_residual: Floats, accuracy: float | None) -> tuple[Floats, Floats]:
         """Changes of the entries and the row duals such that, to the accuracy if one is given,
         stiffness * change - forces(dual change) = pull and the row residual vanishes."""
         column_side, row_pull = pull[: self.columns], pull[self.columns :]
-        row_side = row_residual + self._row_diagonal * row_pull
+        row_side = row_residual + self._row_give * row_pull
         if accuracy is None:
-            column_step, dual_step = self._newton.solve(column_side, row_side)
+            columns, duals = self._newton.solve(column_side, row_side)
+            activities = self.program.matrix @ columns
         else:
-            column_step, dual_step = self._solve_accurately(column_side, row_side, accuracy)
+            columns, duals, activities = self._solve_accurately(column_side, row_side, accuracy)
         # Each formula for an activity's change is free of cancellation where the other is not.
-        is_loose = self._row_diagonal * self.cost_scale > self.value_scale
-        from_columns = self.program.matrix @ column_step - row_residual
-        activity_step = np.where(is_loose, from_columns, self._row_diagonal * (row_pull - dual_step))
-        change = np.concatenate([column_step, activity_step])
+        change, stiff = np.concatenate([columns, activities - row_residual]), self._stiff_rows
+        change[self.columns + stiff] = self._row_give[stiff] * (row_pull[stiff] - duals[stiff])
         change[self._held] = 0.0
-        return change, dual_step
+        return change, duals
 
     def _solve_accurately(
         self, column_side: Floats, row_side: Floats, accuracy: float
-    ) -> tuple[Floats, Floats]:
-        """Iterative refinement, and a sharper factorisation if that falls far short."""
-        column_diagonal = self._column_diagonal + self._damping[0]
-        row_diagonal = self._row_diagonal + self._damping[1]
-        row_unit = self.value_scale + row_diagonal * self.cost_scale
+    ) -> tuple[Floats, Floats, Floats]:
+        """With the columns' activities. Iterative refinement, and a sharper factorisation if that falls short."""
+        row_unit = self.value_scale + self._row_diagonal * self.cost_scale
         columns, duals = self._newton.solve(column_side, row_side)
-        best, least_error = (columns, duals), np.inf
+        activities = self.program.matrix @ columns
+        best, least_error = (columns, duals, activities), np.inf
         for _ in range(_MOST_REFINEMENTS):
-            column_rest = column_side - column_diagonal * columns + self._transposed @ duals
-            row_rest = row_side - self.program.matrix @ columns - row_diagonal * duals
-            error = max(largest(column_rest / self.cost_scale), largest(row_rest / row_unit))
+            column_rest = column_side - self._column_diagonal * columns + self._transposed @ duals
+            row_rest = row_side - activities - self._row_diagonal * duals
+            error = max(largest(column_rest) / self.cost_scale, largest(row_rest / row_unit))
             if not error < least_error:
                 break
-            best, least_error = (columns, duals), error
+            best, least_error = (columns, duals, activities), error
             if error <= accuracy:
                 break
             column_fix, dual_fix = self._newton.solve(column_rest, row_rest)
             columns, duals = columns + column_fix, duals + dual_fix
+            activities = self.program.matrix @ columns
         if least_error > 100.0 * accuracy and self._newton.sharpen():
             return self._solve_accurately(column_side, row_side, accuracy)
         return best

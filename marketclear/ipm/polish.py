@@ -27,8 +27,8 @@ def polish(conditions: Conditions, point: Iterate) -> Iterate | None:
         entries, row_duals = face_point
         point = point._replace(entries=entries, row_duals=row_duals)
         reduced_costs = conditions.reduced_costs(entries, conditions.forces(row_duals))
-        crossed = conditions.sides @ entries - conditions.side_bounds < -_TOLERANCE * conditions.value_scale
-        pulling = binding & (conditions.sides @ reduced_costs < -_TOLERANCE * conditions.cost_scale)
+        crossed = conditions.distances(entries) < -_TOLERANCE * conditions.value_scale
+        pulling = binding & (np.array([reduced_costs, -reduced_costs]) < -_TOLERANCE * conditions.cost_scale)
         if not crossed.any() and not pulling.any():
             return point
         binding = (binding | crossed) & ~pulling
@@ -37,9 +37,8 @@ def polish(conditions: Conditions, point: Iterate) -> Iterate | None:
 
 def _project(conditions: Conditions, point: Iterate, binding: Flags) -> tuple[Floats, Floats] | None:
     """Proximal steps to a stationary point with the binding sides held, if there is one."""
-    entries, held = point.entries.copy(), conditions.fixed.copy()
-    entries[conditions.side_entry[binding]] = (conditions.side_sign * conditions.side_bounds)[binding]
-    held[conditions.side_entry[binding]] = True
+    entries = np.where(binding[1], conditions.upper, np.where(binding[0], conditions.lower, point.entries))
+    held = conditions.fixed | binding[0] | binding[1]
     row_duals = np.where(held[conditions.columns :], point.row_duals, 0.0)
     conditions.factor(np.zeros(len(entries)), held, _REGULARISATION)
     best, least_error = (entries, row_duals), np.inf

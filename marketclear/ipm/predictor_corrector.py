@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marketclear.ipm.conditions import Conditions, largest
+from marketclear.ipm.conditions import Conditions, largest, net, shifted
 from marketclear.ipm.polish import polish
 from marketclear.ipm.program import Iterate, Program, Solution, Status, Tolerances
 from marketclear.ipm.start import cold_start, warm_start
@@ -26,6 +26,7 @@ class _Residuals(NamedTuple):
     sides: Floats
     stationarity: Floats
     forces: Floats
+    products: float  # the sum of slacks * multipliers
     infeasibility: float  # the largest of the three residuals, relative
     gap: float  # relative
 
@@ -97,76 +98,75 @@ def _measure(conditions: Conditions, point: Iterate) -> _Residuals:
     """The residuals of (6.23) and the stopping measures of (6.29)."""
     forces = conditions.forces(point.row_duals)
     rows = conditions.row_residual(point.entries)
-    sides = conditions.sides @ point.entries - conditions.side_bounds - point.slacks
-    stationarity = conditions.reduced_costs(point.entries, forces) - conditions.signed_sum @ point.multipliers
+    sides = conditions.distances(point.entries)
+    sides -= point.slacks
+    stationarity = conditions.reduced_costs(point.entries, forces) - net(point.multipliers)
     stationarity[conditions.fixed] = 0.0
-    primal = max(largest(rows), largest(sides / (1.0 + point.slacks / conditions.value_scale)))
-    infeasibility = max(primal / conditions.value_scale, largest(stationarity) / conditions.cost_scale)
-    values = point.entries[: conditions.columns]
-    turnover = float(
-        np.minimum(np.abs(conditions.program.gradient(values)), 1e2 * conditions.cost_scale) @ np.abs(values)
-    )
-    gap = float(point.slacks @ point.multipliers) / max(
-        turnover, conditions.value_scale * conditions.cost_scale
-    )
-    return _Residuals(rows, sides, stationarity, forces, infeasibility, gap)
+    primal = max(largest(rows) / conditions.value_scale, largest(sides / (conditions.value_scale + point.slacks)))
+    infeasibility = max(primal, largest(stationarity) / conditions.cost_scale)
+    prices = np.minimum(np.abs(conditions.gradient(point.entries)), 1e2 * conditions.cost_scale)
+    turnover = float(prices @ np.abs(point.entries[: conditions.columns]))
+    products = float(np.vdot(point.slacks, point.multipliers))
+    gap = products / max(turnover, conditions.value_scale * conditions.cost_scale)
+    return _Residuals(rows, sides, stationarity, forces, products, infeasibility, gap)
 
 
 def _advance(conditions: Conditions, point: Iterate, residuals: _Residuals, correctors: int) -> Iterate:
-    """One factorisation, a predictor aimed at the optimum, and a corrector aimed at the central path."""
-    weights = conditions.plain_sum @ (point.multipliers / point.slacks)
-    conditions.factor(weights, conditions.fixed, _REGULARISATION)
+    """One factorisation, a predictor aimed at the optimum, and a corrector aimed at the central path.
 
-    predictor = _direction(conditions, point, residuals, 0.0, None)
-    primal, dual = _step_lengths(conditions, point, predictor, 1.0)
-    gap = max(float(point.slacks @ point.multipliers), 1e-300)
-    predicted = (point.slacks + primal * predictor.slacks) @ (
-        point.multipliers + dual * predictor.multipliers
-    )
-    barrier = min(float(predicted) / gap, 1.0) ** 3 * gap / max(len(point.slacks), 1)
+    Arrays by side are the largest here, so they are worked in place: fresh ones would leave the cache.
+    """
+    ratio = point.multipliers / point.slacks
+    conditions.factor(ratio[0] + ratio[1], conditions.fixed, _REGULARISATION)
+    fixed_pull = -residuals.stationarity - net(ratio * residuals.sides)
+
+    def direction(centring: Floats, accuracy: float | None) -> Iterate:
+        """Newton's step to zero residuals, in which multipliers change by `centring` less what slacks take."""
+        entries, row_duals = conditions.step(fixed_pull + net(centring), residuals.rows, accuracy)
+        slacks = shifted(residuals.sides, entries)
+        multipliers = ratio * slacks
+        return Iterate(entries, row_duals, slacks, np.subtract(centring, multipliers, out=multipliers))
+
+    def towards(target: Floats) -> Floats:
+        """The centring that aims at slacks * multipliers = target."""
+        centring = target / point.slacks
+        centring *= conditions.has_side
+        centring -= point.multipliers
+        return centring
+
+    step = direction(-point.multipliers, None)
+    primal, dual = _step_lengths(conditions, point, step, 1.0)
+    products = max(residuals.products, 1e-300)
+    predicted = products + primal * np.vdot(step.slacks, point.multipliers)
+    predicted += dual * (np.vdot(point.slacks, step.multipliers) + primal * np.vdot(step.slacks, step.multipliers))
+    barrier = min(max(float(predicted) / products, 0.0), 1.0) ** 3 * products / conditions.side_count
 
     # After a short predictor its second-order term says little about the step that will be taken.
-    trust = 1.0 if min(primal, dual) > 0.1 else primal * dual
-    target = barrier - trust * predictor.slacks * predictor.multipliers
+    target = step.slacks
+    target *= step.multipliers
+    target *= -1.0 if min(primal, dual) > 0.1 else -primal * dual
+    target += barrier
     accuracy = max(1e-2 * min(residuals.error, 1e-3), 1e-12)
-    corrector = _direction(conditions, point, residuals, target, accuracy)
+    step = direction(towards(target), accuracy)
     safety = 1.0 - min(max(residuals.error, 1e-4), 1e-2)
-    primal, dual = _step_lengths(conditions, point, corrector, safety)
+    primal, dual = _step_lengths(conditions, point, step, safety)
     for _ in range(correctors):
         if min(primal, dual) > _LONG_STEP:
             break
         # Gondzio's corrector: the products that a longer step would leave far from the barrier are pulled in.
-        products = (point.slacks + min(1.5 * primal + 0.2, 1.0) * corrector.slacks) * (
-            point.multipliers + min(1.5 * dual + 0.2, 1.0) * corrector.multipliers
+        reached = (point.slacks + min(1.5 * primal + 0.2, 1.0) * step.slacks) * (
+            point.multipliers + min(1.5 * dual + 0.2, 1.0) * step.multipliers
         )
-        target = target + np.maximum(products.clip(0.1 * barrier, 10.0 * barrier) - products, -10.0 * barrier)
-        centred = _direction(conditions, point, residuals, target, accuracy)
+        target += np.maximum(reached.clip(0.1 * barrier, 10.0 * barrier) - reached, -10.0 * barrier)
+        centred = direction(towards(target), accuracy)
         lengths = _step_lengths(conditions, point, centred, safety)
         if sum(lengths) < 1.02 * (primal + dual):
             break
-        corrector, (primal, dual) = centred, lengths
-    return Iterate(
-        point.entries + primal * corrector.entries,
-        point.row_duals + dual * corrector.row_duals,
-        point.slacks + primal * corrector.slacks,
-        point.multipliers + dual * corrector.multipliers,
-    )
-
-
-def _direction(
-    conditions: Conditions,
-    point: Iterate,
-    residuals: _Residuals,
-    target: Floats | float,
-    accuracy: float | None,
-) -> Iterate:
-    """Newton's step towards zero residuals and slacks * multipliers = target."""
-    ratio = point.multipliers / point.slacks
-    centring = target / point.slacks - point.multipliers
-    pull = conditions.signed_sum @ (centring - ratio * residuals.sides) - residuals.stationarity
-    entries, row_duals = conditions.step(pull, residuals.rows, accuracy)
-    slacks = conditions.sides @ entries + residuals.sides
-    return Iterate(entries, row_duals, slacks, centring - ratio * slacks)
+        step, (primal, dual) = centred, lengths
+    for change, start, length in zip(step, point, (primal, dual, primal, dual), strict=True):
+        change *= length
+        change += start
+    return step
 
 
 def _step_lengths(

@@ -9,6 +9,8 @@ from scipy.sparse import csr_array, vstack
 
 from marketclear.model.arrays import Floats
 
+ABSENT = 1e100  # a slack so vast that no step changes it
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Program:
@@ -61,12 +63,12 @@ class Tolerances:
 
 
 class Iterate(NamedTuple):
-    """An interior point. Entries are the columns and then the rows; a side is a finite bound of one."""
+    """An interior point. Entries are the columns and then the rows, and each has a lower and an upper side."""
 
     entries: Floats
     row_duals: Floats
-    slacks: Floats  # by side
-    multipliers: Floats  # by side
+    slacks: Floats  # [side, entry]; ABSENT where the bound is infinite or the entry fixed
+    multipliers: Floats  # [side, entry]; 0 there
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from marketclear.ipm.conditions import Conditions, largest
-from marketclear.ipm.program import Iterate, Program
-from marketclear.model.arrays import Flags, Floats
+from marketclear.ipm.program import ABSENT, Iterate
+from marketclear.model.arrays import Floats, Integers
 
 _RETREAT = 0.05
 
@@ -26,57 +26,62 @@ def cold_start(conditions: Conditions) -> Iterate:
     gradient = conditions.reduced_costs(entries, np.zeros(len(entries)))
     row_duals = conditions.step(-gradient, no_rows, 1e-4)[1]
 
-    slacks = conditions.sides @ entries - conditions.side_bounds
-    multipliers = conditions.sides @ conditions.reduced_costs(entries, conditions.forces(row_duals))
-    slacks = np.maximum(np.abs(slacks), 0.3 * value_scale)
-    multipliers = np.maximum(multipliers, 0.0) + cost_scale * np.minimum(0.3, value_scale / slacks)
-    return Iterate(entries, row_duals, slacks, multipliers)
+    reduced = conditions.reduced_costs(entries, conditions.forces(row_duals))
+    slacks = np.maximum(np.abs(conditions.distances(entries)), 0.3 * value_scale)
+    multipliers = np.maximum([reduced, -reduced], 0.0) + cost_scale * np.minimum(0.3, value_scale / slacks)
+    return Iterate(entries, row_duals, slacks, multipliers * conditions.has_side)
 
 
 def warm_start(conditions: Conditions, earlier: Iterate) -> Iterate:
-    """Extends an iterate to the rows appended since.
+    """Extends an iterate to the rows that it lacks: those appended since, and those that `with_rows` left open.
 
     An iterate near the boundary cannot move far, so it is first drawn back into the interior, by as
     much as the new rows are violated.
     """
-    activities = conditions.program.matrix @ earlier.entries[: conditions.columns]
-    known = len(earlier.row_duals)
-    if known == len(activities):
+    columns, value_scale, cost_scale = conditions.columns, conditions.value_scale, conditions.cost_scale
+    if appended := len(conditions.fixed) - len(earlier.entries):
+        earlier = with_rows(earlier, np.append(np.arange(len(earlier.row_duals)), np.full(appended, -1)))
+    new = np.flatnonzero(np.isnan(earlier.entries))
+    if not len(new):
         return earlier
-    entries = np.where(conditions.fixed, conditions.lower, np.append(earlier.entries, activities[known:]))
-    distances = (conditions.sides @ entries - conditions.side_bounds)[len(earlier.slacks) :]
-    violations = np.maximum(-distances, 0.0) / conditions.value_scale
+    entries, multipliers = earlier.entries.copy(), earlier.multipliers.copy()
+    activities = (conditions.program.matrix @ entries[:columns])[new - columns]
+    entries[new] = np.where(conditions.fixed[new], conditions.lower[new], activities)
+    distances = conditions.distances(entries)[:, new]
+    violations = np.maximum(-distances, 0.0) / value_scale
     barrier = max(
-        float(earlier.slacks @ earlier.multipliers) / max(len(earlier.slacks), 1),
-        _RETREAT * conditions.cost_scale * conditions.value_scale * np.clip(largest(violations), 1e-6, 10.0),
+        _mean_product(earlier), _RETREAT * cost_scale * value_scale * np.clip(largest(violations), 1e-6, 10.0)
     )
-    centred_slack = np.sqrt(barrier * conditions.value_scale / conditions.cost_scale)
-    old_slacks = np.maximum(earlier.slacks, np.minimum(barrier / earlier.multipliers, centred_slack))
-    slacks = np.append(old_slacks, np.maximum(np.abs(distances), centred_slack))
-    multipliers = np.append(earlier.multipliers, conditions.cost_scale * np.minimum(violations, 1.0))
-    row_duals = np.append(earlier.row_duals, np.zeros(len(activities) - known))
-    return Iterate(entries, row_duals, slacks, np.maximum(multipliers, barrier / slacks))
+    centred_slack = np.sqrt(barrier * value_scale / cost_scale)
+    slacks = np.maximum(earlier.slacks, barrier / np.maximum(multipliers, barrier / centred_slack))
+    slacks[:, new] = np.maximum(np.abs(distances), centred_slack)
+    multipliers[:, new] = cost_scale * np.minimum(violations, 1.0)
+    multipliers = np.maximum(multipliers, barrier / slacks) * conditions.has_side
+    return Iterate(entries, earlier.row_duals, slacks, multipliers)
 
 
-def with_kept_rows(program: Program, point: Iterate, kept: Flags) -> Iterate:
-    """The iterate for the program without its other rows."""
-    lower, upper = np.append(program.lower, program.row_lower), np.append(program.upper, program.row_upper)
-    entries = np.append(np.ones(len(program.lower), dtype=bool), kept)
-    sides = np.repeat(entries, np.isfinite([lower, upper]).sum(axis=0) * (lower < upper))
-    return Iterate(
-        point.entries[entries], point.row_duals[kept], point.slacks[sides], point.multipliers[sides]
+def with_rows(point: Iterate, rows: Integers) -> Iterate:
+    """The iterate for a program with these of its rows. A row of -1 is new, and left open."""
+    columns, new = len(point.entries) - len(point.row_duals), np.flatnonzero(rows < 0)
+    source = np.append(np.arange(columns), columns + rows)
+    entries, slacks, multipliers = (
+        part.take(source, axis=-1) for part in (point.entries, point.slacks, point.multipliers)
     )
+    entries[columns + new], multipliers[:, columns + new] = np.nan, 0.0
+    return Iterate(entries, np.append(point.row_duals, 0.0)[rows], slacks, multipliers)
 
 
-def with_idle_columns(program: Program, point: Iterate, position: int, costs: Floats) -> Iterate:
+def with_idle_columns(point: Iterate, position: int, costs: Floats) -> Iterate:
     """The iterate for the program with columns inserted that run from 0 up, cost something, and are in
     none of its rows."""
-    lower, upper = program.lower[:position], program.upper[:position]
-    side = int(np.isfinite([lower, upper])[:, lower < upper].sum())
-    values = max(float(point.slacks @ point.multipliers) / max(len(point.slacks), 1), 1e-12) / costs
+    values, at = max(_mean_product(point), 1e-12) / costs, np.full(len(costs), position)
     return Iterate(
-        np.insert(point.entries, position, values),
+        np.insert(point.entries, at, values),
         point.row_duals,
-        np.insert(point.slacks, side, values),
-        np.insert(point.multipliers, side, costs),
+        np.insert(point.slacks, at, [values, np.full(len(costs), ABSENT)], axis=1),
+        np.insert(point.multipliers, at, [costs, np.zeros(len(costs))], axis=1),
     )
+
+
+def _mean_product(point: Iterate) -> float:
+    return float(np.vdot(point.slacks, point.multipliers)) / max(int(np.count_nonzero(point.multipliers)), 1)

@@ -13,7 +13,7 @@ from marketclear.grid.grid import Grid
 from marketclear.grid.limits import NO_OUTAGE, Limits
 from marketclear.ipm.predictor_corrector import solve_program
 from marketclear.ipm.program import Solution, Status, Tolerances
-from marketclear.ipm.start import with_idle_columns, with_kept_rows
+from marketclear.ipm.start import with_idle_columns, with_rows
 from marketclear.model.arrays import Flags, Floats
 from marketclear.model.progress import Progress, ProgressCallback
 from marketclear.network.angle_form import AngleForm
@@ -87,20 +87,20 @@ def _search(form: Form, progress: ProgressCallback) -> Solution | None:
         start, is_final = solution.iterate, stages[stage] is _FINAL
         overloads = find_overloads(form, solution.values, 0.0 if is_final else _NEAR)
         if len(overloads.sign):
-            earlier, end = form.program, form.overload_columns.stop
+            end = form.overload_columns.stop
             if not _take_up(form, overloads):
                 return None
             if start and len(costs := form.program.linear_cost[end : form.overload_columns.stop]):
-                start = with_idle_columns(earlier, start, end, costs)
+                start = with_idle_columns(start, end, costs)
             newton, stage = form.newton(), min(stage, len(_ROUGH) - 1)
         elif is_final:
             return solution
         else:
             stage += 1
             if stage == len(_ROUGH) - 1 and start and isinstance(form, ShiftFactorForm):  # only once
-                earlier, is_far = form.program, _far_limits(form, solution.values)
+                is_far = _far_limits(form, solution.values)
                 if is_far.any():
-                    start = with_kept_rows(earlier, start, form.forget(is_far))
+                    start = with_rows(start, np.flatnonzero(form.forget(is_far)))
                     newton = form.newton()
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from marketclear.highs.linear import Optimum
 from marketclear.ipm.approach.path import Entries, follow_path
 from marketclear.ipm.predictor_corrector import solve_program
-from marketclear.ipm.program import Iterate, Program, Tolerances
+from marketclear.ipm.program import ABSENT, Iterate, Program, Tolerances
 from marketclear.linalg.angular.border import Weights
 from marketclear.linalg.angular.system import AngularSystem, Matrix
 from marketclear.model.arrays import Floats, Integers
@@ -80,7 +80,8 @@ class Interior:
             row_upper=upper[count:],
         )
         solved, values, slacks, multipliers = (part[self._rank] for part in self._stage.point)
-        start = Iterate(values, -solved[count:], slacks[multipliers > 0.0], multipliers[multipliers > 0.0])
+        slacks = np.where(multipliers > 0.0, slacks, ABSENT)
+        start = Iterate(values, -solved[count:], slacks.T.copy(), multipliers.T.copy())
         solution = solve_program(program, newton, _LAST_STEPS, start, self._watch.check)
         return self._optimum(solution.values, solution.row_duals) if solution.usable else None
 
