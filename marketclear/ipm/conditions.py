@@ -95,7 +95,9 @@ class Conditions:
 
     def gradient(self, entries: Floats) -> Floats:
         """By column."""
-        return self.program.gradient(entries[: self.columns]) if self.is_quadratic else self.program.linear_cost
+        return (
+            self.program.gradient(entries[: self.columns]) if self.is_quadratic else self.program.linear_cost
+        )
 
     def reduced_costs(self, entries: Floats, forces: Floats) -> Floats:
         reduced = -forces
@@ -140,7 +142,7 @@ class Conditions:
     def _solve_accurately(
         self, column_side: Floats, row_side: Floats, accuracy: float
     ) -> tuple[Floats, Floats, Floats]:
-        """With the columns' activities. Iterative refinement, and a sharper factorisation if that falls short."""
+        """Iterative refinement, and a sharper factorisation if that falls far short. Activities come last."""
         row_unit = self.value_scale + self._row_diagonal * self.cost_scale
         columns, duals = self._newton.solve(column_side, row_side)
         activities = self.program.matrix @ columns

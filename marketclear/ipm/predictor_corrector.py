@@ -102,7 +102,9 @@ def _measure(conditions: Conditions, point: Iterate) -> _Residuals:
     sides -= point.slacks
     stationarity = conditions.reduced_costs(point.entries, forces) - net(point.multipliers)
     stationarity[conditions.fixed] = 0.0
-    primal = max(largest(rows) / conditions.value_scale, largest(sides / (conditions.value_scale + point.slacks)))
+    primal = max(
+        largest(rows) / conditions.value_scale, largest(sides / (conditions.value_scale + point.slacks))
+    )
     infeasibility = max(primal, largest(stationarity) / conditions.cost_scale)
     prices = np.minimum(np.abs(conditions.gradient(point.entries)), 1e2 * conditions.cost_scale)
     turnover = float(prices @ np.abs(point.entries[: conditions.columns]))
@@ -121,7 +123,7 @@ def _advance(conditions: Conditions, point: Iterate, residuals: _Residuals, corr
     fixed_pull = -residuals.stationarity - net(ratio * residuals.sides)
 
     def direction(centring: Floats, accuracy: float | None) -> Iterate:
-        """Newton's step to zero residuals, in which multipliers change by `centring` less what slacks take."""
+        """Newton's step to zero residuals, where multipliers change by centring - ratio * slack change."""
         entries, row_duals = conditions.step(fixed_pull + net(centring), residuals.rows, accuracy)
         slacks = shifted(residuals.sides, entries)
         multipliers = ratio * slacks
@@ -138,7 +140,9 @@ def _advance(conditions: Conditions, point: Iterate, residuals: _Residuals, corr
     primal, dual = _step_lengths(conditions, point, step, 1.0)
     products = max(residuals.products, 1e-300)
     predicted = products + primal * np.vdot(step.slacks, point.multipliers)
-    predicted += dual * (np.vdot(point.slacks, step.multipliers) + primal * np.vdot(step.slacks, step.multipliers))
+    predicted += dual * (
+        np.vdot(point.slacks, step.multipliers) + primal * np.vdot(step.slacks, step.multipliers)
+    )
     barrier = min(max(float(predicted) / products, 0.0), 1.0) ** 3 * products / conditions.side_count
 
     # After a short predictor its second-order term says little about the step that will be taken.

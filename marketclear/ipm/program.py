@@ -63,7 +63,7 @@ class Tolerances:
 
 
 class Iterate(NamedTuple):
-    """An interior point. Entries are the columns and then the rows, and each has a lower and an upper side."""
+    """An interior point. Entries are the columns and then the rows, each with a lower and an upper side."""
 
     entries: Floats
     row_duals: Floats

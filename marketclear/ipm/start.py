@@ -33,7 +33,7 @@ def cold_start(conditions: Conditions) -> Iterate:
 
 
 def warm_start(conditions: Conditions, earlier: Iterate) -> Iterate:
-    """Extends an iterate to the rows that it lacks: those appended since, and those that `with_rows` left open.
+    """Extends an iterate to the rows that it lacks: those appended since, or left open by `with_rows`.
 
     An iterate near the boundary cannot move far, so it is first drawn back into the interior, by as
     much as the new rows are violated.

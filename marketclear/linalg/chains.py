@@ -14,10 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.lapack import dpttrs
 
-from marketclear.linalg.newton import RIGID
-from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.model.arrays import Flags, Floats, Integers, sums_by
 
-_LEAST_WEIGHT = 1e-100  # products that would be subnormal are very slow on some processors
+_LEAST_CARRY = 1e-32  # less is lost in rounding, and would lead to subnormal numbers, which are very slow
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -28,7 +27,7 @@ class ChainLayout:
     periods: int
     segment_cells: Integers  # columns, at least one in every cell
     reserve_cells: Integers  # columns
-    capacity_cells: Integers  # rows: power + reserve
+    capacity_cells: Integers  # rows: power + reserve, in some of the reserve cells
     ramp_cells: Integers  # rows: power - power of the period before
     energy_offers: Integers  # rows: power summed over the periods
     other_rows: int = 0  # which no chain can hold
@@ -41,29 +40,43 @@ class ChainLayout:
     def ramped_offers(self) -> Integers:
         return np.unique(self.ramp_cells // self.periods)
 
-    def split_rows(self, values: NDArray[Any]) -> list[NDArray[Any]]:
-        """Values of the capacity, ramp and energy rows."""
-        ends = np.cumsum([len(self.capacity_cells), len(self.ramp_cells)])
-        return np.split(values[: self.own_rows - self.other_rows], ends)
+    @cached_property
+    def ramped_first(self) -> Integers:
+        return np.append(self.ramped_offers, np.delete(np.arange(self.offers), self.ramped_offers))
 
     @cached_property
-    def _is_in_order(self) -> bool:
-        return bool((np.diff(self.segment_cells) > 0).all())
+    def ramp_places(self) -> Integers:
+        """Of the ramp rows in a matrix [period, ramped offer]."""
+        offer, period = np.divmod(self.ramp_cells, self.periods)
+        return period * len(self.ramped_offers) + np.searchsorted(self.ramped_offers, offer)
 
-    def spread(self, cells: Integers, values: Floats, elsewhere: float = 0.0) -> Floats:
+    @cached_property
+    def capped_reserves(self) -> Integers:
+        """Among the reserve columns, that of each capacity row."""
+        return np.searchsorted(self.reserve_cells, self.capacity_cells)
+
+    @cached_property
+    def has_plain_cells(self) -> bool:
+        """Whether the segments are just the cells, in order."""
+        return np.array_equal(self.segment_cells, np.arange(self.offers * self.periods))
+
+    def split_rows(self, values: NDArray[Any]) -> list[NDArray[Any]]:
+        """Values of the capacity, ramp and energy rows."""
+        first, end = len(self.capacity_cells), len(self.capacity_cells) + len(self.ramp_cells)
+        return [values[:first], values[first:end], values[end : self.own_rows - self.other_rows]]
+
+    def spread(self, cells: Integers, values: Floats) -> Floats:
         """Values of distinct cells as a matrix [offer, period]."""
-        matrix = np.full(self.offers * self.periods, elsewhere)
+        matrix = np.zeros(self.offers * self.periods)
         matrix[cells] = values
         return matrix.reshape(self.offers, self.periods)
 
     def sum_segments(self, values: Floats) -> Floats:
         """Totals [offer, period] of the segment columns, which come first."""
-        if len(self.segment_cells) == self.offers * self.periods and self._is_in_order:
-            return values[: len(self.segment_cells)].reshape(self.offers, self.periods).copy()
-        totals = np.bincount(
-            self.segment_cells, values[: len(self.segment_cells)], self.offers * self.periods
-        )
-        return np.asarray(totals, dtype=float).reshape(self.offers, self.periods)
+        cells, shape = self.segment_cells, (self.offers, self.periods)
+        if self.has_plain_cells:
+            return values[: len(cells)].reshape(shape).copy()
+        return sums_by(cells, values[: len(cells)], self.offers * self.periods).reshape(shape)
 
 
 class SharedRows(NamedTuple):
@@ -89,16 +102,23 @@ class Chains:
         self._layout = layout
         capacity_give, ramp_give, energy_give = layout.split_rows(row_diagonal)
         segments = len(layout.segment_cells)
-        self._segment_give = 1.0 / column_diagonal[:segments]
-        cell_give = layout.sum_segments(self._segment_give)
-        self._segment_share = self._segment_give / cell_give.ravel()[layout.segment_cells]
+        if layout.has_plain_cells:
+            stiffness = column_diagonal[:segments].reshape(layout.offers, layout.periods) + held
+        else:
+            self._segment_give = 1.0 / column_diagonal[:segments]
+            cell_give = layout.sum_segments(self._segment_give)
+            self._segment_share = self._segment_give / cell_give.ravel()[layout.segment_cells]
+            stiffness = 1.0 / cell_give + held
 
-        reserve_stiffness = layout.spread(layout.reserve_cells, column_diagonal[segments:], RIGID)
-        capacity_stiffness = layout.spread(layout.capacity_cells, 1.0 / capacity_give)
+        reserve_stiffness, capacity_stiffness = (
+            column_diagonal[segments:],
+            np.zeros(len(layout.reserve_cells)),
+        )
+        capacity_stiffness[layout.capped_reserves] = 1.0 / capacity_give
         self._reserve_give = 1.0 / (reserve_stiffness + capacity_stiffness)
         self._displaced = capacity_stiffness * self._reserve_give  # reserve lost per MW more power
-        stiffness = 1.0 / cell_give + self._displaced * reserve_stiffness + held
-        self._factor_ramps(stiffness, layout.spread(layout.ramp_cells, 1.0 / ramp_give))
+        stiffness.ravel()[layout.reserve_cells] += self._displaced * reserve_stiffness
+        self._factor_ramps(stiffness, ramp_give)
 
         limited = layout.energy_offers
         self._response = (
@@ -107,28 +127,33 @@ class Chains:
         self._energy_give = energy_give[:, None]
         self._total_response = self._response.sum(axis=1, keepdims=True)
 
-    def _factor_ramps(self, stiffness: Floats, links: Floats) -> None:
+    def _factor_ramps(self, stiffness: Floats, ramp_give: Floats) -> None:
         """Like a ladder of springs: each cell feels the cells before it through the link to them."""
-        ramped, periods = self._layout.ramped_offers, self._layout.periods
-        own, link = stiffness[ramped].T.copy(), links[ramped].T.copy()
+        layout, ramped = self._layout, self._layout.ramped_offers
+        own, link_give = stiffness[ramped].T, np.full((layout.periods, len(ramped)), np.inf)
+        link_give.ravel()[layout.ramp_places] = ramp_give
         # Both directions at once. Their rows are the periods forwards, and backwards.
-        cells, joints = np.hstack([own, own[::-1]]), np.hstack([link[1:], link[:0:-1]])
-        felt = np.zeros_like(cells)
-        for period in range(periods - 1 if len(ramped) else 0):
-            felt[period + 1] = _in_series(joints[period], cells[period] + felt[period])
-        before, after = own + felt[:, : len(ramped)], felt[::-1, len(ramped) :]
+        cells, joints = np.hstack([own, own[::-1]]), np.hstack([link_give[1:], link_give[:0:-1]])
+        felt = np.zeros(cells.shape)
+        for cell, joint, earlier, later in (
+            zip(cells, joints, felt, felt[1:], strict=False) if len(ramped) else ()
+        ):
+            np.reciprocal(joint + np.reciprocal(cell + earlier), out=later)
+        before, link = felt[:, : len(ramped)] + cells[:, : len(ramped)], 1.0 / link_give[1:]
         self._give = 1.0 / stiffness
-        self._inverse_diagonal = self._give.T.copy()  # [period, offer]
-        self._inverse_diagonal[:, ramped] = 1.0 / (before + after)
-        before[:-1] += link[1:]
-        self._carry = np.zeros_like(own)  # inverse[s, t + 1] = inverse[t + 1, t + 1] * carry[s..t]
-        self._carry[:-1] = link[1:] / before[:-1]
+        self._inverse_diagonal = np.hstack(  # [period, offer], the ramped first
+            [1.0 / (before + felt[::-1, len(ramped) :]), self._give[layout.ramped_first[len(ramped) :]].T]
+        )
+        before[:-1] += link
+        self._carry = np.zeros(own.shape)  # inverse[s, t + 1] = inverse[t + 1, t + 1] * carry[s..t]
+        self._carry[:-1] = link / before[:-1]
         self._tridiagonal = before.T.ravel(), -self._carry.T.ravel()[:-1]
 
     def _solve_ramps(self, force: Floats) -> Floats:
         power, ramped = force * self._give, self._layout.ramped_offers
         if len(ramped):
-            power[ramped] = dpttrs(*self._tridiagonal, force[ramped].ravel())[0].reshape(len(ramped), -1)
+            solved = dpttrs(*self._tridiagonal, force.take(ramped, axis=0).ravel(), overwrite_b=True)[0]
+            power[ramped] = solved.reshape(len(ramped), -1)
         return power
 
     def _solve_power(self, force: Floats) -> Floats:
@@ -147,70 +172,67 @@ class Chains:
 
     def solve(self, right_side: Floats) -> Floats:
         layout, cells = self._layout, self._layout.segment_cells
-        segment_side = right_side[: len(cells)]
-        reserve_side = layout.spread(layout.reserve_cells, right_side[len(cells) :])
-        mean_side = layout.sum_segments(self._segment_share * segment_side)
-        power = self._solve_power(mean_side - self._displaced * reserve_side)
-        reserve = self._reserve_give * reserve_side - self._displaced * power
-        segments = power.ravel()[cells]
-        if len(cells) > power.size:
-            exchange = self._segment_give * (
-                segment_side - mean_side.ravel()[cells]
-            )  # sums to zero, but for rounding
-            segments = exchange + self._segment_share * (power - layout.sum_segments(exchange)).ravel()[cells]
-        return np.concatenate([segments, reserve.ravel()[layout.reserve_cells]])
+        segment_side, reserve_side = right_side[: len(cells)], right_side[len(cells) :]
+        mean_side = layout.sum_segments(
+            segment_side if layout.has_plain_cells else self._segment_share * segment_side
+        )
+        force = mean_side.copy()
+        force.ravel()[layout.reserve_cells] -= self._displaced * reserve_side
+        segments = power = self._solve_power(force).ravel()
+        if not layout.has_plain_cells:
+            # It sums to zero in each cell, but for rounding.
+            exchange = self._segment_give * (segment_side - mean_side.ravel()[cells])
+            segments = exchange + self._segment_share * (power - layout.sum_segments(exchange).ravel())[cells]
+        reserve = self._reserve_give * reserve_side - self._displaced * power[layout.reserve_cells]
+        return np.concatenate([segments, reserve])
 
     def project(self, rows: SharedRows) -> Floats:
         """The lower triangle of B M^-1 B', for rows B sorted by period."""
-        reserve_rows = np.flatnonzero(rows.is_reserve)
-        factors = rows.factors.copy() if len(reserve_rows) else rows.factors
-        factors[rows.family[reserve_rows]] = -self._displaced[:, rows.period[reserve_rows]].T
-        product = np.zeros((len(rows.period), len(rows.period)), order="F")
-        if not len(product):
-            return product
-        first, end = int(rows.period[0]), int(rows.period[-1]) + 1
-        starts = np.searchsorted(rows.period, np.arange(first, end + 1)).tolist()
-        for start, stop, root in zip(
-            starts, starts[1:], np.sqrt(self._inverse_diagonal[first:end]), strict=False
-        ):
-            scaled = factors[rows.family[start:stop]]
-            scaled *= root
-            product[start:stop, start:stop] = scaled @ scaled.T
-        if len(ramped := self._layout.ramped_offers):
-            power = factors[:, ramped][rows.family]
-            self._fill_between(product, power, rows.period - first, starts, slice(first, end))
-        product[reserve_rows, reserve_rows] += self._reserve_give.sum(axis=0)[rows.period[reserve_rows]]
+        layout, factors, reserve_rows = self._layout, rows.factors, np.flatnonzero(rows.is_reserve)
+        if not len(rows.period):
+            return np.zeros((0, 0))
+        if has_reserve := len(layout.reserve_cells) > 0:
+            factors, displaced = factors.copy(), layout.spread(layout.reserve_cells, self._displaced)
+            factors[rows.family[reserve_rows]] = -displaced[:, rows.period[reserve_rows]].T
+        product = self._through_ramps(factors.take(layout.ramped_first, axis=1), rows.family, rows.period)
+        if has_reserve:
+            give = sums_by(layout.reserve_cells % layout.periods, self._reserve_give, layout.periods)
+            product[reserve_rows, reserve_rows] += give[rows.period[reserve_rows]]
         if len(self._response):
             term = self._response / np.sqrt(self._energy_give + self._total_response)
-            energy = factors[:, self._layout.energy_offers][rows.family] * term[:, rows.period].T
+            energy = factors[:, layout.energy_offers][rows.family] * term[:, rows.period].T
             product[np.diag_indices_from(product)] *= 1.0 + 2e-15  # so that cancellation leaves it positive
             product -= energy @ energy.T
         return product
 
-    def _fill_between(
-        self, product: Floats, power: Floats, period: Integers, starts: list[int], periods: slice
-    ) -> None:
-        """Joins spans of 1, 2, 4... periods in pairs. Between two, an offer's inverse is of rank one."""
-        count = len(starts) - 1
-        shape = 1 << (count - 1).bit_length(), power.shape[1]
-        # By period: what is carried to the start of the next span, and the inverse from the start of its own.
-        onwards, from_start, weights = np.zeros(shape), np.zeros(shape), np.empty(shape)
-        scaled = np.empty_like(power)
-        onwards[:count] = self._carry[periods]
-        from_start[:count] = self._inverse_diagonal[periods, self._layout.ramped_offers]
-        for level in range((count - 1).bit_length()):
-            span = 1 << level
-            out, back, both = (each.reshape(-1, 2, span, shape[1]) for each in (onwards, from_start, weights))
-            both[:, 0], both[:, 1] = out[:, 0], back[:, 1]
-            np.maximum(weights, _LEAST_WEIGHT, out=weights)
-            weights.take(period, axis=0, out=scaled, mode="clip")
-            scaled *= power
-            for middle in range(span, count, 2 * span):
-                earlier = slice(starts[middle - span], starts[middle])
-                later = slice(starts[middle], starts[min(middle + span, count)])
-                np.matmul(scaled[later], scaled[earlier].T, out=product[later, earlier])
-            back[:, 1], out[:, 0] = both[:, 1] * both[:, 0, :1], both[:, 0] * out[:, 1, :1]
+    def _through_ramps(self, factors: Floats, family: Integers, period: Integers) -> Floats:
+        """The same for the tridiagonal blocks alone.
 
-
-def _in_series(first: Floats, second: Floats) -> Floats:
-    return first * second / (first + second)
+        It joins spans of 1, 2, 4... periods in pairs. Between two, an offer's inverse is of rank one.
+        """
+        product, ramped = np.zeros((len(period), len(period)), order="F"), len(self._layout.ramped_offers)
+        periods = range(period[0], period[-1] + 1)
+        starts = np.searchsorted(period, [*periods, periods.stop]).tolist()
+        # By row: what it carries beyond the end of its span, and its response to what enters the span.
+        onwards, from_start = np.empty((2, len(period), ramped))
+        for each, rows in zip(periods, map(slice, starts, starts[1:]), strict=True):
+            weights = factors.take(family[rows], axis=0)
+            response = weights * self._inverse_diagonal[each]
+            np.matmul(response, weights.T, out=product[rows, rows])
+            np.multiply(weights[:, :ramped], self._carry[each], out=onwards[rows])
+            from_start[rows] = response[:, :ramped]
+        through = self._carry[periods.start : periods.stop]  # by span: what is carried right through it
+        while ramped and len(through) > 1:
+            for span in range(1, len(through), 2):
+                first, middle, end = starts[span - 1 : span + 2]
+                earlier, later = onwards[first:middle], from_start[middle:end]
+                np.matmul(later, earlier.T, out=product[middle:end, first:middle])
+                if first > 0:
+                    later *= through[span - 1]
+                if end < len(period):
+                    earlier *= through[span]
+            joined = through[::2].copy()
+            joined[: len(through) // 2] *= through[1::2]
+            joined[joined < _LEAST_CARRY] = 0.0
+            through, starts = joined, [*starts[:-1:2], len(period)]
+        return product
