@@ -35,7 +35,7 @@ class Face:
 
     def __init__(self, market: Market, limits: Limits, optimum: Optimum) -> None:
         touching = _touching(limits, market.injections(optimum.values), optimum.overload)
-        rows, limit_duals = _with_duals(touching, optimum)
+        rows, limit_duals, self.idle_rows = _with_duals(touching, optimum)
         shared_rows = len(rows.sign) + len(limits.grid.references) * market.layout.periods
         if shared_rows * market.layout.offers > _MOST_ENTRIES:
             raise TooDegenerateError
@@ -71,7 +71,8 @@ class Face:
 
 def _touching(limits: Limits, injections: Floats, overload: Floats) -> LimitRows:
     if has_only_plain_limits(limits):
-        return LimitRows.before_outages(limits, plain_excess(limits, injections)[1] > -_TOUCHING)
+        near, _, excess = plain_excess(limits, injections, _TOUCHING)
+        return near.select(excess > -_TOUCHING)
     rows, allowed = LimitRows.none(), allowance(limits, overload)
     for _ in range(_MOST_OUTAGES):
         if not (found := limits.broken(injections, allowed, -_TOUCHING, known=rows.keys())):
@@ -80,10 +81,13 @@ def _touching(limits: Limits, injections: Floats, overload: Floats) -> LimitRows
     raise TooDegenerateError
 
 
-def _with_duals(touching: LimitRows, optimum: Optimum) -> tuple[LimitRows, Floats]:
-    """And with any other row that has a price: rounding may leave it a hair from its limit."""
+def _with_duals(touching: LimitRows, optimum: Optimum) -> tuple[LimitRows, Floats, LimitRows]:
+    """And with any other row that has a price: rounding may leave it a hair from its limit.
+    Last come the optimum's remaining rows."""
     solved, reached = (np.transpose(rows).tolist() for rows in (optimum.rows, touching))
     dual_of = dict(zip(map(tuple, solved), optimum.limit_duals.tolist(), strict=True))
     found = {tuple(row): dual_of.get(tuple(row), 0.0) for row in reached}
     found |= {row: dual for row, dual in dual_of.items() if abs(dual) > _PRICED}
-    return LimitRows(*np.array(list(found), dtype=np.int64).reshape(-1, 4).T), np.array(list(found.values()))
+    rows = LimitRows(*np.array(list(found), dtype=np.int64).reshape(-1, 4).T)
+    is_idle = np.array([tuple(row) not in found for row in solved], dtype=bool)
+    return rows, np.array(list(found.values())), optimum.rows.select(is_idle)

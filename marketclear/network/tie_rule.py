@@ -37,6 +37,11 @@ def choose_schedule(face: Face, offers: OfferGroups) -> tuple[Floats, Floats]:
     is_priced = np.abs(face.reduced_costs) > _INDIFFERENT * typical_price
     held_columns, held_rows = np.split(is_priced | (face.at_lower & face.at_upper), [face.columns])
     tied = _tied_columns(face, ~held_columns & (form.program.quadratic_cost == 0.0), held_rows)
+    if not len(tied):
+        return form.split(face.values)
+    # The limits that the search had to watch are those that a move among ties is likely to meet.
+    periods = market.column_cells[tied] % market.layout.periods
+    form.watch(face.idle_rows.select(np.isin(face.idle_rows.period, periods)), may_overload=False)
     choice = _Choice(form, face.values.copy(), tied, np.flatnonzero(held_rows))
 
     def by_column(by_offer: NDArray[Any]) -> NDArray[Any]:
@@ -115,21 +120,27 @@ class _Choice:
         room_above = np.maximum(program.row_upper - activity, 0.0)
         room_below[self.held_rows] = room_above[self.held_rows] = 0.0
         rows = np.flatnonzero(abs(matrix).sum(axis=1) > _DUST)
-        tied_part = matrix @ start[tied]
-        bounds = (tied_part + np.array([room_below, room_above]))[:, rows]
-        bounds[np.abs(bounds) < _DUST * np.abs(start).max()] = (
-            0.0  # or rounding would set the program's scale
-        )
+        bounds = matrix @ start[tied] + np.array([room_below, room_above])
+        # Rounding must not set the program's scale.
+        bounds[np.abs(bounds) < _DUST * np.abs(start).max()] = 0.0
+        # A row in one column, as is a ramp from a settled period, only narrows that column's range.
+        lower, upper, is_single = program.lower[tied], program.upper[tied], np.diff(matrix.indptr) == 1
+        is_single[is_single] = np.abs(matrix.data[matrix.indptr[:-1][is_single]]) == 1.0
+        entry = matrix.indptr[:-1][is_single]
+        ends = np.sort(bounds[:, is_single] * matrix.data[entry], axis=0)
+        np.maximum.at(lower, matrix.indices[entry], ends[0])
+        np.minimum.at(upper, matrix.indices[entry], ends[1])
+        rows = rows[~is_single[rows]]
         # A distant line's shift factors are tiny, and would be lost in the regularisation.
         scale = 1.0 / np.maximum(abs(matrix[rows]).max(axis=1).toarray().ravel(), 1e-4)
         return Program(
             linear_cost=linear_cost,
             quadratic_cost=quadratic_cost,
-            lower=program.lower[tied],
-            upper=program.upper[tied],
+            lower=np.minimum(lower, upper),
+            upper=upper,
             matrix=diags_array(scale) @ matrix[rows],
-            row_lower=scale * bounds[0],
-            row_upper=scale * bounds[1],
+            row_lower=scale * bounds[0, rows],
+            row_upper=scale * bounds[1, rows],
         ), rows
 
 
@@ -137,7 +148,7 @@ def _tied_columns(face: Face, movable: Flags, held_rows: Flags) -> Integers:
     """The columns that can move with the held rows unchanged, found by projecting an arbitrary move.
     Reserve counts only in periods where power is tied."""
     form, layout = face.form, face.form.market.layout
-    if not form.effort.favours_sparse:
+    if movable.any() and not form.effort.favours_sparse:
         newton = form.newton()
         newton.factor(np.where(movable, 1.0, RIGID), np.where(held_rows, 1e-12, RIGID))
         move = np.sin(np.arange(1.0, len(movable) + 1.0) ** 2)
@@ -155,7 +166,13 @@ def award_reserve(case: NetworkCase, used: Floats) -> Floats:
     room = np.maximum(np.minimum(suppliers.reserve_max, suppliers.p_max - used), 0.0)
     room = np.where(np.isinf(room), case.reserve, room)
     reserve, zeros = np.zeros_like(used), np.zeros(len(used))
-    for period in np.flatnonzero(case.reserve > 0.0):
+    costs, total = suppliers.reserve_cost, room.sum(axis=0)
+    cheapest = costs.min(axis=0, where=room > 0.0, initial=np.inf)
+    has_one_price = np.all(costs == cheapest, axis=0, where=room > 0.0) & (total > 0.0)
+    reserve[:, has_one_price] = (room * np.minimum(case.reserve / np.where(total > 0.0, total, 1.0), 1.0))[
+        :, has_one_price
+    ]
+    for period in np.flatnonzero((case.reserve > 0.0) & ~has_one_price):
         cost, wanted = suppliers.reserve_cost[:, period], float(case.reserve[period])
         reserve[:, period] = economic_dispatch(zeros, room[:, period], cost, zeros, wanted).power
     return reserve
