@@ -25,7 +25,7 @@ class Elements(NamedTuple):
 def collect_elements(grid: Grid) -> Elements:
     case, count = grid.case, len(grid.is_dead)
     is_unbounded = grid.is_dead | np.isin(np.arange(count), grid.loop_ties)
-    limit = np.where(is_unbounded[:, None], np.inf, _unless_flat(case.line_limits))
+    limit = np.where(is_unbounded[:, None], np.inf, unless_flat(case.line_limits))
     prices = case.overload_prices
     prices[:count][is_unbounded] = np.inf
     by_angle = grid.angle_bounds[:, :, None]
@@ -34,7 +34,7 @@ def collect_elements(grid: Grid) -> Elements:
     merged[0, apart], merged[1, apart] = -np.inf, np.inf
 
     def stacked(*parts: Floats) -> Floats:
-        flat = [_unless_flat(part) for part in parts]
+        flat = [unless_flat(part) for part in parts]
         width = max(part.shape[1] for part in flat)
         bounds = np.vstack([np.broadcast_to(part, (len(part), width)) for part in flat])
         return np.broadcast_to(bounds, (len(bounds), case.periods))
@@ -50,7 +50,7 @@ def collect_elements(grid: Grid) -> Elements:
     )
 
 
-def _unless_flat(series: Floats) -> Floats:
+def unless_flat(series: Floats) -> Floats:
     """One column if no period differs, so that a long horizon takes no memory."""
     is_flat = series.strides[1] == 0 or bool((series == series[:, :1]).all())
     return series[:, :1] if is_flat else series

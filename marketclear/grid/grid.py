@@ -76,7 +76,9 @@ class Grid:
         """Reactances that cancel leave a pivot that is zero, or only the rounding of the terms in it."""
         with suppress(RuntimeError):
             square = self.equations[self._solved_rows].tocsc()
-            factors = splu(square, "MMD_AT_PLUS_A", 0.1, options={"SymmetricMode": True})
+            factors = splu(
+                square, "MMD_AT_PLUS_A", 0.1, relax=1, panel_size=1, options={"SymmetricMode": True}
+            )
             if not (self._slope < 0.0).any():
                 return factors
             terms = abs(factors.L).multiply(abs(factors.U).T).tocsr() @ np.ones(square.shape[0])
@@ -139,10 +141,13 @@ class Grid:
         is_compiled = self.is_compiled or sides.size > _WORTH_COMPILING
         return (self.triangles if is_compiled else self.factors).solve(sides)
 
-    def _solve(self, bus_side: Floats, constants: Floats | float) -> Floats:
+    def _solve(self, bus_side: Floats, constants: Floats | None) -> Floats:
         if len(self._ties):
             bus_side = np.vstack([bus_side, np.zeros((len(self._ties), bus_side.shape[1]))])
-        return self._states((bus_side + constants)[self._solved_rows])
+        sides = bus_side.take(self._solved_rows, axis=0).astype(float, copy=False)
+        if constants is not None:
+            sides += constants[self._solved_rows, None]
+        return self._states(sides)
 
     def _by_bus(self, state: Floats) -> Floats:
         values = np.zeros((len(self.island), state.shape[1]))
@@ -151,12 +156,15 @@ class Grid:
 
     def readings(self, injections: Floats) -> Floats:
         """[line, period] for net injections [bus, period]; the reference buses take up any imbalance."""
-        return self.gauge @ self._solve(injections, self.constants[:, None]) + self.reading_offset[:, None]
+        readings: Floats = self.gauge @ self._solve(injections, self.constants)
+        readings += self.reading_offset[:, None]
+        return readings
 
     def refined_readings(self, injections: Floats) -> Floats:
         """Small reactances magnify the rounding of the angles, which a second solve takes out."""
         readings = self.readings(injections)
-        return readings + self.gauge @ self._solve(injections - self._outflow @ readings, 0.0)
+        readings += self.gauge @ self._solve(injections - self._outflow @ readings, None)
+        return readings
 
     @cached_property
     def idle_readings(self) -> Floats:
@@ -169,10 +177,7 @@ class Grid:
 
     def angles(self, injections: Floats) -> Floats:
         reference_angles = np.radians(np.nan_to_num(self.case.reference_angle_degrees[self.references]))
-        return (
-            self._by_bus(self._solve(injections, self.constants[:, None]))
-            + reference_angles[self.island, None]
-        )
+        return self._by_bus(self._solve(injections, self.constants)) + reference_angles[self.island, None]
 
     def shift_factors(self, weights: csr_array) -> Floats:
         """[bus, sum]: the rise of each weighted sum of readings per MW sent from the bus to its reference."""

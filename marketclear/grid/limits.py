@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array
 
 from marketclear.grid.contingencies import studied_outages
-from marketclear.grid.elements import collect_elements
+from marketclear.grid.elements import collect_elements, unless_flat
 from marketclear.grid.grid import Grid
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.network import NetworkCase
@@ -41,8 +41,9 @@ class Limits:
         self.lower, self.upper = elements.lower, elements.upper  # [element, period], before any outage
         self.overload_price = elements.overload_price
         self.emergency = case.emergency_limits
-        self._tightest = np.minimum(self.upper.min(axis=1), -self.lower.max(axis=1))
-        self._tightest_after = self.emergency.min(axis=1)
+        upper, lower, emergency = map(unless_flat, (self.upper, self.lower, self.emergency))
+        self.tightest = np.minimum(upper.min(axis=1), -lower.max(axis=1))  # by element, in any period
+        self._tightest_after = emergency.min(axis=1)
         self.element_weights = elements.weights  # [element, line]
         studied, warnings = studied_outages(self.grid)
         self.warnings = tuple(warnings)
@@ -59,9 +60,7 @@ class Limits:
             self._factors = outages.OutageFactors(self.grid, names, list(studied.values()))
             is_tighter = np.asarray((self.emergency < case.line_limits).any(axis=1))
             self._screen = screen.Screen(self._factors, np.asarray(watched), is_tighter)
-        self.is_limited = self.is_secured or bool(
-            np.isfinite(self.lower).any() or np.isfinite(self.upper).any()
-        )
+        self.is_limited = self.is_secured or bool(np.isfinite(lower).any() or np.isfinite(upper).any())
         self._cached = lru_cache(max(_CACHED_FACTORS // len(case.buses), 1))(self._reading)
 
     @property
@@ -180,7 +179,7 @@ class Limits:
 
     def _near(self, peaks: Floats, leeway: Floats) -> Integers:
         """The few elements that may pass a limit by their leeway, given the largest flow of each."""
-        is_near = peaks >= self._tightest + leeway
+        is_near = peaks >= self.tightest + leeway
         if self._screen:
             lines = self._screen.watched
             is_near[lines] |= self._screen.reach(peaks) >= self._tightest_after[lines] + leeway[lines]

@@ -70,8 +70,11 @@ def name_order(case: NetworkCase) -> Order:
 
 
 def _sort_names(names: tuple[str, ...]) -> Integers:
-    keys = [(name.rstrip("0123456789"), len(name), name) for name in names]
-    return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.int64)
+    """By stem, length and name. A tuple for each name would set off the search for garbage."""
+    order = list(range(len(names)))
+    for keys in (names, [len(name) for name in names], [name.rstrip("0123456789") for name in names]):
+        order.sort(key=keys.__getitem__)
+    return np.array(order, dtype=np.int64)
 
 
 def reorder(case: NetworkCase, order: Order) -> NetworkCase:
@@ -106,7 +109,7 @@ def reorder(case: NetworkCase, order: Order) -> NetworkCase:
 
 def take_records(records: Records, rows: Integers) -> Records:
     def edit(_: str, column: Any) -> Any:
-        return tuple(column[row] for row in rows.tolist()) if isinstance(column, tuple) else column[rows]
+        return tuple([column[row] for row in rows.tolist()]) if isinstance(column, tuple) else column[rows]
 
     return edit_columns(records, edit)
 

@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, eye_array, vstack
+from scipy.sparse import csr_array, vstack
 
 from marketclear.grid.limits import Limits
 from marketclear.ipm.program import Program, Solution, Status
 from marketclear.linalg.newton import NewtonSolver
 from marketclear.linalg.port_rows import PortMatrix
-from marketclear.model.arrays import Floats, Integers
+from marketclear.model.arrays import Floats, Integers, sums_by
 from marketclear.network.market import Market
 from marketclear.network.rows import LimitRows, is_priced
 
@@ -88,8 +88,12 @@ class Form(ABC):
         return np.delete(values[: len(self.market.program.lower)], self.overload_columns), overload
 
     def line_duals(self, limit_duals: Floats) -> Floats:
-        periods = eye_array(self.market.layout.periods, format="csr")[self.rows.period]
-        return np.asarray((self.weights.T @ diags_array(limit_duals) @ periods).toarray())
+        periods, weights = self.market.layout.periods, self.weights
+        row = np.repeat(np.arange(len(limit_duals)), np.diff(weights.indptr))
+        places = weights.indices.astype(np.int64) * periods + self.rows.period[row]
+        return sums_by(places, weights.data * limit_duals[row], weights.shape[1] * periods).reshape(
+            -1, periods
+        )
 
     def optimum(self, solution: Solution) -> Optimum:
         market_rows, first_limit = (

@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, eye_array, hstack, kron, vstack
+from scipy.sparse import csr_array, eye_array, hstack, vstack
 
 from marketclear.ipm.program import Program
 from marketclear.linalg.chains import ChainLayout, SharedRows
+from marketclear.linalg.picking import picking
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.network import NetworkCase
 from marketclear.network.offers import Offers, fixed_injections
@@ -162,14 +163,15 @@ def _matrices(layout: ChainLayout, pool: ReservePool) -> tuple[csr_array, csr_ar
     power = csr_array((np.ones(segments), (layout.segment_cells, np.arange(segments))), shape)
     reserve_columns = segments + np.arange(reserves)
     reserve = csr_array((np.ones(reserves), (layout.reserve_cells, reserve_columns)), shape)
-    over_periods = kron(eye_array(layout.offers), np.ones((1, layout.periods)), format="csr")
-    over_offers = kron(np.ones((1, layout.offers)), eye_array(layout.periods), format="csr")
-    is_pooled = layout.spread(np.flatnonzero(pool.members), np.ones(1))
+    offer, period = np.divmod(np.arange(shape[0]), layout.periods)
+    is_pooled = layout.spread(np.flatnonzero(pool.members), np.ones(1)).take(layout.segment_cells)
+    counted = np.append(np.flatnonzero(is_pooled), reserve_columns)
+    counted_period = period[np.append(layout.segment_cells, layout.reserve_cells)[counted]]
     rows = [
         (power + reserve)[layout.capacity_cells],
         power[layout.ramp_cells] - power[layout.ramp_cells - 1],
-        over_periods[layout.energy_offers] @ power,
-        over_offers @ (reserve + diags_array(is_pooled.ravel()) @ power),
+        picking(offer, layout.offers).T.tocsr()[layout.energy_offers] @ power,
+        csr_array((np.ones(len(counted)), (counted_period, counted)), (layout.periods, shape[1])),
     ]
     return power, vstack(rows, format="csr")
 

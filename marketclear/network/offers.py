@@ -7,9 +7,10 @@ as a negative cost, and the thesis's benefit (6.1) is minus the cost of all offe
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array
+from scipy.sparse import csr_array
 
 from marketclear.grid.grid import Grid
+from marketclear.linalg.picking import picking
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.model.network import NetworkCase
 from marketclear.network.products import offered_awards, offered_shortfall
@@ -46,7 +47,7 @@ class OfferGroups(NamedTuple):
 
 
 def at_buses(case: NetworkCase, buses: Integers) -> csr_array:
-    return csr_array((np.ones(len(buses)), buses, np.arange(len(buses) + 1)), (len(buses), len(case.buses)))
+    return picking(buses, len(case.buses))
 
 
 def bidding_consumers(case: NetworkCase) -> Integers:
@@ -109,19 +110,32 @@ def _product_offers(case: NetworkCase) -> tuple[Offers, Offers]:
 
 def _link_offers(case: NetworkCase) -> tuple[Offers, Offers]:
     links = case.links
-    starts, ends = at_buses(case, links.from_bus), at_buses(case, links.to_bus)
-    arrives = diags_array(1.0 - links.loss_fraction)
+    ends, arrives = (links.from_bus, links.to_bus), 1.0 - links.loss_fraction
     # Two offers for a free link could both be taken, by any amount and to no effect.
     is_free = (links.loss_fraction[:, None] == 0.0) & (links.linear_cost == 0.0)
     return (
         Offers(
-            arrives @ ends - starts,
+            _transfers(case, *ends, arrives),
             np.where(is_free, -links.reverse_limit, 0.0),
             links.limit,
             links.linear_cost,
         ),
-        up_to(arrives @ starts - ends, np.where(is_free, 0.0, links.reverse_limit), links.linear_cost),
+        up_to(
+            _transfers(case, *ends[::-1], arrives),
+            np.where(is_free, 0.0, links.reverse_limit),
+            links.linear_cost,
+        ),
     )
+
+
+def _transfers(case: NetworkCase, starts: Integers, ends: Integers, arrives: Floats | float) -> csr_array:
+    """[transfer, bus]: each takes a MW at its start, and delivers a share of it at its end."""
+    shares = np.column_stack(np.broadcast_arrays(-np.ones(len(starts)), arrives)).ravel()
+    layout = np.column_stack([starts, ends]).ravel(), 2 * np.arange(len(starts) + 1)
+    transfers = csr_array((shares, *layout), (len(starts), len(case.buses)))
+    transfers.sum_duplicates()
+    transfers.eliminate_zeros()
+    return transfers
 
 
 def _penalised(injection: csr_array, amount: Floats, price: Floats | None) -> Offers:
@@ -136,10 +150,9 @@ def up_to(injection: csr_array, amount: Floats, price: Floats) -> Offers:
 def fixed_injections(case: NetworkCase) -> Floats:
     """[bus, period]: contracts' schedules (6.12), less fixed demand (6.10) and shunts."""
     consumers, contracts = case.consumers, case.contracts
-    fixed_demand = consumers.demand - case.consumers.dispatchable
-    transfers = at_buses(case, contracts.seller_bus) - at_buses(case, contracts.buyer_bus)
-    return (
-        transfers.T @ contracts.schedule
-        - at_buses(case, consumers.bus).T @ fixed_demand
-        - case.shunt[:, None]
+    fixed = (
+        at_buses(case, consumers.bus).T @ (consumers.dispatchable - consumers.demand) - case.shunt[:, None]
     )
+    if contracts.name:
+        fixed += _transfers(case, contracts.buyer_bus, contracts.seller_bus, 1.0).T @ contracts.schedule
+    return np.asarray(fixed)

@@ -67,10 +67,12 @@ class Outcome:
         prices = "price", "system_price", "shadow_price", "requirement_prices"
         unit = dict.fromkeys(prices, units.price) | {"angle": 1.0}
         matrices = {
-            name: getattr(self, name)[getattr(back, records)] * unit.get(name, units.power)
+            name: getattr(self, name).take(getattr(back, records), axis=0)
             for records, names in _MATRICES.items()
             for name in names
         }
+        for name, matrix in matrices.items():
+            matrix *= unit.get(name, units.power)
         matrices |= {name: matrices[name][:, back.reserves] for name in ("supplier_awards", "store_awards")}
         element, outage, period, price = self.limit_prices
         elements = order.all_elements(element_line)
@@ -84,6 +86,8 @@ class Outcome:
 
 
 def join_periods(parts: Sequence[Outcome]) -> Outcome:
+    if len(parts) == 1:
+        return parts[0]
     names = [field.name for field in fields(Outcome) if field.name != "limit_prices"]
     starts = np.cumsum([0, *(len(part.reserve_price) for part in parts)])
     priced = [

@@ -89,7 +89,15 @@ def has_only_plain_limits(limits: Limits) -> bool:
     return not limits.is_secured and bool(np.isinf(limits.overload_price).all())
 
 
-def plain_excess(limits: Limits, injections: Floats) -> tuple[Floats, Floats]:
-    """The readings before any outage, and the MW by which they pass their limits: [element, period]."""
+def plain_excess(limits: Limits, injections: Floats, margin: float) -> tuple[LimitRows, Floats, Floats]:
+    """By period, the plain limits whose readings are near them, with each reading and the MW of its excess.
+
+    They include all within `margin` MW, or within that share of the reading.
+    """
     readings = limits.element_weights @ limits.grid.readings(injections)
-    return readings, np.maximum(readings - limits.upper, limits.lower - readings)
+    least = (limits.tightest - margin) / (1.0 + margin)
+    element, period = np.divmod(np.flatnonzero(np.abs(readings) >= least[:, None]), readings.shape[1])
+    near = LimitRows(element, np.full_like(period, NO_OUTAGE), np.full_like(period, BOTH_SIDES), period)
+    near = near.select(np.argsort(period, kind="stable"))
+    at = near.element, near.period
+    return near, readings[at], np.maximum(readings[at] - limits.upper[at], limits.lower[at] - readings[at])

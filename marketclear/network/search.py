@@ -135,16 +135,16 @@ def find_overloads(form: Form, values: Floats, margin: float) -> LimitRows:
     )
     if not has_only_plain_limits(form.limits):
         return _worst_limits(form, values, margin, int(most.max()))
-    readings, excess = plain_excess(form.limits, form.market.injections(values))
-    excess[form.rows.element, form.rows.period] = -np.inf
+    near, readings, excess = plain_excess(form.limits, form.market.injections(values), margin)
+    is_watched = np.zeros(form.limits.lower.shape, dtype=bool)
+    is_watched[form.rows.element, form.rows.period] = True
+    excess[is_watched[near.element, near.period]] = -np.inf
     if not excess.max(initial=0.0) > OVERLOAD:
         return LimitRows.none()
     severity = (excess - OVERLOAD) / np.maximum(np.abs(readings), 1.0)
-    overloads = severity > -margin
-    for period in np.flatnonzero(overloads.sum(axis=0) > most):
-        lines = np.flatnonzero(overloads[:, period])
-        overloads[lines[np.argsort(-severity[lines, period], kind="stable")[most[period] :]], period] = False
-    return LimitRows.before_outages(form.limits, overloads)
+    worst = np.lexsort((-severity, near.period))
+    rank = np.arange(len(worst)) - np.searchsorted(near.period, near.period)
+    return near.select(np.sort(worst[(rank < most[near.period]) & (severity[worst] > -margin)]))
 
 
 def _worst_limits(form: Form, values: Floats, margin: float, most: int) -> LimitRows:

@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array, vstack
+from scipy.sparse import csr_array, vstack
 
 from marketclear.linalg.by_offers import OfferNewton
 from marketclear.linalg.by_time import TimeNewton
 from marketclear.linalg.chains import SharedRows
 from marketclear.linalg.newton import NewtonSolver
+from marketclear.linalg.picking import picking
 from marketclear.linalg.port_rows import PortMatrix
 from marketclear.linalg.sparse import SparseNewton
 from marketclear.model.arrays import Flags, Floats
@@ -24,9 +25,8 @@ class ShiftFactorForm(Form):
     def _build(self) -> None:
         market, grid, periods = self.market, self.grid, self.market.layout.periods
         self._offer_ports, self._port_buses = _ports(market.injection, len(self.overloaded))
-        self._fixed_readings = grid.readings(market.fixed_injections)
         self._families: dict[int, int] = {}
-        in_island = eye_array(len(grid.references), format="csr")[grid.island]
+        in_island = picking(grid.island, len(grid.references))
         island, period = np.divmod(np.arange(len(grid.references) * periods), periods)
         matrix = PortMatrix(
             sparse=market.program.matrix,
@@ -37,6 +37,9 @@ class ShiftFactorForm(Form):
             period=period,
         )
         self.program, demand = market.program, -(in_island.T @ market.fixed_injections).ravel()
+        self._offsets = np.zeros(
+            (len(matrix.factors), periods)
+        )  # by family: what the fixed injections give it
         self._extend(matrix, demand, demand)
 
     def _with_readings(self, rows: LimitRows, weights: csr_array) -> tuple[PortMatrix, Floats]:
@@ -46,8 +49,12 @@ class ShiftFactorForm(Form):
         is_new = ~np.isin(keys, list(families))
         families |= {key: len(matrix.factors) + count for count, key in enumerate(keys[is_new].tolist())}
         new = distinct[is_new]
-        factors = (self._port_buses @ self.grid.shift_factors(weights[new])).T
-        factors += (self._relief(rows)[new] @ self._offer_ports).toarray()
+        by_bus = self.grid.shift_factors(new_weights := weights[new])
+        factors = (self._port_buses @ by_bus).T
+        if len(self.overloaded):
+            factors += (self._relief(rows)[new] @ self._offer_ports).toarray()
+        offsets = by_bus.T @ self.market.fixed_injections + (new_weights @ self.grid.idle_readings)[:, None]
+        self._offsets = np.vstack([self._offsets, offsets])
         family = np.array([families[key] for key in keys.tolist()], dtype=np.int64)[position]
         extended = replace(
             matrix,
@@ -55,7 +62,7 @@ class ShiftFactorForm(Form):
             family=np.append(matrix.family, family),
             period=np.append(matrix.period, rows.period),
         )
-        return extended, (weights[distinct] @ self._fixed_readings)[position, rows.period]
+        return extended, self._offsets[family, rows.period]
 
     def forget(self, limit_rows: Flags) -> Flags:
         """Drops these limits. Returns the rows of the program that are kept."""
@@ -122,5 +129,8 @@ def _ports(injection: csr_array, overloads: int) -> tuple[csr_array, csr_array]:
     entry = injection.indptr[offer[is_single]]
     place[is_single], weight[is_single] = injection.indices[entry], injection.data[entry]
     places, port = np.unique(place, return_inverse=True)
-    by_place = vstack([eye_array(buses, format="csr"), injection], format="csr")
-    return csr_array((weight, (offer, port)), (offers, len(places))), by_place[places]
+    at_bus, starts = places < buses, np.searchsorted(offer, np.arange(offers + 1))
+    port_buses = picking(places[at_bus], buses)
+    if not at_bus.all():
+        port_buses = vstack([port_buses, injection[places[~at_bus] - buses]], format="csr")
+    return csr_array((weight, port, starts), (offers, len(places))), port_buses

@@ -1,11 +1,11 @@
 """Proofs of infeasibility that need no solver. Their words give a MW of the case as `unit` MW."""
 
 import numpy as np
-from scipy.sparse import eye_array
 
 from marketclear.grid.causes import closed_lines
 from marketclear.grid.grid import Grid
 from marketclear.grid.limits import Limits
+from marketclear.linalg.picking import picking
 from marketclear.model.errors import NEGLIGIBLE, Imbalance
 from marketclear.model.network import NetworkCase
 from marketclear.model.wording import amount
@@ -22,14 +22,15 @@ def contradictions(case: NetworkCase, limits: Limits, unit: float) -> list[Imbal
 
 def island_imbalances(case: NetworkCase, grid: Grid, unit: float) -> list[Imbalance]:
     """Periods in which an island without links or stores cannot balance, whatever ramps and lines allow."""
-    in_island = eye_array(len(grid.references), format="csr")[grid.island].T
+    in_island = picking(grid.island, len(grid.references)).T
     groups, suppliers = collect_offers(case, grid), case.suppliers
     own_island = in_island @ groups.suppliers.injection.T
     capacity, minimum = own_island @ suppliers.p_max, own_island @ suppliers.p_min
     least_load = most_load = -(in_island @ fixed_injections(case))
     for offers in (groups.bids, groups.increments, groups.decrements, groups.shedding):
-        least_load = least_load - in_island @ (offers.injection.T @ offers.upper)
-        most_load = most_load - in_island @ (offers.injection.T @ offers.lower)
+        if len(offers.lower):
+            least_load = least_load - in_island @ (offers.injection.T @ offers.upper)
+            most_load = most_load - in_island @ (offers.injection.T @ offers.lower)
 
     imbalance = np.maximum(least_load - capacity, minimum - most_load if case.surplus_price is None else 0.0)
     imbalance[grid.island[np.concatenate([case.links.from_bus, case.links.to_bus, case.stores.bus])]] = 0.0
