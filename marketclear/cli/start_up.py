@@ -3,7 +3,7 @@
 import sys
 from importlib.util import LazyLoader, find_spec, module_from_spec
 
-_UNUSED = ("f2py", "testing")
+_UNUSED = ("ctypeslib", "f2py", "fft", "polynomial", "random", "testing")
 
 
 def defer_unused_numpy() -> None:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from marketclear.linalg.jit import inner, kernel
-from marketclear.model.arrays import Floats, Integers
+from marketclear.linalg.jit import inlined, inner, kernel
+from marketclear.model.arrays import Flags, Floats, Integers
 
 LANES = 32
+GROUP = 16  # columns that a sparse solve passes over at once
 IDLE = 1e-11  # an outage whose factors sum to less does not move the line: they are the rounding of a zero
 
 Columns = tuple[Integers, Integers, Floats]  # a sparse matrix: starts, rows and values
@@ -26,7 +27,7 @@ def substitute(lower: Columns, upper: Columns, pivots: Floats, sides: Floats) ->
         _eliminate(upper, column, sides)
 
 
-@inner
+@inlined
 def _eliminate(factor: Columns, column: int, sides: Floats) -> None:
     starts, rows, values = factor
     solved = sides[column]
@@ -44,31 +45,35 @@ def inverse_entries(
     left: Columns,
     right: Columns,
     work: Floats,
+    touched: Flags,
     values: Floats,
 ) -> None:
     """For each pair of columns, (inv(U') left) . (inv(L) right). Both solves run forwards, and stay sparse.
 
-    `work` has two rows of zeros, and is left so.
+    `work` has two rows of zeros, and `touched` a flag for each `GROUP` of columns. Both are left clear.
     """
     by_upper, by_lower = work[0], work[1]
     for pair in range(len(values)):
-        first = min(_add(left, pair, 1.0, by_upper), _add(right, pair, 1.0, by_lower))
-        for column in range(first, len(pivots)):
-            if by_upper[column] != 0.0 or by_lower[column] != 0.0:
-                one, other = by_upper[column] / pivots[column], by_lower[column]
-                by_upper[column] = by_lower[column] = 0.0
-                values[pair] += one * other
-                _add(upper_rows, column, -one, by_upper)
-                _add(lower, column, -other, by_lower)
+        _add(left, pair, 1.0, by_upper, touched)
+        _add(right, pair, 1.0, by_lower, touched)
+        for group in range(len(touched)):
+            for column in range(group * GROUP, min((group + 1) * GROUP, len(pivots)) * touched[group]):
+                if by_upper[column] != 0.0 or by_lower[column] != 0.0:
+                    one, other = by_upper[column] / pivots[column], by_lower[column]
+                    by_upper[column] = by_lower[column] = 0.0
+                    values[pair] += one * other
+                    _add(upper_rows, column, -one, by_upper, touched)
+                    _add(lower, column, -other, by_lower, touched)
+            touched[group] = False
 
 
-@inner
-def _add(matrix: Columns, column: int, times: float, vector: Floats) -> int:
-    """Adds a multiple of the column, whose rows are sorted. Returns the first of them."""
+@inlined
+def _add(matrix: Columns, column: int, times: float, vector: Floats, touched: Flags) -> None:
     starts, rows, values = matrix
-    for entry in range(starts[column], starts[column + 1]):
-        vector[np.uint64(rows[entry])] += times * values[entry]
-    return int(rows[starts[column]]) if starts[column] < starts[column + 1] else len(vector)
+    for entry in range(np.uint64(starts[column]), np.uint64(starts[column + 1])):
+        row = np.uint64(rows[entry])
+        vector[row] += times * values[entry]
+        touched[row // np.uint64(GROUP)] = True
 
 
 @kernel
@@ -77,27 +82,35 @@ def keep_largest(
 ) -> None:
     """For each lane of factors [slot, lane], the outages with the largest sum of |factor| * weight.
 
-    `kept` and `sizes` [lane, rank] come out by falling size. `work` has two rows of lanes.
+    `kept` and `sizes` [lane, rank] are heaps with the least size first, and `sizes` must come in negative.
+    `work` has two rows of lanes.
     """
-    size, least, last = work[0], work[1], kept.shape[1] - 1
+    size, least = work[0], work[1]
     for lane in range(len(size)):
-        least[lane] = -1.0
+        least[lane] = sizes[lane, 0]
     for outage in range(len(slot_starts) - 1):
         for lane in range(len(size)):
             size[lane] = 0.0
         for slot in range(slot_starts[outage], slot_starts[outage + 1]):
-            weight = weights[slot]
+            weight, own = weights[slot], factors[slot]
             for lane in range(len(size)):
-                size[lane] += abs(factors[slot, lane]) * weight
+                size[lane] += abs(own[lane]) * weight
         for lane in range(len(size)):
             if size[lane] > least[lane]:
-                rank = min(outage, last)
-                while rank and sizes[lane, rank - 1] < size[lane]:
-                    kept[lane, rank], sizes[lane, rank] = kept[lane, rank - 1], sizes[lane, rank - 1]
-                    rank -= 1
-                kept[lane, rank], sizes[lane, rank] = outage, size[lane]
-                if outage >= last:
-                    least[lane] = sizes[lane, last]
+                _replace_least(kept[lane], sizes[lane], outage, size[lane])
+                least[lane] = sizes[lane, 0]
+
+
+@inlined
+def _replace_least(kept: Integers, sizes: Floats, outage: int, size: float) -> None:
+    at, child = 0, 1
+    while child < len(sizes):
+        child += sizes[min(child + 1, len(sizes) - 1)] < sizes[child]
+        if sizes[child] >= size:
+            break
+        kept[at], sizes[at] = kept[child], sizes[child]
+        at, child = child, 2 * child + 1
+    kept[at], sizes[at] = outage, size
 
 
 @kernel

@@ -100,12 +100,12 @@ class Screen:
         outages, values, ends, idle_outage = [], [], [], np.full(len(self._is_tighter), -1)
         for lines, factors in self._factors.of_lines(self.watched):
             shape = len(lines), min(_KEPT, self._count)
-            kept, sizes = np.zeros(shape, dtype=np.int64), np.zeros(shape)
+            kept, sizes = np.zeros(shape, dtype=np.int64), np.full(shape, -1.0)
             keep_largest(factors, self._factors.slot_starts, usual, kept, sizes, np.zeros((2, len(lines))))
             slots, pair = self._factors.slots(kept.ravel())
             outages.append(kept)
             values.append(factors[slots, pair // shape[1]])
-            ends.append(sizes[:, [0, -1]])
+            ends.append(np.column_stack([sizes.max(axis=1), sizes[:, 0]]))
             for lane in np.flatnonzero(self._is_tighter[lines]):
                 is_idle = (
                     np.bincount(self._factors.slot_outages, np.abs(factors[:, lane]), self._count) < IDLE

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array, tril, triu
 from scipy.sparse.linalg import SuperLU
 
-from marketclear.grid.kernels import LANES, Columns, inverse_entries, substitute
+from marketclear.grid.kernels import GROUP, LANES, Columns, inverse_entries, substitute
 from marketclear.model.arrays import Floats
 
 
@@ -32,8 +32,11 @@ class Triangles:
     def between(self, left: csr_array, right: csr_array) -> Floats:
         """left[pair] inv(L U) right[pair] for each pair of very sparse rows."""
         values, work = np.zeros(left.shape[0]), np.zeros((2, len(self._pivots)))
-        ends = _columns(left.T), _columns(right.T)
-        inverse_entries(self._lower, self._upper_rows, self._pivots, *ends, work, values)
+        ends, touched = (
+            (_columns(left.T), _columns(right.T)),
+            np.zeros(len(self._pivots) // GROUP + 1, dtype=bool),
+        )
+        inverse_entries(self._lower, self._upper_rows, self._pivots, *ends, work, touched, values)
         return values
 
 

@@ -1,9 +1,8 @@
 """Cholesky factors of the dense Schur complements, which grow singular near an optimum."""
 
 import numpy as np
-from scipy.linalg.blas import dtrsv
-from scipy.linalg.lapack import dpotrf
 
+from marketclear.linalg.lapack import blas, lapack
 from marketclear.model.arrays import Floats
 from marketclear.model.errors import SolverError
 
@@ -19,7 +18,7 @@ class DenseCholesky:
         for regularisation in _REGULARISATIONS:
             copy = np.array(matrix, order="F")
             np.fill_diagonal(copy, (1.0 + regularisation) * diagonal)
-            self._factor, failed = dpotrf(copy, lower=True, clean=False, overwrite_a=True)
+            self._factor, failed = lapack.dpotrf(copy, lower=True, clean=False, overwrite_a=True)
             if not failed:
                 return
         raise SolverError("a Newton system is not positive definite")
@@ -27,4 +26,5 @@ class DenseCholesky:
     def solve(self, right_side: Floats) -> Floats:
         if not len(right_side):
             return right_side
-        return dtrsv(self._factor, dtrsv(self._factor, right_side, lower=True), lower=True, trans=True)
+        halfway = blas.dtrsv(self._factor, right_side, lower=True)
+        return blas.dtrsv(self._factor, halfway, lower=True, trans=True)

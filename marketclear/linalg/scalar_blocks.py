@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.blas import dsyrk
 
 from marketclear.linalg.jit import kernel
+from marketclear.linalg.lapack import blas
 from marketclear.model.arrays import Floats, Integers
 
 _SPARSE = 0.2  # the share of all columns up to which a block's products are summed without BLAS
@@ -62,7 +62,9 @@ class ScalarBlocks:
         most = int(_SPARSE * rows.width)
         wide = np.zeros((int((np.diff(rows.starts) - 1) @ (np.diff(rows.column_starts) > most)), rows.width))
         _scatter(rows, self._weights, most, np.empty((2, rows.width)), upper, wide)
-        return dsyrk(1.0, wide.T, beta=1.0, c=upper.T, lower=True, overwrite_c=True) if len(wide) else upper.T
+        if not len(wide):
+            return upper.T
+        return blas.dsyrk(1.0, wide.T, beta=1.0, c=upper.T, lower=True, overwrite_c=True)
 
 
 @kernel

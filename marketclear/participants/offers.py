@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from marketclear.model.arrays import Flags, Floats, Integers, rows_of, sums_by
+from marketclear.linalg.jit import kernel
+from marketclear.model.arrays import Flags, Floats, Integers, rows_of
 from marketclear.participants.kind import PriceRange
 
 NO_PARTY = -1  # of an offer that stands for a penalty, or for a part of the network
@@ -62,8 +63,9 @@ class Offers(NamedTuple):
 
     def best_profit(self, prices: Floats) -> Floats:
         """By offer."""
-        margin = self.margin(prices)
-        return np.maximum(margin * self.lower, margin * self.upper).sum(axis=1)
+        profit = np.empty(len(self.node))
+        _best_profit(self, prices, profit)
+        return profit
 
     def are_content(self, taken: Floats, prices: Floats, price_dust: float, dust: float) -> bool:
         """Whether none gains by another amount than that `taken`."""
@@ -73,13 +75,9 @@ class Offers(NamedTuple):
 
     def decide(self, prices: PriceRange) -> tuple[Floats, Cells]:
         """What is taken wherever all prices in the range agree, with zero in the cells that are left open."""
-        share = self.far_share[:, None]
-        far = share * prices.low[self.far_node], share * prices.high[self.far_node]
-        rising = prices.low[self.node] + np.minimum(*far) > self.price
-        falling = prices.high[self.node] + np.maximum(*far) < self.price
-        return self.open_only(
-            np.where(rising, self.upper, self.lower), ~rising & ~falling & (self.lower < self.upper)
-        )
+        taken, is_open = np.empty(self.price.shape), np.empty(self.price.shape, dtype=bool)
+        _decide(self, prices.low, prices.high, taken, is_open)
+        return taken, Cells(*np.divmod(np.flatnonzero(is_open), self.price.shape[1]))
 
     def all_open(self) -> tuple[Floats, Cells]:
         """As `decide` gives it for a range of all prices."""
@@ -91,13 +89,9 @@ class Offers(NamedTuple):
 
     def delivered(self, taken: Floats, nodes: int) -> Floats:
         """[node, period]"""
-        periods, (offer, period) = taken.shape[1], np.nonzero(taken)
-        amounts = taken[offer, period]
-        near = sums_by(self.node[offer] * periods + period, amounts, nodes * periods)
-        far = sums_by(
-            self.far_node[offer] * periods + period, amounts * self.far_share[offer], nodes * periods
-        )
-        return (near + far).reshape(nodes, periods)
+        delivered = np.zeros((nodes, taken.shape[1]))
+        _deliver(self, taken, delivered)
+        return delivered
 
 
 def offers_of(
@@ -122,3 +116,39 @@ def offers_of(
         np.full(count, sells),
         *(np.broadcast_to(series, (count, periods)).astype(float) for series in (lower, upper, price)),
     )
+
+
+# A network has an offer for the overload of each line, so these run over many more cells than are ever open.
+@kernel
+def _best_profit(offers: Offers, prices: Floats, profit: Floats) -> None:
+    for offer in range(len(profit)):
+        near, far, share = prices[offers.node[offer]], prices[offers.far_node[offer]], offers.far_share[offer]
+        total = 0.0
+        for period in range(len(near)):
+            margin = near[period] + share * far[period] - offers.price[offer, period]
+            total += max(margin * offers.lower[offer, period], margin * offers.upper[offer, period])
+        profit[offer] = total
+
+
+@kernel
+def _decide(offers: Offers, low: Floats, high: Floats, taken: Floats, is_open: Flags) -> None:
+    for offer in range(len(taken)):
+        near, far, share = offers.node[offer], offers.far_node[offer], offers.far_share[offer]
+        for period in range(taken.shape[1]):
+            one, other = share * low[far, period], share * high[far, period]
+            lower, upper = offers.lower[offer, period], offers.upper[offer, period]
+            rising = low[near, period] + min(one, other) > offers.price[offer, period]
+            falling = high[near, period] + max(one, other) < offers.price[offer, period]
+            undecided = not rising and not falling and lower < upper
+            is_open[offer, period] = undecided
+            taken[offer, period] = 0.0 if undecided else upper if rising else lower
+
+
+@kernel
+def _deliver(offers: Offers, taken: Floats, delivered: Floats) -> None:
+    for offer in range(len(taken)):
+        for period in range(taken.shape[1]):
+            amount = taken[offer, period]
+            if amount != 0.0:
+                delivered[offers.node[offer], period] += amount
+                delivered[offers.far_node[offer], period] += offers.far_share[offer] * amount

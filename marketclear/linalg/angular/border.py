@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from marketclear.linalg.angular.factors import Factors, Triangle
-from marketclear.linalg.jit import inner, kernel
-from marketclear.model.arrays import Floats, Integers, sums_by
+from marketclear.linalg.jit import inlined, kernel
+from marketclear.model.arrays import Floats, Integers, ranges, sums_by
 
 _BLAS_SPEED = 6  # beside the loops here
 _FEW_ROWS = 6  # in a period, which are not worth a call of BLAS
@@ -34,12 +34,19 @@ class Weights(NamedTuple):
         """Writes W' times them."""
         _spread(self, prices, worth)
 
+    def trimmed(self) -> "Weights":
+        """Without the zeros at either end of a place. That of a reserve, say, is left with one weight."""
+        first, end = self.starts[:-1].copy(), self.starts[1:].copy()
+        _trim(self.weights, first, end)
+        first_row, starts = self.first_row + first - self.starts[:-1], np.append(0, np.cumsum(end - first))
+        return Weights(self.rows, first_row, starts, self.weights[ranges(first, end - first)])
+
 
 class Border:
     """The places are the tail of the `factors`."""
 
     def __init__(self, weights: Weights, factors: Factors) -> None:
-        self._weights, self._factors = weights, factors
+        self._weights, self._trimmed, self._factors = weights, weights.trimmed(), factors
         heights, starts = np.diff(weights.starts), factors.lower.starts[factors.inside :]
         place = np.repeat(np.arange(len(heights)), np.diff(starts))
         reach = heights + sums_by(
@@ -58,16 +65,25 @@ class Border:
 
     def system(self, diagonal: Floats) -> Floats:
         """The lower triangle of W P W' plus the diagonal, for the present factors."""
-        weights, factors = self._weights, self._factors
+        weights, factors = self._trimmed, self._factors
         half = np.zeros((weights.rows, weights.rows))
         _add_rows(weights, factors.lower, factors.pivots, self._narrow, half)
         for places, own in self._wide:
-            first = weights.first_row[places[0]]
+            first = self._weights.first_row[places[0]]
             reached = np.zeros((len(places), weights.rows - first))
             _list_places(weights, factors.lower, factors.pivots, places, reached)
             half[first : first + len(own), first:] += own @ reached
         _fold(self._period_start, diagonal, half)
         return half.T
+
+
+@kernel
+def _trim(weights: Floats, first: Integers, end: Integers) -> None:
+    for place in range(len(first)):
+        while first[place] < end[place] and weights[end[place] - 1] == 0.0:
+            end[place] -= 1
+        while first[place] < end[place] and weights[first[place]] == 0.0:
+            first[place] += 1
 
 
 @kernel
@@ -86,14 +102,14 @@ def _spread(border: Weights, prices: Floats, worth: Floats) -> None:
         worth[place] = own
 
 
-@inner
+@inlined
 def _add_weights(border: Weights, place: int, amount: float, target: Floats, skipped: int) -> None:
     first, row = np.uint64(border.starts[place]), np.uint64(border.first_row[place] - skipped)
     for index in range(np.uint64(border.starts[place + 1]) - first):
         target[row + index] += amount * border.weights[first + index]
 
 
-@inner
+@inlined
 def _add_half_column(
     border: Weights, lower: Triangle, pivots: Floats, place: int, amount: float, target: Floats
 ) -> None:

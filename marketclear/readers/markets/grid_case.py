@@ -97,6 +97,9 @@ class _LineNames:
         self._index = {name: line for line, name in enumerate(lines.name)} if records.size else {}
 
     def indices(self, row: int) -> list[int]:
+        match self._records.table.get(row, "lines"):
+            case [str(name)] if name and name in self._index:  # thousands of outages are each of one line
+                return [self._index[name]]
         return [line for line in self._lines(row) if line is not None]
 
     def weights(self, row: int) -> tuple[tuple[int, float], ...]:
