@@ -1,5 +1,7 @@
 """Hot loops, compiled by numba when they are first called, and kept on disk wherever that is possible."""
 
+import os
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,15 +10,16 @@ from threading import RLock
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from marketclear.linalg.machine.arguments import classes, describe
+from marketclear.linalg.machine.delays import COMPILING
 
 if TYPE_CHECKING:
-    from marketclear.linalg.machine.loading import Code, Entry
+    from marketclear.linalg.machine.loading import Entry
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _LOCK = RLock()
-_announcers: list[Callable[[], None]] = []
-_compiling_seconds = 0.0
+# Code that is linked wrongly raises nothing, but crashes. So other systems keep to numba's own loading.
+_IS_TRIED_SYSTEM = sys.platform == "linux" and os.uname().machine == "x86_64" and sys.maxsize > 2**32
 
 
 def inner(function: Function) -> Function:
@@ -43,9 +46,9 @@ class _Compiled:
 
     @cached_property
     def _dispatcher(self) -> Any:
-        from marketclear.linalg.machine.compiling import dispatcher
+        from marketclear.linalg.machine.dispatchers import for_compiled_callers
 
-        return dispatcher(self.py_func, self._inline)
+        return for_compiled_callers(self.py_func, self._inline)
 
     @property
     def _numba_type_(self) -> Any:
@@ -64,47 +67,55 @@ class _Kernel(_Compiled):
         for entry, expected in self._variants:
             if (result := entry(arguments, expected)) is not NotImplemented:
                 return result
-        entry, expected = self._entry_for(arguments), tuple(classes(arguments))
-        self._variants.append((entry, expected))
-        result = entry(arguments, expected)
+        variant = self._entry_for(arguments), tuple(classes(arguments))
+        self._variants.append(variant)
+        result = variant[0](arguments, variant[1])
         assert result is not NotImplemented, "the code refuses the arguments that it was made for"
         return result
 
     def _entry_for(self, arguments: tuple[Any, ...]) -> "Entry":
-        from marketclear.linalg.machine.loading import load
-        from marketclear.linalg.machine.store import Store
-
         description = describe(arguments)
         with _LOCK:
             if description not in self._entries:
-                store = Store(self.py_func, description)
-                if not (code := store.read()):
-                    store.write(code := self._compile(arguments))
-                self._entries[description] = load(code)
+                self._entries[description] = self._stored_entry(arguments, description) or self._plain_entry
             return self._entries[description]
 
-    def _compile(self, arguments: tuple[Any, ...]) -> "Code":
-        global _compiling_seconds
-        for announce in _announcers:
-            announce()
-        started = time.monotonic()
-        from marketclear.linalg.machine.compiling import compile_for
+    def _stored_entry(self, arguments: tuple[Any, ...], description: str) -> "Entry | None":
+        """None if it cannot be had: it leans on internals of numba and llvmlite, which may change."""
+        if not _IS_TRIED_SYSTEM:
+            return None
+        try:
+            from marketclear.linalg.machine.loading import load, processor
+            from marketclear.linalg.machine.store import Store
 
-        code = compile_for(self._dispatcher, arguments)
-        _compiling_seconds += time.monotonic() - started
-        return code
+            store = Store(self.py_func, (description, processor()))
+            if (code := store.read()) is None:
+                with COMPILING:
+                    from marketclear.linalg.machine.compiling import compile_for
+
+                    store.write(code := compile_for(self._dispatcher, arguments))
+            return load(code)
+        except Exception:  # a fault of the kernel itself is raised again by the plain entry
+            return None
+
+    @cached_property
+    def _plain_entry(self) -> "Entry":
+        from marketclear.linalg.machine.dispatchers import for_python
+
+        compiled = for_python(self.py_func)
+        return lambda arguments, _: compiled(*arguments)
 
 
 @contextmanager
 def on_first_compilation(announce: Callable[[], None]) -> Iterator[None]:
     """Calls `announce` once if a kernel has to be built, and never if all come from the cache."""
-    _announcers.append(announce_once := cache(announce))
+    COMPILING.announcers.append(announce_once := cache(announce))
     try:
         yield
     finally:
-        _announcers.remove(announce_once)
+        COMPILING.announcers.remove(announce_once)
 
 
 def clock_without_compiling() -> float:
     """Seconds on a clock from which each compilation is taken off when it ends."""
-    return time.monotonic() - _compiling_seconds
+    return time.monotonic() - COMPILING.seconds

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
+from marketclear.linalg import jit
 from marketclear.linalg.jit import inner, kernel
 from tests.cli.running import ENVIRONMENT, run
 
@@ -20,6 +21,7 @@ with on_first_compilation(lambda: print("compiled")):
     print(double(21), "numba" in sys.modules)
 """
 COMPILED, LOADED = ["compiled", "42", "True"], ["42", "False"]
+needs_stored_code = pytest.mark.skipif(not jit._IS_TRIED_SYSTEM, reason="numba loads kernels here")
 
 
 def output(folder, cache="cache"):
@@ -27,6 +29,7 @@ def output(folder, cache="cache"):
     return run(sys.executable, folder / "program.py", env=ENVIRONMENT | places).stdout.split()
 
 
+@needs_stored_code
 def test_a_damaged_cache_costs_one_compilation_and_a_sound_one_needs_no_numba(tmp_path):
     (tmp_path / "program.py").write_text(PROGRAM)
     assert output(tmp_path) == COMPILED
@@ -38,10 +41,20 @@ def test_a_damaged_cache_costs_one_compilation_and_a_sound_one_needs_no_numba(tm
     assert output(tmp_path) == ["compiled", "63", "True"]
 
 
+@needs_stored_code
 def test_code_goes_to_the_users_cache_where_it_cannot_be_written(tmp_path):
     (tmp_path / "program.py").write_text(PROGRAM)
     assert output(tmp_path, "program.py/cache") == COMPILED
     assert output(tmp_path, "program.py/cache") == LOADED
+
+
+@pytest.mark.parametrize("step", ["compiling._Entry", "loading.binding.ObjectFileRef.from_data"])
+def test_numba_takes_over_where_the_code_cannot_be_built_or_loaded(tmp_path, step):
+    broken = f"from marketclear.linalg.machine import {step.split('.')[0]}\n{step} = None\n"
+    (tmp_path / "program.py").write_text(broken + PROGRAM)
+    assert output(tmp_path) == COMPILED
+    assert list((tmp_path / "cache").rglob("*.nbi"))
+    assert output(tmp_path)[-2:] == ["42", "True"]
 
 
 class Scaled(NamedTuple):
@@ -78,11 +91,12 @@ def test_a_kernel_never_takes_arguments_for_those_of_an_earlier_call():
     for given in calls * 2:
         assert scaled_corner(given) == (given.scale * given.table[0, -1], given.table.size)
     with pytest.raises(TypeError, match="not a list"):
-        scaled_corner(Scaled([1.0], 0.5))
+        refuse_negative([1.0])
     with pytest.raises(Exception, match=r"(?i)dtype"):
         scaled_corner(Scaled(table.astype(table.dtype.newbyteorder()), 0.5))
 
 
+@needs_stored_code
 def test_a_failure_in_a_kernel_is_raised():
     assert refuse_negative(1) is None
     with pytest.raises(RuntimeError, match="refuse_negative"):

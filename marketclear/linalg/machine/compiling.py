@@ -1,6 +1,5 @@
 """A function to machine code, with an entry that checks Python's arguments and unpacks them."""
 
-from collections.abc import Callable
 from itertools import count
 from typing import Any
 
@@ -10,10 +9,7 @@ from llvmlite import binding, ir
 from numba.core import cgutils
 from numba.core.compiler_lock import global_compiler_lock
 
-from marketclear.linalg.machine.loading import ENTRY, Code, target_machine
-
-# Kernels work in arrays that their callers allocate, so they can do without reference counts.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+from marketclear.linalg.machine.loading import ENTRY, target_machine
 
 # The leading fields of an object and an array, as the C interfaces of Python and numpy fix them.
 _BYTE, _INT, _SIZE, _POINTER = ir.IntType(8), ir.IntType(32), cgutils.intp_t, cgutils.voidptr_t
@@ -24,20 +20,16 @@ _C_ORDER, _F_ORDER, _WRITEABLE = 0x1, 0x2, 0x400
 _PY_EQ = 2
 
 
-def dispatcher(function: Callable[..., Any], inline: bool) -> Any:
-    return numba.njit(forceinline=inline, **_OPTIONS)(function)
-
-
-def compile_for(compiled: Any, arguments: tuple[Any, ...]) -> Code:
-    """`compiled` is a `dispatcher`."""
+def compile_for(compiled: Any, arguments: tuple[Any, ...]) -> bytes:
+    """What `load` takes, for a function `for_compiled_callers`."""
     types = tuple(map(numba.typeof, arguments))
     with global_compiler_lock:
         compiled.compile(types)
         module = binding.parse_assembly(compiled.inspect_llvm(types))
         module.link_in(binding.parse_assembly(str(_Entry(compiled.overloads[types], arguments).module)))
         symbols = (*module.functions, *module.global_variables)
-        needs_numba = any(each.is_declaration and each.name.startswith(("numba", "NRT")) for each in symbols)
-        return Code(target_machine().emit_object(module), needs_numba)
+        needs = [each.name for each in symbols if each.is_declaration and not each.name.startswith("llvm.")]
+        return " ".join(needs).encode() + b"\n" + target_machine().emit_object(module)
 
 
 class _Entry:

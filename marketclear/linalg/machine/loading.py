@@ -3,8 +3,7 @@
 import ctypes
 from collections.abc import Callable
 from functools import cache
-from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any
 
 from llvmlite import binding
 
@@ -13,11 +12,6 @@ ENTRY = "marketclear_entry"
 # Takes the arguments and their `classes`. Returns NotImplemented if the code is for other arguments.
 Entry = Callable[[tuple[Any, ...], tuple[object, ...]], Any]
 _PROTOTYPE = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.py_object, ctypes.py_object)
-
-
-class Code(NamedTuple):
-    object_file: bytes
-    needs_numba: bool  # it calls a helper of numba's own
 
 
 @cache
@@ -39,12 +33,13 @@ def target_machine() -> binding.TargetMachine:
     return target.create_target_machine(name, features, 3, relocation, "jitdefault", jit=True)
 
 
-def load(code: Code) -> Entry:
-    if code.needs_numba:
-        import_module("numba.core.registry").cpu_target.target_context.refresh()
-    machine = target_machine()
-    engine = binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
-    engine.add_object_file(binding.ObjectFileRef.from_data(code.object_file))
+def load(code: bytes) -> Entry:
+    """`code` is a line with the symbols that it needs, and then an object file."""
+    needs, _, object_file = code.partition(b"\n")
+    engine = binding.create_mcjit_compiler(binding.parse_assembly(""), target_machine())
+    if missing := [name for name in needs.decode().split() if not binding.address_of_symbol(name)]:
+        raise LookupError(missing)  # LLVM would end the process
+    engine.add_object_file(binding.ObjectFileRef.from_data(object_file))
     engine.finalize_object()
     entry: Any = _PROTOTYPE(engine.get_function_address(ENTRY))
     entry.engine = engine  # owns the code's memory

@@ -9,38 +9,35 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from marketclear.linalg.machine.loading import Code, processor
-
 _SEAL = sha256().digest_size
 
 
 class Store:
-    """The place of one function's code for arguments of one description."""
+    """The place of one function's code for one `purpose`: its arguments and the processor."""
 
-    def __init__(self, function: Callable[..., Any], arguments: str) -> None:
+    def __init__(self, function: Callable[..., Any], purpose: object) -> None:
         source = Path(function.__code__.co_filename)
         # The whole folder counts, since the function takes in those that it calls.
-        sources = _digest(source.parent), _digest(Path(__file__).parent)
-        key = repr((function.__qualname__, arguments, sources, processor(), sys.implementation.cache_tag))
+        sources = folder_digest(source.parent), folder_digest(Path(__file__).parent)
+        key = repr((function.__qualname__, purpose, sources, sys.implementation.cache_tag))
         name = f"{source.stem}.{function.__name__}-{sha256(key.encode()).hexdigest()[:24]}.nbc"
         self._paths = [folder / name for folder in _folders(source)]
 
-    def read(self) -> Code | None:
+    def read(self) -> bytes | None:
         for path in self._paths:
             with suppress(OSError):
                 stored = path.read_bytes()
-                if sha256(content := stored[_SEAL:]).digest() == stored[:_SEAL]:
-                    return Code(content[1:], bool(content[0]))
+                if sha256(code := stored[_SEAL:]).digest() == stored[:_SEAL]:
+                    return code
         return None
 
-    def write(self, code: Code) -> None:
+    def write(self, code: bytes) -> None:
         """In the first folder that takes it."""
-        content = bytes([code.needs_numba]) + code.object_file
         for path in self._paths:
             draft = path.with_suffix(f".{os.getpid()}")
             try:
                 path.parent.mkdir(parents=True, exist_ok=True)
-                draft.write_bytes(sha256(content).digest() + content)
+                draft.write_bytes(sha256(code).digest() + code)
                 draft.replace(path)
                 return
             except OSError:
@@ -57,5 +54,5 @@ def _folders(source: Path) -> list[Path]:
 
 
 @cache
-def _digest(folder: Path) -> str:
+def folder_digest(folder: Path) -> str:
     return sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))).hexdigest()
