@@ -2,10 +2,12 @@
 
 import unicodedata
 
-from marketclear.readers.findings import Findings, describe, plain_name
+from marketclear.readers.findings import Findings, describe, plain_key, plain_name
 from marketclear.readers.keys.draft import Draft
 from marketclear.readers.keys.records import Records
 from marketclear.readers.keys.table import Table
+
+Tags = dict[str, dict[str, dict[str, str]]]  # by list and record
 
 _MOST_WARNINGS = 20
 _MOST_COMPARED = 20_000  # nobody types more names than that
@@ -33,6 +35,18 @@ def read_tags(table: Table, findings: Findings) -> dict[str, dict[str, str]]:
             name = table.get(row, "name")
             by_record[f"#{row + 1}" if name is None else plain_name(name)] = given
     return by_record
+
+
+def with_one_spelling(tags: Tags) -> Tags:
+    """A table's `Fuel` comes as `fuel`, so it is that elsewhere in the case too, unless a record has both."""
+    used = {tag for records in tags.values() for own in records.values() for tag in own}
+    plain = {tag: plain_key(tag) for tag in used if plain_key(tag) in used}
+
+    def respelt(own: dict[str, str]) -> dict[str, str]:
+        merged = {plain.get(tag, tag): value for tag, value in own.items()}
+        return merged if len(merged) == len(own) else own
+
+    return {kind: {name: respelt(own) for name, own in records.items()} for kind, records in tags.items()}
 
 
 def _text(value: object) -> str:

@@ -10,7 +10,7 @@ from marketclear.model.arrays import CostCurve, Floats
 from marketclear.readers.findings import Findings, describe
 from marketclear.readers.keys.draft import Draft
 from marketclear.readers.keys.horizon import settle_periods
-from marketclear.readers.keys.labels import read_currency, read_tags, warn_of_lookalikes
+from marketclear.readers.keys.labels import read_currency, read_tags, warn_of_lookalikes, with_one_spelling
 from marketclear.readers.keys.records import Records
 from marketclear.readers.markets.common_keys import POLYNOMIAL
 from marketclear.readers.text.packing import without_gz
@@ -48,7 +48,9 @@ class CaseRecords:
     def heading(self) -> dict[str, Any]:
         """The fields that every case has. Call it last, since it holds the warnings."""
         warn_of_lookalikes([records.table for records in self.lists.values()], self.findings)
-        tags = {name: read_tags(records.table, self.findings) for name, records in self.lists.items()}
+        tags = with_one_spelling(
+            {name: read_tags(records.table, self.findings) for name, records in self.lists.items()}
+        )
         return {
             "name": self.settings.texts("name")[0] or self._stem,
             "description": self.settings.texts("description")[0],

@@ -293,3 +293,12 @@ def test_a_long_file_is_read_as_a_short_one_is(demand, cell, usual):
             return [(fault.line - rows, fault.problem) for fault in error.faults]
 
     assert last(50) == last(2)
+
+
+def test_a_tag_from_a_bare_title_is_one_with_its_other_spellings(units):
+    rows = "A,100,gas,\nB,9,,{Fuel: coal}\nC,9,oil,{Fuel: heavy}\n"
+    assert units(f"name,p_max,Fuel,tags\n{rows}").tags["units"] == {
+        "A": {"fuel": "gas"},
+        "B": {"fuel": "coal"},
+        "C": {"fuel": "oil", "Fuel": "heavy"},
+    }
