@@ -41,11 +41,7 @@ def column(result, table, name):
     return result.details[table][name].tolist()
 
 
-def random_market(seed, curved=False):
-    """Round numbers, so that ties and degenerate optima are common. Some are infeasible."""
-    random = np.random.default_rng(seed)
-    buses, periods = int(random.integers(1, 9)), int(random.integers(1, 5))
-
+def choosers(random, periods):
     def pick(*choices):
         return choices[random.integers(len(choices))]
 
@@ -54,6 +50,15 @@ def random_market(seed, curved=False):
 
     def sometimes(chance, **keys):
         return keys if random.random() < chance else {}
+
+    return pick, series, sometimes
+
+
+def random_market(seed, curved=False):
+    """Round numbers, so that ties and degenerate optima are common. Some are infeasible."""
+    random = np.random.default_rng(seed)
+    buses, periods = int(random.integers(1, 9)), int(random.integers(1, 5))
+    pick, series, sometimes = choosers(random, periods)
 
     def any_bus():
         return int(random.integers(buses))
@@ -117,15 +122,7 @@ def random_secure_market(seed, curved=False):
     """The same with outages, interfaces, links, limits that vary, and penalty prices."""
     keys, random = random_market(seed, curved), np.random.default_rng([seed, 1])
     buses, periods, lines = len(keys["buses"]), len(keys["reserve"]), keys["lines"]
-
-    def pick(*choices):
-        return choices[random.integers(len(choices))]
-
-    def series(*choices):
-        return [pick(*choices) for _ in range(periods)]
-
-    def sometimes(chance, **keys):
-        return keys if random.random() < chance else {}
+    pick, series, sometimes = choosers(random, periods)
 
     def some_lines(most):
         return [lines[k]["name"] for k in random.permutation(len(lines))[: random.integers(1, most + 1)]]

@@ -2,21 +2,13 @@
 
 import numpy as np
 
-from tests.network.markets import line, load, supplier
+from tests.network.markets import choosers, line, load, supplier
 
 
 def round_market(seed, *, buses, units=3, periods=3, quadratic=False):
     """As case keys. Without units it is convex, and suits `network` too."""
     random = np.random.default_rng(seed)
-
-    def pick(*choices):
-        return choices[random.integers(len(choices))]
-
-    def series(*choices):
-        return [pick(*choices) for _ in range(periods)]
-
-    def sometimes(chance, **keys):
-        return keys if random.random() < chance else {}
+    pick, series, sometimes = choosers(random, periods)
 
     def bus():
         return pick(*range(buses))

@@ -31,7 +31,6 @@ class Entries(NamedTuple):
 class Stage(NamedTuple):
     point: Point  # it moves on in place
     breach: float  # the largest, of a row
-    lack: float  # the largest, of stationarity
     gap: float
 
 

@@ -30,9 +30,9 @@ class Linear(NamedTuple):
 @kernel
 def linearise(
     point: Point, products: Floats, cost: Floats, bend: Floats, least: Floats, linear: Linear
-) -> tuple[float, float, float]:
-    """Returns the largest breach, the largest lack of stationarity, and the sum of complementary products."""
-    breach = lack = gap = 0.0
+) -> tuple[float, float]:
+    """Returns the largest breach, and the sum of complementary products."""
+    breach = gap = 0.0
     for entry in range(len(cost)):
         stiffness = force = 0.0
         for side in range(2):
@@ -48,8 +48,8 @@ def linearise(
             linear.diagonal[entry] = least[entry] - (1.0 / stiffness if stiffness > 0.0 else 0.0)
             linear.breach[entry] = point.values[entry] - products[entry]
             breach = max(breach, abs(linear.breach[entry]))
-        linear.stationarity[entry], lack = force, max(lack, abs(force))
-    return breach, lack, gap
+        linear.stationarity[entry] = force
+    return breach, gap
 
 
 @kernel
