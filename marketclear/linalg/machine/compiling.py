@@ -1,5 +1,6 @@
 """A function to machine code, with an entry that checks Python's arguments and unpacks them."""
 
+import marshal
 from itertools import count
 from typing import Any
 
@@ -25,11 +26,18 @@ def compile_for(compiled: Any, arguments: tuple[Any, ...]) -> bytes:
     types = tuple(map(numba.typeof, arguments))
     with global_compiler_lock:
         compiled.compile(types)
-        module = binding.parse_assembly(compiled.inspect_llvm(types))
-        module.link_in(binding.parse_assembly(str(_Entry(compiled.overloads[types], arguments).module)))
-        symbols = (*module.functions, *module.global_variables)
-        needs = [each.name for each in symbols if each.is_declaration and not each.name.startswith("llvm.")]
-        return " ".join(needs).encode() + b"\n" + target_machine().emit_object(module)
+        result = compiled.overloads[types]
+        entry = binding.parse_assembly(str(_Entry(result, arguments).module))
+        declared = {
+            each.name
+            for module in (result.library._final_module, entry)
+            for each in (*module.functions, *module.global_variables)
+            if each.is_declaration and not each.name.startswith("llvm.")
+        }
+        needs = sorted(declared - {result.fndesc.llvm_func_name})
+        return marshal.dumps(
+            (needs, [result.library._get_compiled_object(), target_machine().emit_object(entry)])
+        )
 
 
 class _Entry:

@@ -1,6 +1,7 @@
 """Machine code for this processor, made callable."""
 
 import ctypes
+import marshal
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -34,12 +35,13 @@ def target_machine() -> binding.TargetMachine:
 
 
 def load(code: bytes) -> Entry:
-    """`code` is a line with the symbols that it needs, and then an object file."""
-    needs, _, object_file = code.partition(b"\n")
+    """`code` holds the symbols that it needs, and the object files of the function and its entry."""
+    needs, object_files = marshal.loads(code)
     engine = binding.create_mcjit_compiler(binding.parse_assembly(""), target_machine())
-    if missing := [name for name in needs.decode().split() if not binding.address_of_symbol(name)]:
+    if missing := [name for name in needs if not binding.address_of_symbol(name)]:
         raise LookupError(missing)  # LLVM would end the process
-    engine.add_object_file(binding.ObjectFileRef.from_data(object_file))
+    for object_file in object_files:
+        engine.add_object_file(binding.ObjectFileRef.from_data(object_file))
     engine.finalize_object()
     entry: Any = _PROTOTYPE(engine.get_function_address(ENTRY))
     entry.engine = engine  # owns the code's memory
