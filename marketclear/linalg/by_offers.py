@@ -10,6 +10,7 @@ from marketclear.linalg.banded import Band, BandedBlocks
 from marketclear.linalg.chains import ChainLayout, Chains, SharedRows
 from marketclear.linalg.dense import DenseCholesky
 from marketclear.linalg.port_rows import DUST, PortMatrix, matching
+from marketclear.linalg.projection import Projection
 from marketclear.model.arrays import Floats, Integers, sums_by
 
 
@@ -31,7 +32,8 @@ class OfferNewton:
             is_lone &= np.isin(lone_offer, layout.ramped_offers)
         lone, joint = np.flatnonzero(is_lone), np.flatnonzero(~is_lone)
         by_period = joint[np.argsort(shared.period[joint], kind="stable")]
-        self._shared, self._border_rows = shared.select(by_period), layout.own_rows + by_period
+        self._projection = Projection(layout, shared.select(by_period))
+        self._border_rows = layout.own_rows + by_period
 
         self._own_rows = np.append(np.arange(chained), layout.own_rows + lone)
         self._lone_cells = lone_offer[lone] * layout.periods + shared.period[lone]
@@ -48,10 +50,11 @@ class OfferNewton:
         lone = self._lone_weights**2 / self._own_give[len(self._own_rows) - len(self._lone_cells) :]
         held = sums_by(self._lone_cells, lone, layout.offers * layout.periods).reshape(-1, layout.periods)
         self._chains = Chains(layout, column_diagonal, row_diagonal, held)
-        schur = self._chains.project(self._shared)
-        schur[np.diag_indices_from(schur)] += row_diagonal[self._border_rows]
+        schur = self._projection.of(self._chains)
+        diagonal = np.einsum("ii->i", schur)  # a view
+        diagonal += row_diagonal[self._border_rows]
         if self._others:
-            schur[np.diag_indices_from(schur)] *= 1.0 + 2e-15  # so that cancellation leaves it positive
+            diagonal *= 1.0 + 2e-15  # so that cancellation leaves it positive
             schur -= self._others.factor(column_diagonal, row_diagonal)
         self._schur = DenseCholesky(schur)
 

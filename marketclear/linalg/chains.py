@@ -16,8 +16,6 @@ from scipy.linalg.lapack import dpttrs
 
 from marketclear.model.arrays import Flags, Floats, Integers, sums_by
 
-_LEAST_CARRY = 1e-32  # less is lost in rounding, and would lead to subnormal numbers, which are very slow
-
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ChainLayout:
@@ -103,21 +101,20 @@ class Chains:
         capacity_give, ramp_give, energy_give = layout.split_rows(row_diagonal)
         segments = len(layout.segment_cells)
         if layout.has_plain_cells:
-            stiffness = column_diagonal[:segments].reshape(layout.offers, layout.periods) + held
+            stiffness = layout.sum_segments(column_diagonal)
         else:
             self._segment_give = 1.0 / column_diagonal[:segments]
             cell_give = layout.sum_segments(self._segment_give)
             self._segment_share = self._segment_give / cell_give.ravel()[layout.segment_cells]
-            stiffness = 1.0 / cell_give + held
+            stiffness = 1.0 / cell_give
+        stiffness += held
 
-        reserve_stiffness, capacity_stiffness = (
-            column_diagonal[segments:],
-            np.zeros(len(layout.reserve_cells)),
-        )
+        reserve_stiffness = column_diagonal[segments:]
+        capacity_stiffness = np.zeros(len(reserve_stiffness))
         capacity_stiffness[layout.capped_reserves] = 1.0 / capacity_give
-        self._reserve_give = 1.0 / (reserve_stiffness + capacity_stiffness)
-        self._displaced = capacity_stiffness * self._reserve_give  # reserve lost per MW more power
-        stiffness.ravel()[layout.reserve_cells] += self._displaced * reserve_stiffness
+        self.reserve_give = 1.0 / (reserve_stiffness + capacity_stiffness)
+        self.displaced = capacity_stiffness * self.reserve_give  # reserve lost per MW more power
+        stiffness.ravel()[layout.reserve_cells] += self.displaced * reserve_stiffness
         self._factor_ramps(stiffness, ramp_give)
 
         limited = layout.energy_offers
@@ -135,19 +132,17 @@ class Chains:
         # Both directions at once. Their rows are the periods forwards, and backwards.
         cells, joints = np.hstack([own, own[::-1]]), np.hstack([link_give[1:], link_give[:0:-1]])
         felt = np.zeros(cells.shape)
-        for cell, joint, earlier, later in (
-            zip(cells, joints, felt, felt[1:], strict=False) if len(ramped) else ()
-        ):
-            np.reciprocal(joint + np.reciprocal(cell + earlier), out=later)
+        for period in range(layout.periods - 1 if len(ramped) else 0):
+            np.reciprocal(joints[period] + np.reciprocal(cells[period] + felt[period]), out=felt[period + 1])
         before, link = felt[:, : len(ramped)] + cells[:, : len(ramped)], 1.0 / link_give[1:]
         self._give = 1.0 / stiffness
-        self._inverse_diagonal = np.hstack(  # [period, offer], the ramped first
+        self.inverse_diagonal = np.hstack(  # [period, offer], the ramped first
             [1.0 / (before + felt[::-1, len(ramped) :]), self._give[layout.ramped_first[len(ramped) :]].T]
         )
         before[:-1] += link
-        self._carry = np.zeros(own.shape)  # inverse[s, t + 1] = inverse[t + 1, t + 1] * carry[s..t]
-        self._carry[:-1] = link / before[:-1]
-        self._tridiagonal = before.T.ravel(), -self._carry.T.ravel()[:-1]
+        self.carry = np.zeros(own.shape)  # inverse[s, t + 1] = inverse[t + 1, t + 1] * carry[s..t]
+        self.carry[:-1] = link / before[:-1]
+        self._tridiagonal = before.T.ravel(), -self.carry.T.ravel()[:-1]
 
     def _solve_ramps(self, force: Floats) -> Floats:
         power, ramped = force * self._give, self._layout.ramped_offers
@@ -173,66 +168,17 @@ class Chains:
     def solve(self, right_side: Floats) -> Floats:
         layout, cells = self._layout, self._layout.segment_cells
         segment_side, reserve_side = right_side[: len(cells)], right_side[len(cells) :]
-        mean_side = layout.sum_segments(
-            segment_side if layout.has_plain_cells else self._segment_share * segment_side
-        )
-        force = mean_side.copy()
-        force.ravel()[layout.reserve_cells] -= self._displaced * reserve_side
+        is_plain = layout.has_plain_cells
+        force = layout.sum_segments(segment_side if is_plain else self._segment_share * segment_side)
+        if not is_plain:  # it sums to zero in each cell, but for rounding
+            exchange = self._segment_give * (segment_side - force.ravel()[cells])
+        force.ravel()[layout.reserve_cells] -= self.displaced * reserve_side
         segments = power = self._solve_power(force).ravel()
-        if not layout.has_plain_cells:
-            # It sums to zero in each cell, but for rounding.
-            exchange = self._segment_give * (segment_side - mean_side.ravel()[cells])
+        if not is_plain:
             segments = exchange + self._segment_share * (power - layout.sum_segments(exchange).ravel())[cells]
-        reserve = self._reserve_give * reserve_side - self._displaced * power[layout.reserve_cells]
+        reserve = self.reserve_give * reserve_side - self.displaced * power[layout.reserve_cells]
         return np.concatenate([segments, reserve])
 
-    def project(self, rows: SharedRows) -> Floats:
-        """The lower triangle of B M^-1 B', for rows B sorted by period."""
-        layout, factors, reserve_rows = self._layout, rows.factors, np.flatnonzero(rows.is_reserve)
-        if not len(rows.period):
-            return np.zeros((0, 0))
-        if has_reserve := len(layout.reserve_cells) > 0:
-            factors, displaced = factors.copy(), layout.spread(layout.reserve_cells, self._displaced)
-            factors[rows.family[reserve_rows]] = -displaced[:, rows.period[reserve_rows]].T
-        product = self._through_ramps(factors.take(layout.ramped_first, axis=1), rows.family, rows.period)
-        if has_reserve:
-            give = sums_by(layout.reserve_cells % layout.periods, self._reserve_give, layout.periods)
-            product[reserve_rows, reserve_rows] += give[rows.period[reserve_rows]]
-        if len(self._response):
-            term = self._response / np.sqrt(self._energy_give + self._total_response)
-            energy = factors[:, layout.energy_offers][rows.family] * term[:, rows.period].T
-            product[np.diag_indices_from(product)] *= 1.0 + 2e-15  # so that cancellation leaves it positive
-            product -= energy @ energy.T
-        return product
-
-    def _through_ramps(self, factors: Floats, family: Integers, period: Integers) -> Floats:
-        """The same for the tridiagonal blocks alone.
-
-        It joins spans of 1, 2, 4... periods in pairs. Between two, an offer's inverse is of rank one.
-        """
-        product, ramped = np.zeros((len(period), len(period)), order="F"), len(self._layout.ramped_offers)
-        periods = range(period[0], period[-1] + 1)
-        starts = np.searchsorted(period, [*periods, periods.stop]).tolist()
-        # By row: what it carries beyond the end of its span, and its response to what enters the span.
-        onwards, from_start = np.empty((2, len(period), ramped))
-        for each, rows in zip(periods, map(slice, starts, starts[1:]), strict=True):
-            weights = factors.take(family[rows], axis=0)
-            response = weights * self._inverse_diagonal[each]
-            np.matmul(response, weights.T, out=product[rows, rows])
-            np.multiply(weights[:, :ramped], self._carry[each], out=onwards[rows])
-            from_start[rows] = response[:, :ramped]
-        through = self._carry[periods.start : periods.stop]  # by span: what is carried right through it
-        while ramped and len(through) > 1:
-            for span in range(1, len(through), 2):
-                first, middle, end = starts[span - 1 : span + 2]
-                earlier, later = onwards[first:middle], from_start[middle:end]
-                np.matmul(later, earlier.T, out=product[middle:end, first:middle])
-                if first > 0:
-                    later *= through[span - 1]
-                if end < len(period):
-                    earlier *= through[span]
-            joined = through[::2].copy()
-            joined[: len(through) // 2] *= through[1::2]
-            joined[joined < _LEAST_CARRY] = 0.0
-            through, starts = joined, [*starts[:-1:2], len(period)]
-        return product
+    def energy_term(self) -> Floats:
+        """[limited offer, period]: an energy limit takes its outer product from the offer's inverse."""
+        return np.asarray(self._response / np.sqrt(self._energy_give + self._total_response))

@@ -52,19 +52,21 @@ class PortMatrix:
         """weights @ self, for which only the dense rows that have a weight are written out."""
         first = self.sparse.shape[0]
         used = np.unique(weights.indices[weights.indices >= first]) - first
-        part = replace(self, family=self.family[used], period=self.period[used])
-        return weights[:, np.append(np.arange(first), first + used)] @ part.tocsr()
+        dense = replace(self, family=self.family[used], period=self.period[used])._written(self.delivery)
+        return weights[:, :first] @ self.sparse + weights[:, first + used] @ dense
 
     def of_columns(self, columns: Integers) -> csr_array:
         """Written out, at a cost that does not grow with the other columns."""
-        delivery = self.delivery[:, columns]
+        return vstack([self.sparse[:, columns], self._written(self.delivery[:, columns])], format="csr")
+
+    def _written(self, delivery: csr_array) -> csr_array:
+        """The dense rows, in some columns of the delivery."""
         port, period = np.divmod(np.flatnonzero(np.diff(delivery.indptr)), self.periods)
         row, used = matching(self.period, period)
         values = self.factors[self.family[row], port[used]]
         starts = np.searchsorted(row, np.arange(len(self.family) + 1))
         entries = np.where(np.abs(values) > DUST, values, 0.0), (port * self.periods + period)[used], starts
-        dense = csr_array(entries, (len(self.family), delivery.shape[0])) @ delivery
-        return vstack([self.sparse[:, columns], dense], format="csr")
+        return csr_array(entries, (len(self.family), delivery.shape[0])) @ delivery
 
     @cached_property
     def _whole(self) -> csr_array:

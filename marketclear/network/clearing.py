@@ -7,6 +7,7 @@ import numpy as np
 
 from marketclear.grid.grid import Grid
 from marketclear.grid.limits import Limits
+from marketclear.linalg.heap import make_room
 from marketclear.model.arrays import Floats
 from marketclear.model.errors import CaseError, Fault, InfeasibleError, SolverError
 from marketclear.model.network import NetworkCase
@@ -44,6 +45,7 @@ class Clearing:
 def clear(
     case: NetworkCase, dc_model: str, method: Method, progress: ProgressCallback, ranges: bool = False
 ) -> Clearing:
+    make_room()
     order = name_order(case)
     case = reorder(case, order)
     most = out_of_reach(case)

@@ -8,6 +8,7 @@ from scipy.sparse import block_diag, csr_array, eye_array
 
 from marketclear.linalg.chains import ChainLayout, Chains
 from marketclear.linalg.newton import RIGID
+from marketclear.linalg.projection import Projection
 from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.network.face import Face, TooDegenerateError
 
@@ -30,7 +31,7 @@ def free_directions(face: Face) -> csr_array:
     touched_columns[face.held_by_products] = True
     chains = Chains(layout, np.where(touched_columns, RIGID, 1.0), np.where(touched_rows, 1.0 / RIGID, RIGID))
     batches = list(_independent_batches(layout, shared.period, touched_rows))
-    bases = [_null_space(chains.project(shared.select(rows))) for rows in batches]
+    bases = [_null_space(Projection(layout, shared.select(rows)).of(chains)) for rows in batches]
     return eye_array(len(shared.period), format="csr")[np.concatenate(batches)].T @ block_diag(bases, "csr")
 
 

@@ -145,16 +145,16 @@ def _nodal_moves(face: Face, directions: csr_array) -> csr_array:
     )
     duals = csr_array((entries.data, (pair, source)), (len(pairs), islands + len(form.rows.sign)))
     duals = duals @ block_diag([eye_array(islands), form.weights], format="csr")
-    blocks = [csr_array((0, len(grid.island)))]
+    found = [(np.zeros(0), pair[:0], pair[:0])]
     for start in range(0, len(pairs), _SOLVED_TOGETHER):
-        system, lines = np.split(duals[start : start + _SOLVED_TOGETHER].toarray().T, [islands])
-        change = (system[grid.island] + grid.congestion_prices(lines)).T
-        blocks.append(csr_array(np.where(np.abs(change) > DUST, change, 0.0)))
-    found = vstack(blocks, format="coo")
-    period, direction = np.divmod(pairs[found.row], count)
-    return csr_array(
-        (found.data, (found.col * periods + period, direction)), (len(grid.island) * periods, count)
-    )
+        some = duals[start : start + _SOLVED_TOGETHER]
+        change = grid.shift_factors(some[:, islands:])
+        change += some[:, :islands].T.toarray()[grid.island]
+        bus, pair = np.nonzero(np.abs(change) > DUST)
+        period, direction = np.divmod(pairs[start + pair], count)
+        found.append((change[bus, pair], bus * periods + period, direction))
+    values, *places = map(np.concatenate, zip(*found, strict=True))
+    return csr_array((values, tuple(places)), (len(grid.island) * periods, count))
 
 
 def _cheapest_offers(face: Face) -> tuple[Floats, Floats]:
