@@ -124,6 +124,12 @@ def test_sharing_stops_at_a_line_limit(method):
     assert column(clear(case, **method), "schedule", "power") == exactly([10, 70, 80])
 
 
+def test_sharing_stops_at_a_ramp_from_a_settled_period(method):
+    slow = supplier("A", 1, 100, 20, ramp_up=10, ramp_down=10)
+    case = one_bus([slow, supplier("B", 1, 100, 20)], [0, 80, 100, 120])
+    assert column(clear(case, **method), "schedule", "power")[::3] == exactly([0, 10, 20, 30])
+
+
 def test_stand_ins_for_infinity_cost_no_accuracy(method):
     suppliers = [supplier("A", 1, 1e6, 10, ramp_up=3), supplier("B", 1, 1e9, 10.001)]
     result = clear(one_bus(suppliers, [1.123, 9], reserve=0.5), **method)
