@@ -51,9 +51,11 @@ def solve_with_pypsa(grid):
     network.add(
         "Generator", most.columns, bus=buses[loaded], p_nom=1.0, p_max_pu=most, marginal_cost=SHED_PRICE
     )
-    network.optimize.optimize_security_constrained(
+    status, condition = network.optimize.optimize_security_constrained(
         branch_outages=pd.Index(lines[area.outages]), solver_name="highs", io_api="direct", threads=1
     )
+    if status != "ok":
+        raise SystemExit(f"PyPSA ended with: {condition}")
     print("cost", repr(network.objective))
 
 
