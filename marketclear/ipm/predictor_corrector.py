@@ -11,7 +11,6 @@ from marketclear.ipm.program import Iterate, Program, Solution, Status, Toleranc
 from marketclear.ipm.start import cold_start, warm_start
 from marketclear.ipm.steps import step_to_boundary
 from marketclear.linalg.newton import NewtonSolver
-from marketclear.linalg.sparse import SparseNewton
 from marketclear.model.arrays import Floats
 
 _REGULARISATION = 1e-10
@@ -48,7 +47,11 @@ def solve_program(
     """
     if (program.lower > program.upper).any() or (program.row_lower > program.row_upper).any():
         return Solution(Status.INFEASIBLE, program.lower, np.zeros(len(program.row_lower)), 0)
-    conditions = Conditions(program, newton or SparseNewton(program.matrix))
+    if newton is None:
+        from marketclear.linalg.sparse import SparseNewton  # slow to import, and one bus does without it
+
+        newton = SparseNewton(program.matrix)
+    conditions = Conditions(program, newton)
     point = cold_start(conditions) if start is None else warm_start(conditions, start)
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         return _iterate(conditions, point, tolerances, each_step)

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, replace
 from enum import Enum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
 
 from marketclear.model.arrays import Floats
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 ABSENT = 1e100  # a slack so vast that no step changes it
 
@@ -24,7 +26,7 @@ class Program:
     quadratic_cost: Floats
     lower: Floats
     upper: Floats
-    matrix: csr_array
+    matrix: "csr_array"
     row_lower: Floats
     row_upper: Floats
 
@@ -34,7 +36,9 @@ class Program:
     def gradient(self, values: Floats) -> Floats:
         return self.linear_cost + 2.0 * self.quadratic_cost * values
 
-    def with_rows(self, matrix: csr_array, lower: Floats, upper: Floats) -> "Program":
+    def with_rows(self, matrix: "csr_array", lower: Floats, upper: Floats) -> "Program":
+        from scipy.sparse import vstack  # slow to import, and one bus does without it
+
         return replace(
             self,
             matrix=vstack([self.matrix, matrix], format="csr"),
