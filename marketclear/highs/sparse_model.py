@@ -57,6 +57,19 @@ class SparseModel(NamedTuple):
         whole[self.columns] = values
         return whole
 
+    def separate_columns(self) -> list[Integers]:
+        """In groups that share no row."""
+        from scipy.sparse import coo_array  # slow to import, and short horizons do without it
+        from scipy.sparse.csgraph import connected_components
+
+        count, nodes = len(self.cost), len(self.cost) + len(self.rows)
+        ends = self.term_columns, count + self.term_rows
+        _, group = connected_components(
+            coo_array((np.ones(len(ends[0])), ends), shape=(nodes, nodes)), directed=False
+        )
+        order = np.argsort(group[:count], kind="stable")
+        return np.split(order, np.flatnonzero(np.diff(group[order])) + 1)
+
     def part(self, chosen: Integers) -> "SparseModel":
         """The model of some columns, which must share no row with the others."""
         counts = self.column_starts[chosen + 1] - self.column_starts[chosen]

@@ -11,7 +11,7 @@ from marketclear.highs.sparse_model import SparseModel
 from marketclear.model.arrays import Flags, Floats, Integers, rows_of, sums_by
 from marketclear.participants.kind import Block, Scope, Terms
 from marketclear.participants.offers import Cells
-from marketclear.programme.builder import Builder, everywhere
+from marketclear.programme.builder import ABSENT, Builder, everywhere
 from marketclear.programme.joined import Deliveries, Joined
 from marketclear.uc.market import Market
 from marketclear.uc.rows import Rows
@@ -130,6 +130,14 @@ class Programme:
             rows.period,
             rows.weights,
         )
+
+    def on_columns(self) -> Integers:
+        """Those that say a commitment, by [bidder, period]."""
+        columns = np.full((len(self._designs), self._market.periods), ABSENT)
+        for bidders, _, block in self.blocks:
+            row, period = np.divmod(block.on.places, self._market.periods)
+            columns[bidders[row], period] = block.on.columns
+        return columns
 
     def values_for(self, on: Flags | Integers) -> Floats:
         """Those of the columns that say a commitment, and NaN for the others."""

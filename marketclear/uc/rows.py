@@ -90,6 +90,10 @@ class Rows:
     def node_prices(self, prices: Floats) -> Floats:
         return self.weights.T @ self._by_family(prices)
 
+    def prices_at(self, nodes: Integers, periods: Integers, prices: Floats) -> Floats:
+        """Some entries of `node_prices`."""
+        return np.asarray((self.weights[:, nodes] * self._by_family(prices)[:, periods]).sum(axis=0))
+
     def price_range(self, lower: Floats, upper: Floats, expected: Floats) -> PriceRange:
         middle = self.node_prices(0.5 * (lower + upper))
         spread = self._sizes.T @ self._by_family(0.5 * (upper - lower))

@@ -1,14 +1,12 @@
 """The best schedule and the best bound so far, and the call that asks HiGHS for better ones."""
 
-from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 from marketclear.highs.integer import Effort, IntegerAnswer, solve_integer
-from marketclear.highs.sparse_model import SparseModel
-from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.model.arrays import Flags, Floats
 from marketclear.model.progress import Progress
 from marketclear.model.watch import Watch
 from marketclear.participants.kind import PriceRange, Scope
@@ -41,6 +39,21 @@ class Incumbent:
     def allowance(self) -> float:
         """The gap sought, in $."""
         return self.gap * self.market.size_of(self.cost if self.schedule else self.dual.value)
+
+    @property
+    def target(self) -> float:
+        """A bound that would prove it."""
+        return self.cost - 0.999 * self.allowance
+
+    @property
+    def knowledge(self) -> tuple[int, int]:
+        """It changes whenever the searched model would become more exact."""
+        return len(self.dual.rows), len(self._known) * self.market.is_curved
+
+    def raise_bound(self, bound: float) -> None:
+        if self.schedule or bound < inf:  # only HiGHS is trusted to say that there is no schedule at all
+            self.lower_bound = max(self.lower_bound, min(bound, self.cost))
+        self._report(self.cost, self.lower_bound)
 
     def within(self, gap: float) -> bool:
         return (
@@ -77,10 +90,7 @@ class Incumbent:
 
         `outside` bounds the cost of all other schedules, for the progress display.
         """
-        market = self.market
-        programme = Programme.of_members(
-            market, self.dual.rows, scope, self._known, *market.offers.all_open()
-        )
+        market, programme = self.market, self.programme_of(scope)
         model, _ = programme.reduce()
         start = programme.values_for(self.schedule.on)[model.columns] if self.schedule else None
 
@@ -96,6 +106,9 @@ class Incumbent:
         )
         self.dual = self.dual.on_rows(market.rows_for(self.dual.rows, delivered))
         return Found(mix.running > 0.5, answer.bound, answer.iterations)
+
+    def programme_of(self, scope: Scope) -> Programme:
+        return Programme.of_members(self.market, self.dual.rows, scope, self._known, *self.market.offers.all_open())
 
     def programme_near(self, scope: Scope, taken: Floats) -> Programme:
         """The model of a `scope`, in which offers far from the margin stay as they are `taken`."""
@@ -119,7 +132,7 @@ class Incumbent:
         parts = [np.arange(len(start))]
         if windows > 1:
             parts, effort = (
-                list(_integer_parts(model)),
+                [part for part in model.separate_columns() if model.integer[part].any()],
                 effort._replace(gap=effort.gap / windows, good_enough=-inf),
             )
         values, answers = np.nan_to_num(start), list[IntegerAnswer]()
@@ -137,19 +150,3 @@ class Incumbent:
     def _report(self, cost: float, bound: float) -> None:
         gap = self.market.relative(cost - bound, cost) if cost < inf else None
         self.watch.report(Progress("schedule", self._commitments_tried, gap))
-
-
-def _integer_parts(model: SparseModel) -> Iterator[Integers]:
-    """The groups of columns that share no row, and have a whole number among them."""
-    from scipy.sparse import coo_array  # slow to import, and short horizons do without it
-    from scipy.sparse.csgraph import connected_components
-
-    count, nodes = len(model.cost), len(model.cost) + len(model.rows)
-    ends = model.term_columns, count + model.term_rows
-    _, group = connected_components(
-        coo_array((np.ones(len(ends[0])), ends), shape=(nodes, nodes)), directed=False
-    )
-    order = np.argsort(group[:count], kind="stable")
-    for part in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
-        if model.integer[part].any():
-            yield part

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
+from itertools import cycle
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from marketclear.uc.search.dispatch import dispatch
 from marketclear.uc.search.dive import Dive
 from marketclear.uc.search.doubts import rounded
 from marketclear.uc.search.incumbent import Incumbent
-from marketclear.uc.search.neighbourhood import Work, improve
+from marketclear.uc.search.neighbourhood import Neighbourhood, search_near, sweeps
+from marketclear.uc.search.proof import Proof
 from marketclear.uc.search.nodes import PlanesNode
 from marketclear.uc.search.regret import Regret, regrets
 from marketclear.uc.search.relaxed_node import relaxed_root
@@ -28,6 +30,7 @@ _BLUR = 1e-3  # of a participant, which is not rounded up
 # Of each dive in a linear programme: the places that are free beyond those in doubt, and the change of
 # prices that the others may follow. The first is far quicker, and mostly enough.
 _SCOPES = ((300, 0.03), (2200, 0.1))
+_LUMPY, _WORK, _SLICE = 5000, 8e8, 3e7
 _OPTIMAL = 1e-9
 _PLACES_PER_PAIR, _MOST_PAIRS, _MOST_ITERATIONS = 400, 11, 65_000
 _MOST_ROWS_PER_PERIOD = 25
@@ -43,16 +46,22 @@ def search_schedule(best: Incumbent, dual: Dual, prove: bool) -> bool:
     """Leaves the outcome in `best`. False if the case is proven infeasible."""
     market = best.market
     regret = cache(lambda: regrets(market, best.dual.node_prices, best.watch))
-    near = _dive(best, dual, regret)
     places = int(np.sum((market.bidders.size * (market.capacity > 0.0)) @ (market.bidders.required == FREE)))
+    if _SMALL < places <= _LUMPY:
+        near = _rounded(best, dual)
+        best.offer(dispatch(market, near, best.dual, best.watch))
+        if not best.within(best.gap):
+            _branch(best, regret(), near, True)
+    else:
+        near = _dive(best, dual, regret)
     if best.within(min(best.gap, _OPTIMAL) if places <= _SMALL else best.gap):
         return True
     if best.schedule is None and near is not None and not repair(best, regret, near):
         return False
     if places <= _SMALL:
         close_gap(best, regret(), _OPTIMAL, _SMALL_NODES)
-    elif work := _work(places, best.gap, market.periods_per_hour, len(best.dual.rows) / market.periods):
-        improve(best, regret(), work)
+    elif places > _LUMPY:
+        _branch(best, regret(), best.schedule.on, False)
     if _SMALL < places <= _MEDIUM:
         close_gap(best, regret(), max(best.gap, _OPTIMAL), _MEDIUM_NODES, local=True)
     if prove:
@@ -91,14 +100,28 @@ def _rounded(best: Incumbent, dual: Dual) -> Flags:
     return rounded(best.market, best.market.bidders, dual.running, best.dual.node_prices, _BLUR)[0]
 
 
-def _work(places: int, gap: float, periods_per_hour: int, rows_per_period: float) -> Work | None:
-    """The fixed amount of work: more for a larger case, and up to ten times more for a gap below 0.1%.
-
-    An iteration is dearer with shorter periods and more rows. With very many, one window would take it all.
-    """
-    finer = np.clip((1e-3 / max(gap, _OPTIMAL)) ** 2, 1.0, 10.0)
-    if rows_per_period > _MOST_ROWS_PER_PERIOD * finer:
-        return None
-    pairs = np.clip(places // _PLACES_PER_PAIR, 1, _MOST_PAIRS)
-    dearness = periods_per_hour * max(rows_per_period / 2.0, 1.0)
-    return Work(round(pairs * finer), round(_MOST_ITERATIONS * finer / dearness))
+def _branch(best, regret, on, proves):
+    market, work = best.market, _WORK
+    proof = Proof(best, regret, on, work) if proves else None
+    whole = Neighbourhood(np.ones(market.periods, dtype=bool), 1)
+    nears = [whole] * proves + sweeps(market)
+    idle, owed = 0, _SLICE
+    for near in cycle(nears):
+        cost, done = best.cost, 0
+        if proof and owed > 0:
+            done = proof.advance(owed)
+            owed -= done
+        if best.within(best.gap):
+            return
+        if idle < len(nears) or best.cost < cost:
+            on = best.schedule.on if best.schedule else on
+            spent = search_near(best, on, regret, near if best.schedule else whole, proof.in_doubt if proof else on & False)
+            done += spent
+            owed += spent * min(1.0, (SH * best.allowance / max(best.cost - best.lower_bound,1e-9)) ** 2)
+        else:
+            owed = _SLICE
+        idle = 0 if best.cost < cost else idle + 1
+        work -= done
+        if best.within(best.gap) or not done or work <= 0:
+            return
+SH=2.0

@@ -1,0 +1,1 @@
+"""A dual simplex method for searches that solve one programme thousands of times."""

@@ -1,0 +1,165 @@
+"""One linear programme, solved again and again under other bounds, from any basis that it has had.
+
+HiGHS spends most of such a solve on setting up, which is why a search has a method of its own.
+Nothing here sets a price: what it returns is a proven bound, and a point that others check.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from marketclear.highs.sparse_model import SparseModel
+from marketclear.model.arrays import Floats, Integers, sums_by
+from marketclear.model.watch import Watch
+from marketclear.simplex import pivoting
+from marketclear.simplex.elimination import new_workspace
+from marketclear.simplex.factors import new_factors, new_vector
+from marketclear.simplex.lists import Lists, indices
+from marketclear.simplex.pivoting import FACTORED, STEPS, WORK, Scratch, Tableau
+
+WT=0
+_JITTER = 1e-7  # of the costs, so that ties are rare
+_FAR = 1e12
+_WORK_BETWEEN_LOOKS = 20_000_000  # at the watch
+
+
+Basis = NDArray[np.uint8]  # a bit for each column, since a search keeps thousands
+
+
+class Solution(NamedTuple):
+    bound: float  # infinite if there is no feasible point
+    is_optimal: bool
+
+
+class DualSimplex:
+    def __init__(self, model: SparseModel) -> None:
+        """Every column must have two finite bounds."""
+        self._offset, self._width, height = model.offset, len(model.cost), len(model.rows)
+        row_scale, column_scale = _equilibrated(model)
+        self._unit = np.append(column_scale, 1.0 / row_scale)
+        cost = np.append(model.cost * column_scale, np.zeros(height))
+        self._money = float(np.median(np.abs(cost[cost != 0.0]))) if cost.any() else 1.0
+        self._cost, self._row_scale, size = cost / self._money, row_scale, len(cost)
+        least, most = _row_ranges(model)
+        lower, upper = np.append(model.lower, -most) / self._unit, np.append(model.upper, -least) / self._unit
+        jitter = _JITTER * (0.1 + np.abs(self._cost)) * np.random.default_rng(0).uniform(0.5, 1.0, size)
+        jitter /= np.maximum(upper - lower, 1.0)
+
+        rows = np.append(model.term_rows, np.arange(height))
+        columns = np.append(model.term_columns, self._width + np.arange(height))
+        values = np.append(model.coefficients, np.ones(height)) * row_scale[rows] * self._unit[columns]
+        self._tableau = Tableau(
+            _lists(columns, rows, values, size), _lists(rows, columns, values, height),
+            self._cost + jitter, lower, upper, lower.copy(), *np.zeros((2, size)), np.ones(size),
+            np.arange(self._width, size, dtype=np.uint32), *np.zeros((5, height)),
+            np.zeros(height, dtype=bool), indices(height), np.zeros(4, np.int64),
+        )  # fmt: skip
+        self._scratch = Scratch(
+            *(new_vector(height) for _ in range(3)),
+            np.zeros(size), indices(len(values) + 1), np.zeros(size + 1), indices(size + 1),
+        )  # fmt: skip
+        self._make_room(3 * len(values) + 100)
+        self._latest: Basis | None = None
+
+    @property
+    def work(self) -> int:
+        """So far, in entries of sparse vectors. Unlike time, it is the same in every run."""
+        return int(self._tableau.counts[WORK])
+
+    @property
+    def steps(self) -> int:
+        return int(self._tableau.counts[STEPS])
+
+    @property
+    def values(self) -> Floats:
+        return (self._tableau.value * self._unit)[: self._width]
+
+    @property
+    def row_prices(self) -> Floats:
+        return self._tableau.dual * self._row_scale * self._money
+
+    def basis(self) -> Basis:
+        is_basic = np.zeros(len(self._cost), dtype=bool)
+        is_basic[self._tableau.basic] = True
+        self._latest = np.packbits(is_basic), (self._tableau.edge[is_basic].astype(np.float32) if WT else None)
+        return self._latest
+
+    def return_to(self, basis: Basis) -> None:
+        if basis is not self._latest:
+            self._tableau.basic[:] = np.flatnonzero(np.unpackbits(basis[0]).view(bool))
+            if WT: self._tableau.edge[self._tableau.basic] = basis[1]
+            self._tableau.counts[FACTORED], self._latest = 0, basis
+
+    def set_bounds(self, columns: Integers, lower: Floats, upper: Floats) -> None:
+        """Within those of the model."""
+        self._tableau.lower[columns] = lower / self._unit[columns]
+        self._tableau.upper[columns] = upper / self._unit[columns]
+
+    def start_at(self, rows: Integers, prices: Floats, watch: Watch, work: float = inf) -> None:
+        """Finds a first basis from the likely prices of the `rows` that join the blocks.
+
+        Each block first answers those by itself, in cheap steps. Then the rows with a price are made to bind.
+        """
+        tableau, own = self._tableau, self._width + rows
+        cost, lower, upper = tableau.cost[own], tableau.lower[own], tableau.upper[own]
+        tableau.cost[own] = prices / self._row_scale[rows] / self._money
+        tableau.lower[own], tableau.upper[own] = -_FAR, _FAR
+        self.solve(inf, watch, work)
+        tableau.lower[own] = np.where(prices > 0.0, upper, lower)
+        tableau.upper[own] = np.where(prices < 0.0, lower, upper)
+        self.solve(inf, watch, work)
+        tableau.cost[own], tableau.lower[own], tableau.upper[own] = cost, lower, upper
+
+    def solve(self, cutoff: float, watch: Watch, work: float = inf) -> Solution:
+        """It stops once the bound passes `cutoff`, or its `work` in all comes to this."""
+        tableau, self._latest = self._tableau, None
+        limit = (cutoff - self._offset) / self._money
+        while True:
+            watch.check()
+            pause = int(min(work, self.work + _WORK_BETWEEN_LOOKS))
+            outcome = pivoting.run(tableau, self._factors, self._space, self._scratch, limit, pause)
+            if outcome == pivoting.CRAMPED:
+                self._make_room(2 * self._room)
+                continue
+            if outcome == pivoting.UNFINISHED and pause <= self.work < work:
+                continue
+            if outcome == pivoting.INFEASIBLE:
+                return Solution(inf, False)
+            bound = pivoting.proven_bound(tableau.columns, self._cost, tableau.lower, tableau.upper, tableau.dual)
+            if outcome == pivoting.CUT_OFF and self._offset + bound * self._money < cutoff:
+                limit += 2.0 * (limit - bound) + _JITTER  # only the jitter had taken it past
+                continue
+            return Solution(self._offset + bound * self._money, outcome == pivoting.OPTIMAL)
+
+    def _make_room(self, room: int) -> None:
+        height, self._room = len(self._row_scale), room
+        self._factors, self._space = new_factors(height, room), new_workspace(height, room)
+
+
+def _equilibrated(model: SparseModel) -> tuple[Floats, Floats]:
+    """Powers of 2 for the rows and the columns: each column spans about 1, and so does each row's widest term."""
+    span = np.where(model.integer | (model.upper == model.lower), 1.0, model.upper - model.lower)
+    # A bound far beyond what any whole number moves says nothing of a column's size.
+    moved = np.abs(model.coefficients[model.integer[model.term_columns]]).max(initial=1.0)
+    column_scale = np.exp2(np.round(np.log2(np.minimum(span, moved))))
+    largest = np.zeros(len(model.rows))
+    np.maximum.at(largest, model.term_rows, np.abs(model.coefficients) * column_scale[model.term_columns])
+    return np.exp2(-np.round(np.log2(np.where(largest > 0.0, largest, 1.0)))), column_scale
+
+
+def _row_ranges(model: SparseModel) -> tuple[Floats, Floats]:
+    """Their bounds, with one that no point can reach in place of each that is infinite."""
+    sizes = np.maximum(np.abs(model.lower), np.abs(model.upper))[model.term_columns]
+    beyond = 2.0 * sums_by(model.term_rows, np.abs(model.coefficients) * sizes, len(model.rows)) + 1.0
+    return (
+        np.where(model.row_lower > -inf, model.row_lower, np.minimum(-beyond, model.row_upper)),
+        np.where(model.row_upper < inf, model.row_upper, np.maximum(beyond, model.row_lower)),
+    )
+
+
+def _lists(which: Integers, keys: Integers, values: Floats, count: int) -> Lists:
+    order, ends = np.argsort(which, kind="stable"), np.cumsum(np.bincount(which, minlength=count))
+    starts, ends = np.append(0, ends)[:-1].astype(np.uint32), ends.astype(np.uint32)
+    return Lists(starts, ends, ends, keys[order].astype(np.uint32), values[order], np.zeros(2, np.int64))
