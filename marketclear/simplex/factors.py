@@ -4,11 +4,9 @@ A column of the basis goes by the row in which it has its pivot, so every vector
 sparse, and a solve visits only their nonzeros, which it finds in order in a set of bits.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from marketclear.linalg.jit import inlined, inner
@@ -17,6 +15,9 @@ from marketclear.simplex.lists import OVERFLOWED, USED, Indices, Lists, indices,
 
 MOST_EXCHANGES = 1024  # between two factorisations
 _NOTHING, _MARK = 1e-13, 1e-100  # an entry that is dropped; one that only keeps its place in a list
+# Each single bit, times this number, has its own leading six bits.
+_DE_BRUIJN = np.uint64(0x03F79D71B4CB0A89)
+_PLACE_OF_BIT = np.argsort((_DE_BRUIJN << np.arange(64, dtype=np.uint64)) >> np.uint64(58)).astype(np.uint8)
 
 
 class Vector(NamedTuple):
@@ -183,9 +184,6 @@ def _make_due(due: NDArray[np.uint64], turn: int) -> None:
     due[np.uint64(turn) >> np.uint64(6)] |= np.uint64(1) << (np.uint64(turn) & np.uint64(63))
 
 
-@intrinsic
-def _lowest_bit(typing: Any, bits: Any = None) -> Any:
-    def write(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], context.get_constant(types.boolean, True))
-
-    return bits(bits), write
+@inlined
+def _lowest_bit(bits: np.uint64) -> np.uint64:
+    return np.uint64(_PLACE_OF_BIT[((bits & (np.uint64(0) - bits)) * _DE_BRUIJN) >> np.uint64(58)])

@@ -19,13 +19,16 @@ from marketclear.simplex.factors import new_factors, new_vector
 from marketclear.simplex.lists import Lists, indices
 from marketclear.simplex.pivoting import FACTORED, STEPS, WORK, Scratch, Tableau
 
-WT=0
 _JITTER = 1e-7  # of the costs, so that ties are rare
 _FAR = 1e12
 _WORK_BETWEEN_LOOKS = 20_000_000  # at the watch
 
 
-Basis = NDArray[np.uint8]  # a bit for each column, since a search keeps thousands
+class Basis(NamedTuple):
+    """Small, since a search keeps thousands."""
+
+    is_basic: NDArray[np.uint8]  # a bit for each column
+    weights: NDArray[np.int8]  # as powers of 2, which is near enough to choose by
 
 
 class Solution(NamedTuple):
@@ -83,14 +86,14 @@ class DualSimplex:
     def basis(self) -> Basis:
         is_basic = np.zeros(len(self._cost), dtype=bool)
         is_basic[self._tableau.basic] = True
-        self._latest = np.packbits(is_basic), (self._tableau.edge[is_basic].astype(np.float32) if WT else None)
+        self._latest = Basis(np.packbits(is_basic), np.frexp(self._tableau.edge[is_basic])[1].astype(np.int8))
         return self._latest
 
     def return_to(self, basis: Basis) -> None:
         if basis is not self._latest:
-            self._tableau.basic[:] = np.flatnonzero(np.unpackbits(basis[0]).view(bool))
-            if WT: self._tableau.edge[self._tableau.basic] = basis[1]
-            self._tableau.counts[FACTORED], self._latest = 0, basis
+            tableau, basic = self._tableau, np.flatnonzero(np.unpackbits(basis.is_basic).view(bool))
+            tableau.basic[:], tableau.edge[basic] = basic, np.ldexp(0.7, basis.weights.astype(np.int32))
+            tableau.counts[FACTORED], self._latest = 0, basis
 
     def set_bounds(self, columns: Integers, lower: Floats, upper: Floats) -> None:
         """Within those of the model."""

@@ -9,7 +9,7 @@ import numpy as np
 from marketclear.highs.linear import Optimum
 from marketclear.highs.sparse_model import SparseModel
 from marketclear.model.arrays import Flags, Floats, Integers, rows_of, sums_by
-from marketclear.participants.kind import Block, Scope, Terms
+from marketclear.participants.kind import Block, Requirements, Scope, Terms
 from marketclear.participants.offers import Cells
 from marketclear.programme.builder import ABSENT, Builder, everywhere
 from marketclear.programme.joined import Deliveries, Joined
@@ -48,7 +48,7 @@ class Programme:
     """Add the blocks, then `join` them, and then `reduce`."""
 
     def __init__(self, market: Market, designs: Integers, rows: Rows) -> None:
-        self.model, self._market, self._designs, self._rows = Builder(), market, designs, rows
+        self.model, self._market, self.designs, self._rows = Builder(), market, designs, rows
         self.blocks: list[_Placed] = []
         self._slack = Terms.of((designs[:0], designs[:0], 0.0))
 
@@ -68,6 +68,32 @@ class Programme:
             programme.add_block(np.arange(members.start, members.stop), write)
         programme.join(taken, cells)
         return programme
+
+    @staticmethod
+    def of_designs(market: Market, rows: Rows, required: Requirements, known: Sequence[Floats]) -> "Programme":
+        """The same with identical participants as one, whose columns are their mean. That relaxes it a little."""
+        programme, size = Programme(market, market.bidders.designs, rows), market.bidders.size
+        largest = [np.maximum.reduceat(quantity, np.cumsum(size) - size) for quantity in known]
+        for kind, designs, _ in market.parts:
+            write = partial(
+                kind.formulate,
+                designs=np.arange(len(kind.count)),
+                scope=Scope(required[designs]),
+                known=[quantity[designs] for quantity in largest],
+            )
+            programme.add_block(market.bidders.designs[designs], write)
+            programme._multiply_last(kind.count)
+        programme.join(*market.offers.all_open())
+        return programme
+
+    def _multiply_last(self, size: Integers) -> None:
+        (bidders, own, block), columns = self.blocks[-1], self.model.columns
+        if (size > 1).any():
+            times = np.ones(self.model.size)
+            times[own] = size[columns.owner[own].astype(np.int64)]
+            columns.cost[:] *= times
+            quantity, on = (terms._replace(amounts=terms.amounts * times[terms.columns]) for terms in block[:2])
+            self.blocks[-1] = _Placed(bidders, own, block._replace(quantity=quantity, on=on))
 
     def add_block(self, bidders: Integers, write: Callable[[Builder], Block]) -> None:
         first = self.model.size
@@ -131,13 +157,13 @@ class Programme:
             rows.weights,
         )
 
-    def on_columns(self) -> Integers:
-        """Those that say a commitment, by [bidder, period]."""
-        columns = np.full((len(self._designs), self._market.periods), ABSENT)
+    def on_columns(self) -> tuple[Integers, Floats]:
+        """Those that say a commitment, by [bidder, period], and for how many participants each bidder stands."""
+        columns, size = np.full((len(self.designs), self._market.periods), ABSENT), np.ones(len(self.designs))
         for bidders, _, block in self.blocks:
             row, period = np.divmod(block.on.places, self._market.periods)
-            columns[bidders[row], period] = block.on.columns
-        return columns
+            columns[bidders[row], period], size[bidders[row]] = block.on.columns, block.on.amounts
+        return columns, size
 
     def values_for(self, on: Flags | Integers) -> Floats:
         """Those of the columns that say a commitment, and NaN for the others."""
@@ -153,7 +179,7 @@ class Programme:
 
     def read(self, values: Floats) -> Mix:
         """For values of all columns."""
-        count, periods, columns = len(self._designs), self._market.periods, self.model.columns
+        count, periods, columns = len(self.designs), self._market.periods, self.model.columns
         running, quantity = np.zeros((count, periods)), np.zeros((count, self._market.ports, periods))
         costs, guessed = np.zeros((2, count))
         spent, owner = (columns.cost + columns.bend * values) * values, columns.owner.astype(np.int64)
@@ -181,6 +207,6 @@ class Programme:
         ]
         for bidders, _, block in self.blocks:
             port, period = np.divmod(block.quantity.places, market.periods)
-            nodes = market.nodes[self._designs[bidders], : block.ports]
+            nodes = market.nodes[self.designs[bidders], : block.ports]
             parts.append((nodes.ravel()[port], period, *block.quantity[1:]))
         return [np.concatenate(column) for column in zip(*parts, strict=True)]

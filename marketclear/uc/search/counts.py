@@ -18,9 +18,10 @@ _ONE_OF_SEVERAL = 0.5  # the weight of a participant for which others of its siz
 
 
 class Counts(NamedTuple):
-    """Of those that are left to decide, by group and then by period. Each participant is a group too."""
+    """Of those that are left to decide, by group and then by period. Each bidder is a group too."""
 
     column: Integers
+    members: Floats  # that are on if the column is 1
     group: Integers
     period: Integers
     megawatts: Floats  # that one more or less moves
@@ -28,26 +29,27 @@ class Counts(NamedTuple):
 
 
 def add_counts(programme: Programme, market: Market) -> Counts:
-    """Gives the model of the members a whole-number column for each count."""
-    model, design = programme.model, market.design_of_member
-    on, (lower, upper) = programme.on_columns(), model.columns[:2]
-    on[np.append(lower == upper, True)[on]] = ABSENT
-    members = np.flatnonzero((on != ABSENT).any(axis=1))
-    on, capacity, node = on[members], market.capacity[design[members]], market.nodes[design[members], 0]
+    """Gives the mixed-integer model a whole-number column for each count."""
+    model, (on, members) = programme.model, programme.on_columns()
+    on[np.append(model.columns.lower == model.columns.upper, True)[on]] = ABSENT
+    bidders = np.flatnonzero((on != ABSENT).any(axis=1))
+    on, members, design = on[bidders], members[bidders], programme.designs[bidders]
+    capacity, node = market.capacity[design], market.nodes[design, 0]
     _, first, size = np.unique(_sizes(capacity), return_index=True, return_inverse=True)
-    free = np.zeros((len(first), market.periods))
+    free, most = np.zeros((2, len(first), market.periods))
     np.add.at(free, size, on != ABSENT)
+    np.add.at(most, size, members[:, None] * (on != ABSENT))
     counted = (free > 1) & (capacity[first, None] > 0.0)
-    sums, rows = model.add_columns(counted, 0.0, free, integer=True), model.add_rows(counted, 0.0, 0.0)
+    sums, rows = model.add_columns(counted, 0.0, most, integer=True), model.add_rows(counted, 0.0, 0.0)
     model.add_terms(rows, sums, -1.0)
-    model.add_terms(rows[size], on)
+    model.add_terms(rows[size], on, members[:, None])
 
     (own, when), (group, period) = np.nonzero(on != ABSENT), np.nonzero(counted)
-    weight = np.where(counted[size[own], when], _ONE_OF_SEVERAL, 1.0)
+    moved, typical = capacity[own] * np.where(counted[size[own], when], _ONE_OF_SEVERAL, 1.0), first[group]
     return joined(
         [
-            Counts(on[own, when], own, when, weight * capacity[own], node[own]),
-            Counts(sums[counted], len(on) + group, period, capacity[first[group]], node[first[group]]),
+            Counts(on[own, when], members[own], own, when, moved, node[own]),
+            Counts(sums[counted], np.ones(len(group)), len(on) + group, period, capacity[typical], node[typical]),
         ]
     )
 

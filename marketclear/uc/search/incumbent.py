@@ -28,7 +28,7 @@ class Incumbent:
         self.market, self.dual, self.gap, self.watch = market, dual, gap, watch
         self.schedule: Schedule | None = None
         self.lower_bound = dual.value
-        self._known: list[Floats] = []
+        self.known: list[Floats] = []
         self._commitments_tried = 0
 
     @property
@@ -48,7 +48,7 @@ class Incumbent:
     @property
     def knowledge(self) -> tuple[int, int]:
         """It changes whenever the searched model would become more exact."""
-        return len(self.dual.rows), len(self._known) * self.market.is_curved
+        return len(self.dual.rows), len(self.known) * self.market.is_curved
 
     def raise_bound(self, bound: float) -> None:
         if self.schedule or bound < inf:  # only HiGHS is trusted to say that there is no schedule at all
@@ -80,9 +80,9 @@ class Incumbent:
 
     def cost_exactly(self, schedule: Schedule | None) -> bool:
         """Makes the searched model's cost of `schedule` exact. False if it already was."""
-        if not schedule or any(np.array_equal(schedule.quantity, known) for known in self._known):
+        if not schedule or any(np.array_equal(schedule.quantity, known) for known in self.known):
             return False
-        self._known.append(schedule.quantity)
+        self.known.append(schedule.quantity)
         return True
 
     def search_all(self, scope: Scope, effort: Effort, outside: float = -inf) -> Found:
@@ -108,7 +108,7 @@ class Incumbent:
         return Found(mix.running > 0.5, answer.bound, answer.iterations)
 
     def programme_of(self, scope: Scope) -> Programme:
-        return Programme.of_members(self.market, self.dual.rows, scope, self._known, *self.market.offers.all_open())
+        return Programme.of_members(self.market, self.dual.rows, scope, self.known, *self.market.offers.all_open())
 
     def programme_near(self, scope: Scope, taken: Floats) -> Programme:
         """The model of a `scope`, in which offers far from the margin stay as they are `taken`."""
@@ -118,7 +118,7 @@ class Incumbent:
         is_open = decided != taken
         is_open[cells] = True
         return Programme.of_members(
-            market, self.dual.rows, scope, self._known, *Offers.open_only(taken, is_open)
+            market, self.dual.rows, scope, self.known, *Offers.open_only(taken, is_open)
         )
 
     def search_near(self, on: Flags, taken: Floats, scope: Scope, effort: Effort, windows: int) -> Found:

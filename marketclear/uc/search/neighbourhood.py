@@ -21,7 +21,7 @@ from marketclear.uc.search.windows import cheapest_places, scope_within, spans
 _SWEEPS = ((12, 150), (22, 250), (28, 400))
 _MOST_SEARCHES = 6  # in a sweep
 _WORK = 6e7  # for a tree
-_REACH = 0.3
+_REACH = 0.6
 _LEAST_GAIN, _CLOSE = 0.03, 0.2  # of the gap sought: that is looked for, and that a tree need not rule out
 
 

@@ -102,7 +102,7 @@ def _rounded(best: Incumbent, dual: Dual) -> Flags:
 
 def _branch(best, regret, on, proves):
     market, work = best.market, _WORK
-    proof = Proof(best, regret, on, work) if proves else None
+    proof = Proof(best, regret, work) if proves else None
     whole = Neighbourhood(np.ones(market.periods, dtype=bool), 1)
     nears = [whole] * proves + sweeps(market)
     idle, owed = 0, _SLICE
@@ -115,7 +115,7 @@ def _branch(best, regret, on, proves):
             return
         if idle < len(nears) or best.cost < cost:
             on = best.schedule.on if best.schedule else on
-            spent = search_near(best, on, regret, near if best.schedule else whole, proof.in_doubt if proof else on & False)
+            spent = search_near(best, on, regret, near if best.schedule else whole, proof.in_doubt(on) if proof else on & False)
             done += spent
             owed += spent * min(1.0, (SH * best.allowance / max(best.cost - best.lower_bound,1e-9)) ** 2)
         else:

@@ -43,7 +43,8 @@ class Problem(NamedTuple):
 
 class Choice(NamedTuple):
     column: int
-    value: float
+    running: float
+    members: float  # that the column counts when it is 1
 
 
 class Point(NamedTuple):
@@ -96,13 +97,13 @@ class Relaxation:
 
         Of periods in a row in which a count lies between the same whole numbers, one stands for all.
         """
-        value = values[self._counts.column]
+        value = values[self._counts.column] * self._counts.members
         doubt = np.abs(value - value.round())
         is_open, rows, usual = doubt > _WHOLE, self._rows, self._usual_price
-        (column, group, period, megawatts, node), value = rows_of(self._counts, is_open), value[is_open]
+        (column, members, group, period, megawatts, node), value = rows_of(self._counts, is_open), value[is_open]
         prices = rows.prices_at(node, period, self.simplex.row_prices[self._priced])
         stake = megawatts * doubt[is_open] * (np.abs(prices - usual) + 0.5 * usual)
         steps = np.diff([group, period, np.floor(value)], prepend=-2)
         stretch, order = np.cumsum((steps != [[0], [1], [0]]).any(axis=0)), np.argsort(-stake, kind="stable")
         chosen = order[np.sort(np.unique(stretch[order], return_index=True)[1])[:_MOST_CHOICES]]
-        return list(map(Choice, column[chosen].tolist(), value[chosen].tolist()))
+        return list(map(Choice, column[chosen].tolist(), value[chosen].tolist(), members[chosen].tolist()))

@@ -9,7 +9,7 @@ import numpy as np
 from marketclear.model.arrays import Floats
 from marketclear.uc.search.relaxation import Choice, Limits, Point, Relaxation
 
-UP=0
+UP=0.3
 _TRIALS = 3  # choices whose branches are solved to compare them, at the lowest bound; elsewhere one
 _TRIFLE, _STEEP = 1e-3, 20.0  # times the gap sought: gains are told apart between these
 
@@ -101,10 +101,10 @@ class Tree:
         return tried.get(best) or self._tried(node, best, target)
 
     def _tried(self, node: Node, choice: Choice, target: float) -> list[Node]:
-        (lower, upper), below = self.relaxation.ends_of(choice.column, node.limits), floor(choice.value)
+        (lower, upper), below = self.relaxation.ends_of(choice.column, node.limits), floor(choice.running)
         branches = [
             self._solved(node.limits | {choice.column: ends}, node, target)
-            for ends in ((lower, below), (below + 1, upper))
+            for ends in ((lower, below / choice.members), ((below + 1) / choice.members, upper))
         ]
         branches[1].up = True
         bounds = np.minimum([branch.bound for branch in branches], min(target, node.bound + _STEEP * self._gap))
@@ -119,4 +119,4 @@ class Tree:
 
 def _steps(choice: Choice) -> Floats:
     """To the whole numbers below and above."""
-    return np.array([choice.value % 1.0, -choice.value % 1.0])
+    return np.array([choice.running % 1.0, -choice.running % 1.0])
