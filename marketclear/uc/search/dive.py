@@ -27,7 +27,8 @@ _TRIFLE = 0.04  # what rounding up the smallest bidders may add in one step
 
 
 class Dive:
-    def __init__(self, root: Node, best: Incumbent, generosity: float) -> None:
+    def __init__(self, root: Node, best: Incumbent, generosity: float, cutoff: float) -> None:
+        self._cutoff = cutoff
         self._root, self._best, self._market = root, best, best.market
         self._size = self._market.size_of(root.best.value)
         # $; a finer gap is for the later search
@@ -64,6 +65,8 @@ class Dive:
                     return
                 tried_at = stake
             following = self._step(doubts)
+            if following is None and self._cutoff < np.inf:
+                return
             if following is None:
                 break
             if following.best.value >= self._best.cost:
@@ -77,7 +80,7 @@ class Dive:
     def _step(self, doubts: Doubts) -> Node | None:
         """Takes the first trial that is cheap, or else the cheapest."""
         before, share, self._batch = doubts.node.best.value, self._batch, _BATCH
-        best, cutoff = None, before + _HOPELESS * self._size
+        best, cutoff = None, min(before + _HOPELESS * self._size, self._cutoff)
         cheap = max(_CHEAP * self._room, _ACCURACY * self._rise(doubts.node))  # the gap may be out of reach
         for decisions in self._trials(doubts, max(int(share * len(doubts.in_doubt)), 1)):
             # A batch is worth having only if it is cheap, so a dear one is given up early.

@@ -47,21 +47,18 @@ def search_schedule(best: Incumbent, dual: Dual, prove: bool) -> bool:
     market = best.market
     regret = cache(lambda: regrets(market, best.dual.node_prices, best.watch))
     places = int(np.sum((market.bidders.size * (market.capacity > 0.0)) @ (market.bidders.required == FREE)))
-    if _SMALL < places <= _LUMPY:
-        near = _rounded(best, dual)
-        best.offer(dispatch(market, near, best.dual, best.watch))
-        if not best.within(best.gap):
-            _branch(best, regret(), near, True)
-    else:
-        near = _dive(best, dual, regret)
+    proves = _SMALL < places <= _LUMPY
+    near = _dive(best, dual, regret, best.dual.value + GU * best.allowance if proves else np.inf)
     if best.within(min(best.gap, _OPTIMAL) if places <= _SMALL else best.gap):
         return True
+    if proves:
+        _branch(best, regret(), best.schedule.on if best.schedule else near, True)
     if best.schedule is None and near is not None and not repair(best, regret, near):
         return False
     if places <= _SMALL:
         close_gap(best, regret(), _OPTIMAL, _SMALL_NODES)
-    elif places > _LUMPY:
-        _branch(best, regret(), best.schedule.on, False)
+    elif not proves:
+        _branch(best, regret(), best.schedule.on, PR)
     if _SMALL < places <= _MEDIUM:
         close_gap(best, regret(), max(best.gap, _OPTIMAL), _MEDIUM_NODES, local=True)
     if prove:
@@ -69,26 +66,26 @@ def search_schedule(best: Incumbent, dual: Dual, prove: bool) -> bool:
     return True
 
 
-def _dive(best: Incumbent, dual: Dual, regret: Callable[[], Regret]) -> Flags | None:
+def _dive(best: Incumbent, dual: Dual, regret: Callable[[], Regret], cutoff: float) -> Flags | None:
     """By the cutting planes where they are quick, and otherwise or if that fails in a linear programme.
 
     Returns a commitment to mend if there is still no schedule.
     """
     for generosity in _GENEROSITIES if dual.planes_are_quick else ():
-        Dive(PlanesNode(dual.planes, best.watch), best, generosity).run()
-        if best.schedule is None or best.within(best.gap):
+        (dive := Dive(PlanesNode(dual.planes, best.watch), best, generosity, cutoff)).run()
+        if best.schedule is None or best.within(best.gap) or cutoff < np.inf:
             break
     if best.schedule is not None:
         return None
     near = _rounded(best, dual)
     best.offer(dispatch(best.market, near, best.dual, best.watch))
-    if best.within(best.gap) or not dual.finish or dual.finish.upper_bound == np.inf:
+    if best.within(best.gap) or cutoff < np.inf or not dual.finish or dual.finish.upper_bound == np.inf:
         return near
     assert dual.finish.mix is not None
     on, rounded_cost = best.schedule.on if best.schedule else near, best.cost
     for places, spread in _SCOPES:
         if root := relaxed_root(best, dual.finish.mix, on, regret(), places, spread):
-            dive = Dive(root, best, _GENEROSITIES[0])
+            dive = Dive(root, best, _GENEROSITIES[0], cutoff)
             dive.run(rounded_cost)
             near = near if dive.last_commitment is None else dive.last_commitment
         if best.within(best.gap) or (root and root.is_dear and best.cost < rounded_cost):
@@ -124,4 +121,4 @@ def _branch(best, regret, on, proves):
         work -= done
         if best.within(best.gap) or not done or work <= 0:
             return
-SH=2.0
+SH=2.0;GU=1.5;PR=False
