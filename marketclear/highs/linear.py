@@ -46,12 +46,6 @@ class LinearSolver:
         terms = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
         self._session.call("addRows", len(lower), lower, upper, matrix.nnz, *terms)
 
-    def add_shortfalls(self, rows: Integers, cost: float) -> None:
-        """A column for each of these rows, which makes up what it lacks."""
-        count, ones = len(rows), np.ones(len(rows))
-        terms = np.arange(count, dtype=np.int32), rows.astype(np.int32), ones
-        self._session.call("addCols", count, cost * self._scale * ones, 0.0 * ones, inf * ones, count, *terms)
-
     def set_bounds(self, columns: Integers, lower: Floats, upper: Floats) -> None:
         self._session.call("changeColsBounds", len(columns), columns.astype(np.int32), lower, upper)
 
@@ -70,18 +64,6 @@ class LinearSolver:
     def solve_if_feasible(self, watch: Watch) -> Optimum | None:
         outcome = self._run_until(watch, Outcome.OPTIMAL, Outcome.INFEASIBLE)
         return self._optimum() if outcome is Outcome.OPTIMAL else None
-
-    def solve_below(self, cutoff: float, watch: Watch) -> Optimum | None:
-        """None as soon as it is clear that nothing costs less, and also if the method loses its way."""
-        self._session.set(objective_bound=cutoff * self._scale, simplex_dual_edge_weight_strategy=1)
-        optimum = self._optimum() if self._session.run(watch) is Outcome.OPTIMAL else None
-        watch.check()
-        return optimum if optimum and optimum.cost < cutoff else None
-
-    @property
-    def iterations(self) -> int:
-        """Of the last solve."""
-        return int(self._session.info.simplex_iteration_count)
 
     def _run_until(self, watch: Watch, *verdicts: Outcome) -> Outcome:
         session, retries = self._session, list(_RETRIES)

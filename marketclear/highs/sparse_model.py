@@ -52,6 +52,20 @@ class SparseModel(NamedTuple):
             coefficients=np.add.reduceat(np.append(self.coefficients, coefficients)[order], firsts),
         )
 
+    def with_soft_rows(self, least: Floats, penalty: float, most_missed: float) -> "SparseModel":
+        """With rows that hold only a column for what each lacks. Neither stands in the whole model."""
+        count = len(least)
+        by_column = {"cost": penalty, "bend": 0.0, "lower": 0.0, "upper": most_missed, "integer": False}
+        more = {name: np.full(count, value) for name, value in by_column.items()} | {
+            "row_lower": least,
+            "row_upper": np.full(count, np.inf),
+            "rows": np.full(count, -1),
+            "column_starts": len(self.coefficients) + 1 + np.arange(count),
+            "term_rows": len(self.rows) + np.arange(count),
+            "coefficients": np.ones(count),
+        }
+        return self._replace(**{name: np.append(getattr(self, name), added) for name, added in more.items()})
+
     def expand(self, values: Floats) -> Floats:
         whole = self.fixed_values.copy()
         whole[self.columns] = values

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from marketclear.linalg.jit import inlined, inner
+from marketclear.linalg.jit import inlined, kernel
 from marketclear.model.arrays import Floats, Integers
 
 # Unsigned, so that compiled code need not allow for an index from the end.
@@ -36,11 +36,13 @@ def indices(size: int) -> Indices:
 
 
 def new_lists(count: int, room: int) -> Lists:
-    return Lists(*(indices(count) for _ in range(3)), indices(room), np.zeros(room), np.zeros(2, np.int64))
+    return Lists(*(indices(count) for _ in range(3)), *new_entries(room)[1:])
 
 
 def new_entries(room: int) -> Entries:
-    return Entries(indices(room), indices(room), np.zeros(room), np.zeros(2, np.int64))
+    return Entries(
+        np.empty(room, np.uint32), np.empty(room, np.uint32), np.empty(room), np.zeros(2, np.int64)
+    )
 
 
 @inlined
@@ -83,7 +85,7 @@ def pop(lists: Lists, which: int, key: int) -> float:
     return 0.0
 
 
-@inner
+@kernel
 def fill(lists: Lists, which: Indices, key: Indices, value: Floats, count: int) -> None:
     """With just these entries. The store must have room for them."""
     for each in range(len(lists.limit)):

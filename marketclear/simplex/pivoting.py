@@ -270,7 +270,13 @@ def _entering(tableau: Tableau, scratch: Scratch, length: int, excess: float) ->
 
     Columns are passed in groups that tie within the tolerance, and the largest pivot of the last enters.
     """
-    ratios, entries, touched, margin, count = scratch.ratios, scratch.entries, scratch.touched, tableau.margin, 0
+    ratios, entries, touched, margin, count = (
+        scratch.ratios,
+        scratch.entries,
+        scratch.touched,
+        tableau.margin,
+        0,
+    )
     for place in range(length):
         ratios[np.uint64(count)] = place
         count += entries[place] > _LEAST_PIVOT

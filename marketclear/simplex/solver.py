@@ -16,7 +16,7 @@ from marketclear.model.watch import Watch
 from marketclear.simplex import pivoting
 from marketclear.simplex.elimination import new_workspace
 from marketclear.simplex.factors import new_factors, new_vector
-from marketclear.simplex.lists import Lists, indices
+from marketclear.simplex.lists import Indices, Lists, fill, indices, new_lists
 from marketclear.simplex.pivoting import FACTORED, STEPS, WORK, Scratch, Tableau
 
 _JITTER = 1e-7  # of the costs, so that ties are rare
@@ -50,8 +50,8 @@ class DualSimplex:
         jitter = _JITTER * (0.1 + np.abs(self._cost)) * np.random.default_rng(0).uniform(0.5, 1.0, size)
         jitter /= np.maximum(upper - lower, 1.0)
 
-        rows = np.append(model.term_rows, np.arange(height))
-        columns = np.append(model.term_columns, self._width + np.arange(height))
+        rows = np.append(model.term_rows, np.arange(height)).astype(np.uint32)
+        columns = np.append(model.term_columns, self._width + np.arange(height)).astype(np.uint32)
         values = np.append(model.coefficients, np.ones(height)) * row_scale[rows] * self._unit[columns]
         self._tableau = Tableau(
             _lists(columns, rows, values, size), _lists(rows, columns, values, height),
@@ -95,6 +95,16 @@ class DualSimplex:
             tableau.basic[:], tableau.edge[basic] = basic, np.ldexp(0.7, basis.weights.astype(np.int32))
             tableau.counts[FACTORED], self._latest = 0, basis
 
+    def take_over(self, smaller: "DualSimplex") -> None:
+        """Starts from the basis of a programme that lacked its last rows and columns."""
+        tableau, before = self._tableau, smaller._tableau
+        places = np.append(np.arange(smaller._width), self._width + np.arange(len(before.basic)))
+        tableau.basic[: len(before.basic)] = places[before.basic]
+        tableau.edge[places], tableau.value[places] = (
+            before.edge,
+            before.value * smaller._unit / self._unit[places],
+        )
+
     def set_bounds(self, columns: Integers, lower: Floats, upper: Floats) -> None:
         """Within those of the model."""
         self._tableau.lower[columns] = lower / self._unit[columns]
@@ -130,7 +140,9 @@ class DualSimplex:
                 continue
             if outcome == pivoting.INFEASIBLE:
                 return Solution(inf, False)
-            bound = pivoting.proven_bound(tableau.columns, self._cost, tableau.lower, tableau.upper, tableau.dual)
+            bound = pivoting.proven_bound(
+                tableau.columns, self._cost, tableau.lower, tableau.upper, tableau.dual
+            )
             if outcome == pivoting.CUT_OFF and self._offset + bound * self._money < cutoff:
                 limit += 2.0 * (limit - bound) + _JITTER  # only the jitter had taken it past
                 continue
@@ -162,7 +174,7 @@ def _row_ranges(model: SparseModel) -> tuple[Floats, Floats]:
     )
 
 
-def _lists(which: Integers, keys: Integers, values: Floats, count: int) -> Lists:
-    order, ends = np.argsort(which, kind="stable"), np.cumsum(np.bincount(which, minlength=count))
-    starts, ends = np.append(0, ends)[:-1].astype(np.uint32), ends.astype(np.uint32)
-    return Lists(starts, ends, ends, keys[order].astype(np.uint32), values[order], np.zeros(2, np.int64))
+def _lists(which: Indices, keys: Indices, values: Floats, count: int) -> Lists:
+    lists = new_lists(count, len(values))
+    fill(lists, which, keys, values, len(values))
+    return lists

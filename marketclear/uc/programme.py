@@ -70,7 +70,9 @@ class Programme:
         return programme
 
     @staticmethod
-    def of_designs(market: Market, rows: Rows, required: Requirements, known: Sequence[Floats]) -> "Programme":
+    def of_designs(
+        market: Market, rows: Rows, required: Requirements, known: Sequence[Floats]
+    ) -> "Programme":
         """The same with identical participants as one, whose columns are their mean. That relaxes it a little."""
         programme, size = Programme(market, market.bidders.designs, rows), market.bidders.size
         largest = [np.maximum.reduceat(quantity, np.cumsum(size) - size) for quantity in known]
@@ -92,7 +94,9 @@ class Programme:
             times = np.ones(self.model.size)
             times[own] = size[columns.owner[own].astype(np.int64)]
             columns.cost[:] *= times
-            quantity, on = (terms._replace(amounts=terms.amounts * times[terms.columns]) for terms in block[:2])
+            quantity, on = (
+                terms._replace(amounts=terms.amounts * times[terms.columns]) for terms in block[:2]
+            )
             self.blocks[-1] = _Placed(bidders, own, block._replace(quantity=quantity, on=on))
 
     def add_block(self, bidders: Integers, write: Callable[[Builder], Block]) -> None:
@@ -124,19 +128,19 @@ class Programme:
         """Gives each node and period one column for the rows to weigh, so that they have fewer terms."""
         model, (node, period, column, amount) = self.model, self._moving
         places, place = np.unique(node * self._market.periods + period, return_inverse=True)
-        sums, rows = (
-            model.add_columns(everywhere(places), -np.inf, np.inf),
-            model.add_rows(everywhere(places), 0.0, 0.0),
-        )
+        sizes = np.abs(amount) * np.abs(model.columns[:2]).max(axis=0)[column]
+        beyond = 2.0 * sums_by(place, sizes, len(places))
+        sums = model.add_columns(everywhere(places), -beyond, beyond)
+        rows = model.add_rows(everywhere(places), 0.0, 0.0)
         model.add_terms(rows[place], column, amount)
         model.add_terms(rows, sums, -1.0)
         self._moving = Deliveries(*np.divmod(places, self._market.periods), sums, np.ones(len(sums)))
 
-    def allow_imbalance(self, lower: Floats, upper: Floats) -> None:
+    def allow_imbalance(self, lower: Floats, upper: Floats, most: float = np.inf) -> None:
         """Each row may buy what it lacks at the `upper` price, and sell what is over at the `lower`."""
         rows, places = self._rows, np.arange(len(self._rows))
-        short = self.model.add_columns(everywhere(upper), 0.0, np.inf, upper)
-        over = self.model.add_columns(~rows.one_sided | (lower > 0.0), -np.inf, 0.0, lower)
+        short = self.model.add_columns(everywhere(upper), 0.0, most, upper)
+        over = self.model.add_columns(~rows.one_sided | (lower > 0.0), -most, 0.0, lower)
         self._slack = Terms.of((places, short, 1.0), (places, over, 1.0))
         self.model.add_terms(self._priced[self._slack.places], self._slack.columns)
 

@@ -49,7 +49,9 @@ def add_counts(programme: Programme, market: Market) -> Counts:
     return joined(
         [
             Counts(on[own, when], members[own], own, when, moved, node[own]),
-            Counts(sums[counted], np.ones(len(group)), len(on) + group, period, capacity[typical], node[typical]),
+            Counts(
+                sums[counted], np.ones(len(group)), len(on) + group, period, capacity[typical], node[typical]
+            ),
         ]
     )
 

@@ -27,12 +27,9 @@ _TRIFLE = 0.04  # what rounding up the smallest bidders may add in one step
 
 
 class Dive:
-    def __init__(self, root: Node, best: Incumbent, generosity: float, cutoff: float) -> None:
-        self._cutoff = cutoff
+    def __init__(self, root: Node, best: Incumbent, generosity: float) -> None:
         self._root, self._best, self._market = root, best, best.market
-        self._size = self._market.size_of(root.best.value)
-        # $; a finer gap is for the later search
-        self._room = float(np.clip(best.gap, 2e-4, 5e-3)) * self._size
+        self._size, self._room = self._market.size_of(root.best.value), best.room
         self._batch, self._generosity = _BATCH, generosity
         self.last_commitment: Flags | None = None  # worth searching around, even if it was infeasible
 
@@ -65,8 +62,6 @@ class Dive:
                     return
                 tried_at = stake
             following = self._step(doubts)
-            if following is None and self._cutoff < np.inf:
-                return
             if following is None:
                 break
             if following.best.value >= self._best.cost:
@@ -80,7 +75,7 @@ class Dive:
     def _step(self, doubts: Doubts) -> Node | None:
         """Takes the first trial that is cheap, or else the cheapest."""
         before, share, self._batch = doubts.node.best.value, self._batch, _BATCH
-        best, cutoff = None, min(before + _HOPELESS * self._size, self._cutoff)
+        best, cutoff = None, before + _HOPELESS * self._size
         cheap = max(_CHEAP * self._room, _ACCURACY * self._rise(doubts.node))  # the gap may be out of reach
         for decisions in self._trials(doubts, max(int(share * len(doubts.in_doubt)), 1)):
             # A batch is worth having only if it is cheap, so a dear one is given up early.

@@ -41,6 +41,11 @@ class Incumbent:
         return self.gap * self.market.size_of(self.cost if self.schedule else self.dual.value)
 
     @property
+    def room(self) -> float:
+        """The same within the range that a search can steer by."""
+        return float(np.clip(self.gap, 2e-4, 5e-3)) * self.market.size_of(self.dual.value)
+
+    @property
     def target(self) -> float:
         """A bound that would prove it."""
         return self.cost - 0.999 * self.allowance
@@ -108,7 +113,9 @@ class Incumbent:
         return Found(mix.running > 0.5, answer.bound, answer.iterations)
 
     def programme_of(self, scope: Scope) -> Programme:
-        return Programme.of_members(self.market, self.dual.rows, scope, self.known, *self.market.offers.all_open())
+        return Programme.of_members(
+            self.market, self.dual.rows, scope, self.known, *self.market.offers.all_open()
+        )
 
     def programme_near(self, scope: Scope, taken: Floats) -> Programme:
         """The model of a `scope`, in which offers far from the margin stay as they are `taken`."""

@@ -55,8 +55,8 @@ def search_near(best: Incumbent, on: Flags, regret: Regret, near: Neighbourhood,
     problem, count = Problem.of(programme, market), len(spans(near.windows))
     values, work = programme.values_for(on), 0
     for part in problem.parts() if count > 1 else [problem]:
-        tree = Tree(Relaxation(part, market, best.dual, best.watch, _WORK), best.allowance / count)
-        found = _best_of(tree, tree.cost_of(values[part.model.columns]), best.allowance / count)
+        tree = Tree(Relaxation(part, market, best.dual, best.watch, _WORK), best.room / count)
+        found = _best_of(tree, tree.cost_of(values[part.model.columns]), best.room / count)
         if found is not None:
             values[part.model.columns] = found
         work = max(work, tree.work)

@@ -9,7 +9,7 @@ from marketclear.participants.kind import FREE, Requirements
 from marketclear.uc.programme import Programme
 from marketclear.uc.search.doubts import rounded
 from marketclear.uc.search.incumbent import Incumbent
-from marketclear.uc.search.regret import Regret, held_except
+from marketclear.uc.search.regret import Regret
 from marketclear.uc.search.relaxation import Problem, Relaxation
 from marketclear.uc.search.tree import Tree
 
@@ -31,7 +31,9 @@ class Proof:
         order = np.lexsort((-on.sum(axis=1), design))
         rank = (np.argsort(order) - np.searchsorted(design, design))[:, None]
         differs = np.where(
-            on, (size * self._least)[design] < rank + 1.0 - _WHOLE, (size * self._most)[design] > rank + _WHOLE
+            on,
+            (size * self._least)[design] < rank + 1.0 - _WHOLE,
+            (size * self._most)[design] > rank + _WHOLE,
         )
         differs = np.pad(differs, ((0, 0), (1, 1)))
         return np.asarray(differs[:, :-2] | differs[:, 1:-1] | differs[:, 2:])
@@ -54,7 +56,9 @@ class Proof:
         finally:
             best.raise_bound(min(tree.bound, self._outside))
         columns, _ = self._programme.on_columns()
-        self._least = np.minimum(self._least, np.append(relaxation.model.expand(relaxation.least), 0.0)[columns])
+        self._least = np.minimum(
+            self._least, np.append(relaxation.model.expand(relaxation.least), 0.0)[columns]
+        )
         self._most = np.maximum(self._most, np.append(relaxation.model.expand(relaxation.most), 0.0)[columns])
         return tree.work - before
 
@@ -64,7 +68,9 @@ class Proof:
         first = np.cumsum(bidders.size) - bidders.size
         cost = best.dual.value + regret.cost[first]
         held = (cost >= best.target) & (bidders.required == FREE) & regret.exact
-        return np.where(held, regret.preferred[first], bidders.required).astype(np.int8), cost[held].min(initial=inf)
+        return np.where(held, regret.preferred[first], bidders.required).astype(np.int8), cost[held].min(
+            initial=inf
+        )
 
     def _plant(self) -> None:
         best = self._best
@@ -72,5 +78,7 @@ class Proof:
         (required, self._outside), self._knowledge = self._contested(), best.knowledge
         self._places = np.sum(required == FREE)
         self._programme = Programme.of_designs(best.market, best.dual.rows, required, best.known)
-        relaxation = Relaxation(Problem.of(self._programme, best.market), best.market, best.dual, best.watch, self._most_work)
-        self._tree = Tree(relaxation, best.allowance)
+        relaxation = Relaxation(
+            Problem.of(self._programme, best.market), best.market, best.dual, best.watch, self._most_work
+        )
+        self._tree = Tree(relaxation, best.room)

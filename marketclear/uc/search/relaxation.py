@@ -31,6 +31,8 @@ class Problem(NamedTuple):
     @staticmethod
     def of(programme: Programme, market: Market) -> "Problem":
         counts = add_counts(programme, market)
+        if market.has_later_rows:
+            programme.sum_deliveries()
         model, priced = programme.reduce()
         return Problem(model, counts, model.rows[priced])
 
@@ -100,7 +102,10 @@ class Relaxation:
         value = values[self._counts.column] * self._counts.members
         doubt = np.abs(value - value.round())
         is_open, rows, usual = doubt > _WHOLE, self._rows, self._usual_price
-        (column, members, group, period, megawatts, node), value = rows_of(self._counts, is_open), value[is_open]
+        (column, members, group, period, megawatts, node), value = (
+            rows_of(self._counts, is_open),
+            value[is_open],
+        )
         prices = rows.prices_at(node, period, self.simplex.row_prices[self._priced])
         stake = megawatts * doubt[is_open] * (np.abs(prices - usual) + 0.5 * usual)
         steps = np.diff([group, period, np.floor(value)], prepend=-2)

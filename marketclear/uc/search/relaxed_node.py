@@ -5,14 +5,13 @@ quicker than solving the dual again where the rows are many.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from marketclear.highs.linear import LinearSolver
-from marketclear.highs.sparse_model import SparseModel
-from marketclear.model.arrays import Flags, Floats, Integers, sums_by
+from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.participants.kind import FREE, OFF, ON, Bidders, Scope
-from marketclear.programme.joined import Joined
+from marketclear.simplex.solver import Basis, DualSimplex
 from marketclear.uc.dual.function import Evaluation
 from marketclear.uc.programme import Mix
 from marketclear.uc.rows import Rows
@@ -23,8 +22,8 @@ from marketclear.uc.search.regret import Regret
 from marketclear.uc.search.windows import cheapest_places, scope_within
 
 _DEAR = 100.0  # times a typical price or its own, at which a row may be missed
-_TOLERANCE, _SAME = 1e-7, 1e-3
-_MOST_WORK = 4e10  # iterations times terms, after which the rest is rounded
+_SAME = 1e-3
+_MOST_WORK = 3e9  # of the simplex method, after which the rest is rounded
 _MANY_ROWS = 40_000
 _MOST_SOLVES = 3  # in a step, as rows are added; the next step takes in the rest
 
@@ -40,86 +39,87 @@ def relaxed_root(
     free = cheapest_places(cost, whole, int(np.sum(cost == 0.0)) + places, 0.0)
     scope = scope_within(best, on, mix.quantity[design, 0] / size, whole, free, spread)
     members = market.committed(on)._replace(required=scope.required)
-    return Relaxation(best, scope, mix.taken).solve(members, np.arange(len(on)), np.inf)
+    return GrowingRelaxation(best, scope, mix.taken).solve(members, np.arange(len(on)), np.inf)
 
 
-class Relaxation:
-    """Rows that a solution breaks are added."""
+class Start(NamedTuple):
+    rows: Rows
+    basis: Basis
+
+
+class GrowingRelaxation:
+    """Rows that a solution breaks are added. Any may be missed at a high price."""
 
     def __init__(self, best: Incumbent, scope: Scope, taken: Floats) -> None:
         self.best, self._rows, market = best, best.dual.rows, best.market
         self._programme = programme = best.programme_near(scope, taken)
         programme.sum_deliveries()
-        self._first_prices = prices = best.dual.prices
-        dear = _DEAR * np.maximum(np.abs(prices), market.price_scale)
-        # A one-sided row sells what is over for next to nothing, so that it can be an equation.
-        programme.allow_imbalance(
-            np.where(self._rows.one_sided, _TOLERANCE * market.price_scale, -dear), dear
-        )
+        dear = _DEAR * np.maximum(np.abs(best.dual.prices), market.price_scale)
+        programme.allow_imbalance(np.where(self._rows.one_sided, 0.0, -dear), dear, market.power_scale)
         self._joined = programme.joined()
         self._model, self._priced = self._joined.model, self._joined.rows
-        self.height, self.work = len(self._model.rows), 0
-        self._solver = LinearSolver(_from_prices(self._joined, best.dual), market.price_scale, _TOLERANCE)
+        self._simplex, self._earlier_work = DualSimplex(self._model), 0
+        self._simplex.start_at(self._priced, best.dual.prices, best.watch)
         place = programme.values_for(np.arange(scope.required.size).reshape(scope.required.shape))
         self._columns = np.flatnonzero(~np.isnan(place[self._model.columns]))
         self._places = place[self._model.columns[self._columns]].astype(np.int64)
-        self._held = scope.required.ravel()[self._places]
 
-    def solve(self, bidders: Bidders, members: Integers, cutoff: float) -> "RelaxedNode | None":
+    @property
+    def height(self) -> int:
+        return len(self._model.rows)
+
+    @property
+    def work(self) -> int:
+        return self._earlier_work + self._simplex.work
+
+    def solve(
+        self, bidders: Bidders, members: Integers, cutoff: float, start: Start | None = None
+    ) -> "RelaxedNode | None":
         """Each bidder is one of the `members`. None unless the cost is below `cutoff`."""
-        market, solver, watch = self.best.market, self._solver, self.best.watch
+        market, watch = self.best.market, self.best.watch
         held = bidders.required[np.argsort(members)].ravel()[self._places]
-        changed, self._held = held != self._held, held
-        solver.set_bounds(self._columns[changed], 1.0 * (held[changed] == ON), 1.0 * (held[changed] != OFF))
+        if start and start.rows is self._rows:
+            self._simplex.return_to(start.basis)
         for _ in range(_MOST_SOLVES):
-            optimum = solver.solve_below(cutoff, watch)
-            self.work += solver.iterations * len(self._model.coefficients)
-            if optimum is None:
+            simplex = self._simplex
+            simplex.set_bounds(self._columns, 1.0 * (held == ON), 1.0 * (held != OFF))
+            cost, is_optimal = simplex.solve(cutoff, watch)
+            if not is_optimal or cost >= cutoff:
                 return None
-            mix = self._programme.read(self._model.expand(optimum.values))
-            rows, prices = (
-                self._rows,
-                optimum.row_prices[self._priced] + self._rows.padded(self._first_prices),
-            )
-            point = Evaluation(rows, prices, rows.node_prices(prices), optimum.cost, self.best.dual.cuts)
+            mix = self._programme.read(self._joined.model.expand(simplex.values[: len(self._model.columns)]))
+            rows, prices = self._rows, simplex.row_prices[self._priced]
+            point = Evaluation(rows, prices, rows.node_prices(prices), cost, self.best.dual.cuts)
             delivered = market.delivered(market.design_of_member, mix.quantity, bidders.size, mix.taken)
             if (more := market.rows_for(rows, delivered)) is rows:
                 break
             self._add(more)
-        return RelaxedNode(self, bidders, members, point, mix.running[members])
+        return RelaxedNode(self, bidders, members, point, mix.running[members], Start(rows, simplex.basis()))
 
     def _add(self, rows: Rows) -> None:
-        from scipy.sparse import csr_array  # slow to import, and one bus does without it
-
         new, (node, period, column, _) = np.arange(len(self._rows), len(rows)), self._joined.deliveries
         place, row = replace(self._joined, period=rows.period[new]).meetings(period)
-        terms = rows.weights[rows.family[new[row]], node[place]], (row, column[place])
-        matrix = csr_array(terms, shape=(len(new), len(self._model.cost)))
-        matrix.eliminate_zeros()
+        weights, market = rows.weights[rows.family[new[row]], node[place]], self.best.market
         missing = (rows.requirement - rows.use(self._programme.settled))[new]
-        self._solver.add_rows(matrix, missing, np.full(len(new), np.inf))
-        added = self.height + np.arange(len(new))
-        self._solver.add_shortfalls(added, _DEAR * self.best.market.price_scale)
-        self._rows, self._priced, self.height = rows, np.append(self._priced, added), added[-1] + 1
-
-
-def _from_prices(joined: Joined, dual: Evaluation) -> SparseModel:
-    """The same programme with its rows' worth at these prices in its costs, so that the duals start there."""
-    model, blocks, (node, period, column, _) = joined.model, joined.blocks, joined.deliveries
-    duals, row_upper = np.zeros(len(model.rows)), model.row_upper.copy()
-    duals[joined.rows], row_upper[joined.rows] = dual.prices, model.row_lower[joined.rows]
-    duals[blocks.term_rows[blocks.column_starts[column]]] = dual.node_prices[node, period]
-    worth = sums_by(model.term_columns, model.coefficients * duals[model.term_rows], len(model.cost))
-    worth[column] = 0.0  # but for rounding
-    offset = model.offset + float(duals[duals != 0.0] @ model.row_lower[duals != 0.0])
-    return model._replace(cost=model.cost - worth, offset=offset, row_upper=row_upper)
+        added, counts = self.height + np.arange(len(new)), weights != 0.0
+        self._model = self._model.with_soft_rows(missing, _DEAR * market.price_scale, market.power_scale)
+        self._model = self._model.with_terms(added[row[counts]], column[place[counts]], weights[counts])
+        smaller, self._simplex = self._simplex, DualSimplex(self._model)
+        self._simplex.take_over(smaller)
+        self._earlier_work += smaller.work
+        self._rows, self._priced = rows, np.append(self._priced, added)
 
 
 class RelaxedNode:
     def __init__(
-        self, relaxation: Relaxation, bidders: Bidders, members: Integers, best: Evaluation, running: Floats
+        self,
+        relaxation: GrowingRelaxation,
+        bidders: Bidders,
+        members: Integers,
+        best: Evaluation,
+        running: Floats,
+        start: Start,
     ) -> None:
-        self._relaxation, self._members = relaxation, members
+        self._relaxation, self._members, self._start = relaxation, members, start
         self.bidders, self.best, self.running = bidders, best, running
 
     @property
@@ -147,14 +147,20 @@ class RelaxedNode:
     ) -> "RelaxedNode | None":
         relaxation = self._relaxation
         return (
-            relaxation.solve(bidders, self._members[parent], cutoff) if relaxation.work < _MOST_WORK else None
+            relaxation.solve(bidders, self._members[parent], cutoff, self._start)
+            if relaxation.work < _MOST_WORK
+            else None
         )
 
     def dispatched(self, on: Flags, parent: Integers, cutoff: float, accuracy: Accuracy) -> Schedule | None:
         """Its own programme tells sooner if that would cost too much, and then gives prices to start from."""
         relaxation, best, near = self._relaxation, self._relaxation.best, self.best
         if relaxation.work < _MOST_WORK:
-            if not (committed := relaxation.solve(best.market.committed(on), np.arange(len(on)), cutoff)):
+            if not (
+                committed := relaxation.solve(
+                    best.market.committed(on), np.arange(len(on)), cutoff, self._start
+                )
+            ):
                 return None
             near = committed.best
         return dispatch(best.market, on, near, best.watch, cutoff)

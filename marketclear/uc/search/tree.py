@@ -9,7 +9,7 @@ import numpy as np
 from marketclear.model.arrays import Floats
 from marketclear.uc.search.relaxation import Choice, Limits, Point, Relaxation
 
-UP=0.3
+_UP = 0.3  # of the gap sought: what a dive pays to round up, since down only passes a share on
 _TRIALS = 3  # choices whose branches are solved to compare them, at the lowest bound; elsewhere one
 _TRIFLE, _STEEP = 1e-3, 20.0  # times the gap sought: gains are told apart between these
 
@@ -19,7 +19,6 @@ class Node:
     bound: float
     limits: Limits = field(compare=False)
     point: Point = field(compare=False)
-    up: bool = False
 
 
 class Tree:
@@ -71,15 +70,15 @@ class Tree:
                 if node.point.values is not None:
                     return node.point
             else:
-                low, high = sorted(self._branches(node, target, _TRIALS if lowest >= node.bound else 1))
-                lowest = min(low.bound, self._open_bound)
-                if reach and UP and high.bound < target and high.bound - low.bound < UP * self._gap and high.up:
-                    low, high = high, low
-                self._keep(high)
-                if reach and low.bound - lowest <= reach * (target - lowest):
-                    self._next = low
+                down, up = self._branches(node, target, _TRIALS if lowest >= node.bound else 1)
+                lowest = min(down.bound, up.bound, self._open_bound)
+                goes_up = up.bound < min(target, down.bound + _UP * self._gap)
+                first, second = (up, down) if goes_up else (down, up)
+                self._keep(second)
+                if reach and first.bound - lowest <= reach * (target - lowest):
+                    self._next = first
                 else:
-                    self._keep(low)
+                    self._keep(first)
         return None
 
     def _keep(self, node: Node) -> None:
@@ -96,7 +95,9 @@ class Tree:
                 if max(tried[choice]).bound >= target:
                     return tried[choice]
             if choice.column in self._gains:
-                scores[choice] = np.maximum(self._gains[choice.column] * _steps(choice), _TRIFLE * self._gap).prod()
+                scores[choice] = np.maximum(
+                    self._gains[choice.column] * _steps(choice), _TRIFLE * self._gap
+                ).prod()
         best = max(scores, key=scores.__getitem__)
         return tried.get(best) or self._tried(node, best, target)
 
@@ -106,8 +107,9 @@ class Tree:
             self._solved(node.limits | {choice.column: ends}, node, target)
             for ends in ((lower, below / choice.members), ((below + 1) / choice.members, upper))
         ]
-        branches[1].up = True
-        bounds = np.minimum([branch.bound for branch in branches], min(target, node.bound + _STEEP * self._gap))
+        bounds = np.minimum(
+            [branch.bound for branch in branches], min(target, node.bound + _STEEP * self._gap)
+        )
         gains = (bounds - node.bound) / _steps(choice)
         self._gains[choice.column] = 0.5 * (gains + self._gains.get(choice.column, gains))
         return branches

@@ -1,0 +1,70 @@
+"""Closes the gap from both sides in turn: small trees lower the cost, and a whole one raises the bound."""
+
+from itertools import cycle
+
+import numpy as np
+
+from marketclear.model.arrays import Flags
+from marketclear.uc.search.incumbent import Incumbent
+from marketclear.uc.search.neighbourhood import Neighbourhood, search_near, sweeps
+from marketclear.uc.search.proof import Proof
+from marketclear.uc.search.regret import Regret
+
+# Work is as the simplex method counts it: about 1e8 in a second.
+_PATIENCE, _MOST_WORK = 2e8, 1e9  # without progress, and in all
+_SLICE = 3e7
+_PROGRESS = (
+    0.05  # the share by which the gap must narrow, unless the cost falls by twice that of the gap sought
+)
+_NEAR = 2.0  # times the gap sought, from which the bound gets as much work as the cost
+
+
+def branch(best: Incumbent, regret: Regret, on: Flags, effort: float, proves: bool) -> None:
+    """From the best schedule, or else the commitment `on`. `effort` multiplies the work allowed."""
+    market = best.market
+    proof = Proof(best, regret, effort * _MOST_WORK) if proves else None
+    whole = Neighbourhood(np.ones(market.periods, dtype=bool), 1)
+    neighbourhoods = [whole] * proves + sweeps(market)
+
+    def search(near: Neighbourhood) -> int:
+        start = best.schedule.on if best.schedule else on
+        in_doubt = proof.in_doubt(start) if proof else np.zeros_like(start)
+        return search_near(best, start, regret, near if best.schedule else whole, in_doubt)
+
+    budget, owed, idle = _Budget(best, effort), _SLICE, 0
+    for near in cycle(neighbourhoods):
+        cost, raising, lowering = best.cost, 0, 0
+        if proof and owed > 0.0:
+            raising = proof.advance(owed)
+        if best.within(best.gap):
+            # A proof says only that the cost is near enough, and what it saw often shows a better one.
+            search(whole)
+            return
+        if idle < len(neighbourhoods) or best.cost < cost:
+            lowering = search(near)
+            owed += (
+                lowering * min(_NEAR * best.room / (best.cost - best.lower_bound + 1e-300), 1.0) ** 2
+                - raising
+            )
+        else:
+            owed = _SLICE
+        idle = 0 if best.cost < cost else idle + 1
+        if best.within(best.gap) or not budget.allows_more_after(raising + lowering):
+            return
+
+
+class _Budget:
+    def __init__(self, best: Incumbent, effort: float) -> None:
+        self._best, self._patience, self._left = best, effort * _PATIENCE, effort * _MOST_WORK
+        self._renew()
+
+    def allows_more_after(self, work: float) -> bool:
+        best = self._best
+        self._left, self._in_vain = self._left - work, self._in_vain + work
+        narrowed = best.cost - best.lower_bound < (1.0 - _PROGRESS) * self._gap
+        if narrowed or best.cost < self._cost - 2.0 * _PROGRESS * best.room:
+            self._renew()
+        return work > 0 and self._left > 0.0 and self._in_vain < self._patience
+
+    def _renew(self) -> None:
+        self._cost, self._gap, self._in_vain = self._best.cost, self._best.cost - self._best.lower_bound, 0.0
