@@ -37,15 +37,13 @@ def branch(best: Incumbent, regret: Regret, on: Flags, effort: float, proves: bo
         if proof and owed > 0.0:
             raising = proof.advance(owed)
         if best.within(best.gap):
-            # A proof says only that the cost is near enough, and what it saw often shows a better one.
-            search(whole)
+            if not idle:  # the proof says only that the cost is near enough, and may have seen a better one
+                search(whole)
             return
         if idle < len(neighbourhoods) or best.cost < cost:
             lowering = search(near)
-            owed += (
-                lowering * min(_NEAR * best.room / (best.cost - best.lower_bound + 1e-300), 1.0) ** 2
-                - raising
-            )
+            nearness = _NEAR * best.room / max(best.cost - best.lower_bound, _NEAR * best.room)
+            owed += lowering * nearness**2 * (1 + idle) - raising
         else:
             owed = _SLICE
         idle = 0 if best.cost < cost else idle + 1
