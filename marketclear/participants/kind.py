@@ -59,7 +59,7 @@ class Scope(NamedTuple):
     least: Floats | None = None  # at the first port, where it is required on
     most: Floats | None = None
 
-    def take(self, chosen: slice) -> "Scope":
+    def take(self, chosen: Integers) -> "Scope":
         return Scope(*(None if part is None else part[chosen] for part in self))  # type: ignore[arg-type]
 
 

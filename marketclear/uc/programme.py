@@ -9,10 +9,11 @@ import numpy as np
 from marketclear.highs.linear import Optimum
 from marketclear.highs.sparse_model import SparseModel
 from marketclear.model.arrays import Flags, Floats, Integers, rows_of, sums_by
-from marketclear.participants.kind import Block, Requirements, Scope, Terms
+from marketclear.participants.kind import Block, Scope, Terms
 from marketclear.participants.offers import Cells
 from marketclear.programme.builder import ABSENT, Builder, everywhere
 from marketclear.programme.joined import Deliveries, Joined
+from marketclear.uc.groups import Groups
 from marketclear.uc.market import Market
 from marketclear.uc.rows import Rows
 
@@ -54,38 +55,32 @@ class Programme:
 
     @staticmethod
     def of_members(
-        market: Market, rows: Rows, scope: Scope, known: Sequence[Floats], taken: Floats, cells: Cells
+        market: Market,
+        rows: Rows,
+        scope: Scope,
+        known: Sequence[Floats],
+        taken: Floats,
+        cells: Cells,
+        groups: Groups | None = None,
     ) -> "Programme":
-        """The mixed-integer model, with each participant as a bidder of its own. See `Kind.formulate`."""
-        programme = Programme(market, market.design_of_member, rows)
-        for kind, designs, members in market.parts:
-            write = partial(
-                kind.formulate,
-                designs=market.design_of_member[members] - designs.start,
-                scope=scope.take(members),
-                known=[quantity[members] for quantity in known],
-            )
-            programme.add_block(np.arange(members.start, members.stop), write)
-        programme.join(taken, cells)
-        return programme
+        """The mixed-integer model, with each participant as a bidder of its own. See `Kind.formulate`.
 
-    @staticmethod
-    def of_designs(
-        market: Market, rows: Rows, required: Requirements, known: Sequence[Floats]
-    ) -> "Programme":
-        """The same with identical participants as one, whose columns are their mean. That relaxes it a little."""
-        programme, size = Programme(market, market.bidders.designs, rows), market.bidders.size
-        largest = [np.maximum.reduceat(quantity, np.cumsum(size) - size) for quantity in known]
-        for kind, designs, _ in market.parts:
+        Or with each of the `groups` as one, whose columns are their mean. That relaxes it a little.
+        """
+        leaders, size = groups[:2] if groups else (np.arange(len(market.party)), np.ones_like(market.party))
+        programme = Programme(market, market.design_of_member[leaders], rows)
+        known = [groups.reduce(np.maximum, quantity) for quantity in known] if groups else known
+        for kind, designs, members in market.parts:
+            own = np.flatnonzero((leaders >= members.start) & (leaders < members.stop))
             write = partial(
                 kind.formulate,
-                designs=np.arange(len(kind.count)),
-                scope=Scope(required[designs]),
-                known=[quantity[designs] for quantity in largest],
+                designs=programme.designs[own] - designs.start,
+                scope=scope.take(leaders[own]),
+                known=[quantity[own] for quantity in known],
             )
-            programme.add_block(market.bidders.designs[designs], write)
-            programme._multiply_last(kind.count)
-        programme.join(*market.offers.all_open())
+            programme.add_block(own, write)
+            programme._multiply_last(size[own])
+        programme.join(taken, cells)
         return programme
 
     def _multiply_last(self, size: Integers) -> None:
@@ -169,7 +164,7 @@ class Programme:
             columns[bidders[row], period], size[bidders[row]] = block.on.columns, block.on.amounts
         return columns, size
 
-    def values_for(self, on: Flags | Integers) -> Floats:
+    def values_for(self, on: Flags | Integers | Floats) -> Floats:
         """Those of the columns that say a commitment, and NaN for the others."""
         values = np.full(self.model.size, np.nan)
         for bidders, _, block in self.blocks:

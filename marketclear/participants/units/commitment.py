@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marketclear.model.arrays import Floats, Integers
+from marketclear.model.arrays import Flags, Floats, Integers
 from marketclear.participants.kind import OFF, ON, Requirements
 from marketclear.participants.units.fleet import VALUE, Fleet
 from marketclear.programme.builder import ABSENT, Builder, earlier
@@ -51,7 +51,7 @@ def add_commitment(
     open_units = Commitment(*(part[~decided] for part in columns))
     _add_minimum_time(model, open_units.start, open_units.on, limits["min_up"][~decided], -1.0)
     _add_minimum_time(model, open_units.stop, open_units.on, limits["min_down"][~decided], 1.0)
-    _add_warm_starts(model, fleet, designs[~decided], open_units, owner[~decided])
+    _add_warm_starts(model, fleet, designs[~decided], open_units, must[~decided], owner[~decided])
     return columns
 
 
@@ -69,7 +69,7 @@ def _add_minimum_time(model: Builder, switch: Integers, on: Integers, periods: I
 
 
 def _add_warm_starts(
-    model: Builder, fleet: Fleet, designs: Integers, columns: Commitment, owner: Integers
+    model: Builder, fleet: Fleet, designs: Integers, columns: Commitment, must_run: Flags, owner: Integers
 ) -> None:
     """A start pays the dearest price, less a saving if it is paired with an earlier stop.
 
@@ -88,7 +88,10 @@ def _add_warm_starts(
     model.add_terms(by_start, columns.start, -1.0)
     model.add_terms(by_stop, columns.stop, -1.0)
 
-    possible = starts & ~limits["initially_on"][:, None] & (first < coldest)
+    period = np.arange(fleet.periods)
+    ran_before = np.maximum.accumulate(np.where(must_run, period, ABSENT), axis=1)
+    longest_off = period - 1 - earlier(ran_before, 1)
+    possible = starts & ~limits["initially_on"][:, None] & (first < coldest) & (longest_off == period)
     pairs = model.add_columns(possible, 0.0, 1.0, first - coldest, owner=owner)
     model.add_terms(by_start, pairs)
     model.add_terms(model.add_rows(np.ones((len(designs), 1), dtype=bool), upper=1.0), pairs)
@@ -98,7 +101,11 @@ def _add_warm_starts(
         if len(units):
             stop_rows = earlier(by_stop[units], lag)
             pairs = model.add_columns(
-                starts[units] & (stop_rows != ABSENT), 0.0, 1.0, saving[units], owner=owner[units]
+                starts[units] & (stop_rows != ABSENT) & (longest_off[units] >= lag),
+                0.0,
+                1.0,
+                saving[units],
+                owner=owner[units],
             )
             model.add_terms(by_start[units], pairs)
             model.add_terms(stop_rows, pairs)

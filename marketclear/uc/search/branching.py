@@ -4,7 +4,6 @@ from itertools import cycle
 
 import numpy as np
 
-from marketclear.model.arrays import Flags
 from marketclear.uc.search.incumbent import Incumbent
 from marketclear.uc.search.neighbourhood import Neighbourhood, search_near, sweeps
 from marketclear.uc.search.proof import Proof
@@ -19,17 +18,17 @@ _PROGRESS = (
 _NEAR = 2.0  # times the gap sought, from which the bound gets as much work as the cost
 
 
-def branch(best: Incumbent, regret: Regret, on: Flags, effort: float, proves: bool) -> None:
-    """From the best schedule, or else the commitment `on`. `effort` multiplies the work allowed."""
+def branch(best: Incumbent, regret: Regret, effort: float, proves: bool) -> None:
+    """There must be a schedule. `effort` multiplies the work allowed."""
     market = best.market
     proof = Proof(best, regret, effort * _MOST_WORK) if proves else None
     whole = Neighbourhood(np.ones(market.periods, dtype=bool), 1)
     neighbourhoods = [whole] * proves + sweeps(market)
 
     def search(near: Neighbourhood) -> int:
-        start = best.schedule.on if best.schedule else on
-        in_doubt = proof.in_doubt(start) if proof else np.zeros_like(start)
-        return search_near(best, start, regret, near if best.schedule else whole, in_doubt)
+        assert best.schedule is not None
+        on = best.schedule.on
+        return search_near(best, regret, near, proof.in_doubt(on) if proof else np.zeros_like(on))
 
     budget, owed, idle = _Budget(best, effort), _SLICE, 0
     for near in cycle(neighbourhoods):

@@ -12,9 +12,10 @@ from marketclear.model.watch import Watch
 from marketclear.participants.kind import PriceRange, Scope
 from marketclear.participants.offers import Offers
 from marketclear.uc.dual.function import Evaluation
+from marketclear.uc.groups import Groups
 from marketclear.uc.market import Market
 from marketclear.uc.programme import Programme
-from marketclear.uc.search.dispatch import Schedule, dispatch
+from marketclear.uc.search.dispatch import Schedule, dispatch, feasible_commitment
 
 
 class Found(NamedTuple):
@@ -28,7 +29,7 @@ class Incumbent:
         self.market, self.dual, self.gap, self.watch = market, dual, gap, watch
         self.schedule: Schedule | None = None
         self.lower_bound = dual.value
-        self.known: list[Floats] = []
+        self._known: list[Floats] = []
         self._commitments_tried = 0
 
     @property
@@ -53,7 +54,7 @@ class Incumbent:
     @property
     def knowledge(self) -> tuple[int, int]:
         """It changes whenever the searched model would become more exact."""
-        return len(self.dual.rows), len(self.known) * self.market.is_curved
+        return len(self.dual.rows), len(self._known) * self.market.is_curved
 
     def raise_bound(self, bound: float) -> None:
         if self.schedule or bound < inf:  # only HiGHS is trusted to say that there is no schedule at all
@@ -83,11 +84,18 @@ class Incumbent:
         self.offer(schedule)
         return schedule
 
+    def offer_counts(self, groups: Groups, running: Floats) -> Schedule | None:
+        """The same for how many of each group are on."""
+        assert self.schedule is not None
+        market, prices = self.market, self.dual.node_prices
+        on = groups.spread(running, market, prices, self.schedule.on)
+        return self.offer_commitment(feasible_commitment(market, on, prices))
+
     def cost_exactly(self, schedule: Schedule | None) -> bool:
         """Makes the searched model's cost of `schedule` exact. False if it already was."""
-        if not schedule or any(np.array_equal(schedule.quantity, known) for known in self.known):
+        if not schedule or any(np.array_equal(schedule.quantity, known) for known in self._known):
             return False
-        self.known.append(schedule.quantity)
+        self._known.append(schedule.quantity)
         return True
 
     def search_all(self, scope: Scope, effort: Effort, outside: float = -inf) -> Found:
@@ -112,12 +120,13 @@ class Incumbent:
         self.dual = self.dual.on_rows(market.rows_for(self.dual.rows, delivered))
         return Found(mix.running > 0.5, answer.bound, answer.iterations)
 
-    def programme_of(self, scope: Scope) -> Programme:
+    def programme_of(self, scope: Scope, groups: Groups | None = None) -> Programme:
+        market = self.market
         return Programme.of_members(
-            self.market, self.dual.rows, scope, self.known, *self.market.offers.all_open()
+            market, self.dual.rows, scope, self._known, *market.offers.all_open(), groups
         )
 
-    def programme_near(self, scope: Scope, taken: Floats) -> Programme:
+    def programme_near(self, scope: Scope, taken: Floats, groups: Groups | None = None) -> Programme:
         """The model of a `scope`, in which offers far from the margin stay as they are `taken`."""
         market, prices = self.market, self.dual.node_prices
         spread = np.abs(prices) + market.price_scale
@@ -125,7 +134,7 @@ class Incumbent:
         is_open = decided != taken
         is_open[cells] = True
         return Programme.of_members(
-            market, self.dual.rows, scope, self.known, *Offers.open_only(taken, is_open)
+            market, self.dual.rows, scope, self._known, *Offers.open_only(taken, is_open), groups
         )
 
     def search_near(self, on: Flags, taken: Floats, scope: Scope, effort: Effort, windows: int) -> Found:

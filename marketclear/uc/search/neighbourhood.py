@@ -9,16 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from marketclear.model.arrays import Flags, Floats
-from marketclear.participants.kind import Scope
+from marketclear.uc.groups import Groups
 from marketclear.uc.market import Market
 from marketclear.uc.search.incumbent import Incumbent
-from marketclear.uc.search.regret import Regret, held_except
+from marketclear.uc.search.regret import Regret
 from marketclear.uc.search.relaxation import Problem, Relaxation
 from marketclear.uc.search.tree import Tree
 from marketclear.uc.search.windows import cheapest_places, scope_within, spans
 
 # Each sweep of the horizon: the hours in a window, and the participant-hours that are free in it.
-_SWEEPS = ((12, 150), (22, 250), (28, 400))
+_SWEEPS = ((5, 60), (12, 150), (22, 250), (28, 400))
 _MOST_SEARCHES = 6  # in a sweep
 _WORK = 6e7  # for a tree
 _REACH = 0.6
@@ -39,28 +39,30 @@ def sweeps(market: Market) -> list[Neighbourhood]:
     ]
 
 
-def search_near(best: Incumbent, on: Flags, regret: Regret, near: Neighbourhood, in_doubt: Flags) -> int:
+def search_near(best: Incumbent, regret: Regret, near: Neighbourhood, in_doubt: Flags) -> int:
     """Frees the places `in_doubt`, and those of lowest regret. Returns the work of its hardest window."""
-    market, schedule, cost = best.market, best.schedule, regret.of_leaving(on)
+    market, schedule = best.market, best.schedule
+    assert schedule is not None
+    on, cost = schedule.on, regret.of_leaving(schedule.on)
     # Choices that move no MW by themselves would crowd out the others, and the dispatch reconsiders them.
     cost[market.capacity[market.design_of_member] == 0.0] = inf
-    free = cheapest_places(cost, near.windows, near.places, 1e-7 * abs(best.dual.value))
-    free |= in_doubt & near.windows & (cost < inf)
-    free &= regret.of_leaving(on) <= best.cost - best.dual.value
-    if schedule:
-        scope = scope_within(best, on, schedule.quantity[:, 0], near.windows, free, spread=0.05)
-        programme = best.programme_near(scope, schedule.taken)
-    else:
-        programme = best.programme_of(Scope(held_except(on, free)))
-    problem, count = Problem.of(programme, market), len(spans(near.windows))
-    values, work = programme.values_for(on), 0
+    free = cheapest_places(cost, near.windows, near.places, 1e-7 * abs(best.cost)) | (in_doubt & near.windows)
+    free &= cost <= best.cost - best.dual.value
+    free = np.logical_or.reduceat(free, np.cumsum(market.bidders.size) - market.bidders.size)[
+        market.design_of_member
+    ]
+    scope = scope_within(best, on, schedule.quantity[:, 0], near.windows, free, spread=0.05)
+    groups, count = Groups.within(scope, market.design_of_member), len(spans(near.windows))
+    programme = best.programme_near(scope, schedule.taken, groups)
+    problem = Problem.of(programme, market)
+    values, work = programme.values_for(groups.reduce(np.add, 1.0 * on) / groups.size[:, None]), 0
     for part in problem.parts() if count > 1 else [problem]:
         tree = Tree(Relaxation(part, market, best.dual, best.watch, _WORK), best.room / count)
         found = _best_of(tree, tree.cost_of(values[part.model.columns]), best.room / count)
         if found is not None:
             values[part.model.columns] = found
         work = max(work, tree.work)
-    best.offer_commitment(programme.read(np.nan_to_num(values)).running > 0.5)
+    best.offer_counts(groups, programme.read(np.nan_to_num(values)).running)
     return work
 
 

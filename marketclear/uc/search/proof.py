@@ -5,9 +5,8 @@ from math import inf
 import numpy as np
 
 from marketclear.model.arrays import Flags
-from marketclear.participants.kind import FREE, Requirements
-from marketclear.uc.programme import Programme
-from marketclear.uc.search.doubts import rounded
+from marketclear.participants.kind import FREE, Requirements, Scope
+from marketclear.uc.groups import Groups
 from marketclear.uc.search.incumbent import Incumbent
 from marketclear.uc.search.regret import Regret
 from marketclear.uc.search.relaxation import Problem, Relaxation
@@ -45,14 +44,13 @@ class Proof:
         if is_stuck or np.sum(self._contested()[0] == FREE) < _SHRUNK * self._places:
             self._plant()
             before = 0
-        tree, relaxation, market = self._tree, self._tree.relaxation, best.market
+        tree, relaxation = self._tree, self._tree.relaxation
         end = tree.work + work
         try:
             while point := tree.grow(best.target, end, 0.0):
                 assert point.values is not None
                 running = self._programme.read(relaxation.model.expand(point.values)).running
-                on, _ = rounded(market, market.bidders, running, best.dual.node_prices, _WHOLE)
-                best.cost_exactly(best.offer_commitment(on))
+                best.cost_exactly(best.offer_counts(self._groups, running))
         finally:
             best.raise_bound(min(tree.bound, self._outside))
         columns, _ = self._programme.on_columns()
@@ -77,7 +75,9 @@ class Proof:
         best.cost_exactly(best.schedule)
         (required, self._outside), self._knowledge = self._contested(), best.knowledge
         self._places = np.sum(required == FREE)
-        self._programme = Programme.of_designs(best.market, best.dual.rows, required, best.known)
+        scope = Scope(required[best.market.design_of_member])
+        self._groups = Groups.within(scope, best.market.design_of_member)
+        self._programme = best.programme_of(scope, self._groups)
         relaxation = Relaxation(
             Problem.of(self._programme, best.market), best.market, best.dual, best.watch, self._most_work
         )

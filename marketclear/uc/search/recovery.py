@@ -24,7 +24,8 @@ _GENEROSITIES = (1.0, 4.0)
 # Open places up to which HiGHS gets the whole problem unasked: to the optimum, or to the gap sought.
 _SMALL, _MEDIUM = 150, 1000
 _SMALL_NODES, _MEDIUM_NODES = 5000, 1000
-_PROVABLE = 5000  # places, up to which one tree can hold all schedules
+# Open places of designs up to which one tree can hold all schedules, and what an offer's period counts as.
+_PROVABLE, _OFFER = 10_000, 0.1
 _LUMPY = 8.0  # times the gap sought. Where rounding costs more, a dive would not reach the gap either
 _BLUR = 1e-3  # of a participant, which is not rounded up
 # Of each dive in a linear programme: the places that are free beyond those in doubt, and the change of
@@ -45,7 +46,8 @@ def search_schedule(best: Incumbent, dual: Dual, prove: bool) -> bool:
     market = best.market
     regret = cache(lambda: regrets(market, best.dual.node_prices, best.watch))
     places = int(np.sum((market.bidders.size * (market.capacity > 0.0)) @ (market.bidders.required == FREE)))
-    provable = _SMALL < places <= _PROVABLE
+    size = np.sum(market.bidders.required == FREE) + _OFFER * market.offers.price.size
+    provable = places > _SMALL and bool(size <= _PROVABLE)
     near = _dive(best, dual, regret, provable)
     if best.within(min(best.gap, _OPTIMAL) if places <= _SMALL else best.gap):
         return True
@@ -53,9 +55,9 @@ def search_schedule(best: Incumbent, dual: Dual, prove: bool) -> bool:
         return False
     if places <= _SMALL:
         close_gap(best, regret(), _OPTIMAL, _SMALL_NODES)
-    elif not best.within(best.gap):
+    elif best.schedule and not best.within(best.gap):
         finer = min(max(1e-3 / max(best.gap, _OPTIMAL), 1.0) ** 2, _MOST_EFFORT)
-        branch(best, regret(), near, _MOST_EFFORT if prove else finer, provable)
+        branch(best, regret(), _MOST_EFFORT if prove else finer, provable)
     if _SMALL < places <= _MEDIUM:
         close_gap(best, regret(), max(best.gap, _OPTIMAL), _MEDIUM_NODES, local=True)
     if prove:
