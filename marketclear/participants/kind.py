@@ -58,9 +58,11 @@ class Scope(NamedTuple):
     required: Requirements
     least: Floats | None = None  # at the first port, where it is required on
     most: Floats | None = None
+    memory: int | None = None  # periods after which a start counts as cold, so that far windows do not meet
 
     def take(self, chosen: Integers) -> "Scope":
-        return Scope(*(None if part is None else part[chosen] for part in self))  # type: ignore[arg-type]
+        least, most = (None if part is None else part[chosen] for part in (self.least, self.most))
+        return Scope(self.required[chosen], least, most, self.memory)
 
 
 class Terms(NamedTuple):

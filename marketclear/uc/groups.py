@@ -17,7 +17,7 @@ class Groups(NamedTuple):
     @staticmethod
     def within(scope: Scope, design_of_member: Integers) -> "Groups":
         leader_of: dict[tuple[int, bytes], int] = {}
-        keys = np.hstack([part for part in scope if part is not None]).round(6) + 0.0
+        keys = np.hstack([part for part in scope[:3] if part is not None]).round(6) + 0.0
         leader = [
             leader_of.setdefault((design, key.tobytes()), member)
             for member, (design, key) in enumerate(zip(design_of_member.tolist(), keys, strict=True))

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marketclear.model.arrays import Flags, Floats, Integers
-from marketclear.participants.kind import OFF, ON, Requirements
+from marketclear.model.arrays import Floats, Integers
+from marketclear.participants.kind import OFF, ON, Scope
 from marketclear.participants.units.fleet import VALUE, Fleet
 from marketclear.programme.builder import ABSENT, Builder, earlier
 
@@ -19,12 +19,12 @@ class Commitment(NamedTuple):
 
 
 def add_commitment(
-    model: Builder, fleet: Fleet, designs: Integers, required: Requirements, owner: Integers
+    model: Builder, fleet: Fleet, designs: Integers, scope: Scope, owner: Integers
 ) -> Commitment:
     """on[t] - on[t-1] = start[t] - stop[t]"""
     limits, stages = fleet.limits[designs], fleet.by_period(designs)
     initially_on = limits["initially_on"][:, None]
-    must, may = required == ON, required != OFF
+    must, may = scope.required == ON, scope.required != OFF
     had_to, might = np.hstack([initially_on, must[:, :-1]]), np.hstack([initially_on, may[:, :-1]])
     may_start = may & ~had_to & (stages["start_cap"] >= 0.0)
     may_end = np.broadcast_to(stages["stop_cap"] >= 0.0, may.shape)
@@ -51,7 +51,10 @@ def add_commitment(
     open_units = Commitment(*(part[~decided] for part in columns))
     _add_minimum_time(model, open_units.start, open_units.on, limits["min_up"][~decided], -1.0)
     _add_minimum_time(model, open_units.stop, open_units.on, limits["min_down"][~decided], 1.0)
-    _add_warm_starts(model, fleet, designs[~decided], open_units, must[~decided], owner[~decided])
+    period = np.arange(fleet.periods)
+    ran_before = earlier(np.maximum.accumulate(np.where(must[~decided], period, ABSENT), axis=1), 1)
+    longest_off = np.minimum(period - 1 - ran_before, scope.memory or fleet.periods)
+    _add_warm_starts(model, fleet, designs[~decided], open_units, longest_off, owner[~decided])
     return columns
 
 
@@ -69,7 +72,7 @@ def _add_minimum_time(model: Builder, switch: Integers, on: Integers, periods: I
 
 
 def _add_warm_starts(
-    model: Builder, fleet: Fleet, designs: Integers, columns: Commitment, must_run: Flags, owner: Integers
+    model: Builder, fleet: Fleet, designs: Integers, columns: Commitment, longest_off: Integers, owner: Integers
 ) -> None:
     """A start pays the dearest price, less a saving if it is paired with an earlier stop.
 
@@ -88,14 +91,12 @@ def _add_warm_starts(
     model.add_terms(by_start, columns.start, -1.0)
     model.add_terms(by_stop, columns.stop, -1.0)
 
-    period = np.arange(fleet.periods)
-    ran_before = np.maximum.accumulate(np.where(must_run, period, ABSENT), axis=1)
-    longest_off = period - 1 - earlier(ran_before, 1)
-    possible = starts & ~limits["initially_on"][:, None] & (first < coldest) & (longest_off == period)
+    never_ran = ~limits["initially_on"][:, None] & (longest_off == np.arange(fleet.periods))
+    possible = starts & never_ran & (first < coldest)
     pairs = model.add_columns(possible, 0.0, 1.0, first - coldest, owner=owner)
     model.add_terms(by_start, pairs)
     model.add_terms(model.add_rows(np.ones((len(designs), 1), dtype=bool), upper=1.0), pairs)
-    for lag in (np.flatnonzero((restart[:, 1 : fleet.periods] < coldest).any(axis=0)) + 1).tolist():
+    for lag in (np.flatnonzero((restart[:, 1 : longest_off.max(initial=0) + 1] < coldest).any(axis=0)) + 1).tolist():
         saving = restart[:, lag, None] - coldest
         units = np.flatnonzero((saving[:, 0] < 0.0) & (limits["min_down"] <= lag))
         if len(units):

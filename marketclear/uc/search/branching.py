@@ -12,9 +12,8 @@ from marketclear.uc.search.regret import Regret
 # Work is as the simplex method counts it: about 1e8 in a second.
 _PATIENCE, _MOST_WORK = 2e8, 1e9  # without progress, and in all
 _SLICE = 3e7
-_PROGRESS = (
-    0.05  # the share by which the gap must narrow, unless the cost falls by twice that of the gap sought
-)
+# Progress is that so much of what is left to prove goes, or that the cost falls by so much of the gap sought.
+_PROGRESS, _GAIN = 0.2, 0.1
 _NEAR = 2.0  # times the gap sought, from which the bound gets as much work as the cost
 
 
@@ -58,10 +57,10 @@ class _Budget:
     def allows_more_after(self, work: float) -> bool:
         best = self._best
         self._left, self._in_vain = self._left - work, self._in_vain + work
-        narrowed = best.cost - best.lower_bound < (1.0 - _PROGRESS) * self._gap
-        if narrowed or best.cost < self._cost - 2.0 * _PROGRESS * best.room:
+        narrowed = best.target - best.lower_bound < (1.0 - _PROGRESS) * self._gap
+        if narrowed or best.cost < self._cost - _GAIN * best.room:
             self._renew()
         return work > 0 and self._left > 0.0 and self._in_vain < self._patience
 
     def _renew(self) -> None:
-        self._cost, self._gap, self._in_vain = self._best.cost, self._best.cost - self._best.lower_bound, 0.0
+        self._cost, self._gap, self._in_vain = self._best.cost, self._best.target - self._best.lower_bound, 0.0

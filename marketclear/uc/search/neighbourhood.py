@@ -22,7 +22,7 @@ _SWEEPS = ((5, 60), (12, 150), (22, 250), (28, 400))
 _MOST_SEARCHES = 6  # in a sweep
 _WORK = 6e7  # for a tree
 _REACH = 0.6
-_LEAST_GAIN, _CLOSE = 0.03, 0.2  # of the gap sought: that is looked for, and that a tree need not rule out
+_CLOSE = 0.2  # of the gap sought: a gain that a tree need not rule out
 
 
 class Neighbourhood(NamedTuple):
@@ -69,9 +69,8 @@ def search_near(best: Incumbent, regret: Regret, near: Neighbourhood, in_doubt: 
 def _best_of(tree: Tree, cost: float, gap: float) -> Floats | None:
     """Its values, if it costs less."""
     values = None
-    while tree.can_grow(cost - _CLOSE * gap):
-        if point := tree.grow(cost - _LEAST_GAIN * gap, tree.work + 1, _REACH):
-            cost, values = point.bound, point.values
+    while point := tree.grow(cost, cost - _CLOSE * gap, reach=_REACH):
+        cost, values = point.bound, point.values
     return values
 
 

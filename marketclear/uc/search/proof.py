@@ -47,7 +47,7 @@ class Proof:
         tree, relaxation = self._tree, self._tree.relaxation
         end = tree.work + work
         try:
-            while point := tree.grow(best.target, end, 0.0):
+            while point := tree.grow(best.cost, best.target, end):
                 assert point.values is not None
                 running = self._programme.read(relaxation.model.expand(point.values)).running
                 best.cost_exactly(best.offer_counts(self._groups, running))

@@ -1,5 +1,6 @@
 """The scope of a search within windows of periods."""
 
+from itertools import pairwise
 from math import inf
 
 import numpy as np
@@ -47,4 +48,5 @@ def scope_within(
         least[held], most[held] = np.minimum(low, output)[held], np.maximum(high, output)[held]
     far = ~widened(windows, _MARGIN * best.market.periods_per_hour)
     least[:, far] = most[:, far] = output[:, far]
-    return Scope(held_except(on, free), least, most)
+    between = [later.start - earlier.stop for earlier, later in pairwise(spans(windows))]
+    return Scope(held_except(on, free), least, most, min(between, default=None))
