@@ -13,7 +13,7 @@ LAYERS = [
     {"linalg"},
     {"ipm", "dispatch", "grid"},
     {"highs"},
-    {"programme"},
+    {"programme", "simplex"},
     {"participants"},
     {"auction", "uc", "network"},
     {"pricing"},

@@ -7,7 +7,7 @@ import numpy as np
 
 from marketclear.highs.session import TYPICAL_PRICE, Outcome, Session
 from marketclear.highs.sparse_model import SparseModel
-from marketclear.model.arrays import Floats, Integers
+from marketclear.model.arrays import Floats
 from marketclear.model.errors import SolverError
 from marketclear.model.watch import Watch
 
@@ -30,10 +30,15 @@ class Optimum(NamedTuple):
 class LinearSolver:
     """A linear programme that can be changed and solved again from its last basis."""
 
-    def __init__(self, model: SparseModel, price_scale: float, tolerance: float = 1e-9) -> None:
+    def __init__(
+        self, model: SparseModel, price_scale: float, tolerance: float = 1e-9, presolve: bool = True
+    ) -> None:
         self._scale, self._columns = TYPICAL_PRICE / price_scale, len(model.cost)
         self._session = Session(
-            primal_feasibility_tolerance=tolerance, dual_feasibility_tolerance=tolerance, solver="simplex"
+            primal_feasibility_tolerance=tolerance,
+            dual_feasibility_tolerance=tolerance,
+            solver="simplex",
+            presolve="choose" if presolve else "off",
         )
         self._session.load(model._replace(integer=np.zeros_like(model.integer)), self._scale)
 
@@ -45,9 +50,6 @@ class LinearSolver:
     def add_rows(self, matrix: "csr_array", lower: Floats, upper: Floats) -> None:
         terms = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
         self._session.call("addRows", len(lower), lower, upper, matrix.nnz, *terms)
-
-    def set_bounds(self, columns: Integers, lower: Floats, upper: Floats) -> None:
-        self._session.call("changeColsBounds", len(columns), columns.astype(np.int32), lower, upper)
 
     def set_costs(self, cost: Floats) -> None:
         # The last basis stays feasible, so HiGHS may go on from it with the primal method.

@@ -64,7 +64,9 @@ class SparseModel(NamedTuple):
             "term_rows": len(self.rows) + np.arange(count),
             "coefficients": np.ones(count),
         }
-        return self._replace(**{name: np.append(getattr(self, name), added) for name, added in more.items()})
+        return SparseModel(
+            **self._asdict() | {name: np.append(getattr(self, name), more[name]) for name in more}
+        )
 
     def expand(self, values: Floats) -> Floats:
         whole = self.fixed_values.copy()

@@ -46,8 +46,9 @@ class Workspace(NamedTuple):
 def new_workspace(height: int, room: int) -> Workspace:
     following, preceding = np.zeros((2, 3 * height + 1), np.int64)
     column_of, row_of, met_in = np.zeros((3, height), np.int64)
+    lower, upper, left = (new_entries(room) for _ in range(3))
     return Workspace(
-        new_lists(2 * height, 2 * room), following, preceding, *(new_entries(room) for _ in range(3)),
+        new_lists(2 * height, 2 * room), following, preceding, lower, upper, left,
         column_of, row_of, indices(height), np.zeros(height), met_in,
     )  # fmt: skip
 
@@ -135,7 +136,7 @@ def _choose_pivot(space: Workspace, height: int, longest: int) -> tuple[int, int
         line = space.following[2 * height + length]
         while line < 2 * height:
             for at in range(lines.start[line], lines.end[line]):
-                other = np.int64(lines.key[at])
+                other = int(lines.key[at])
                 row, column = (other, line) if line < height else (line - height, other)
                 fill_in = (_length(lines, column) - 1) * (_length(lines, height + row) - 1)
                 if fill_in < least and _is_stable(lines, row, column, _THRESHOLD if fill_in else 0.0):
@@ -171,7 +172,7 @@ def _eliminate(space: Workspace, height: int, row: int, column: int) -> float:
         record(space.lower, below, row, multiplier[below])
         pop(lines, height + below, column)
     for place in range(lines.start[height + row], lines.end[height + row]):
-        other = np.int64(lines.key[place])
+        other = int(lines.key[place])
         amount, meeting = pop(lines, other, row), space.upper.store[USED]
         record(space.upper, row, other, amount)
         if _length(lines, column):

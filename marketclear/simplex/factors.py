@@ -23,7 +23,7 @@ _PLACE_OF_BIT = np.argsort((_DE_BRUIJN << np.arange(64, dtype=np.uint64)) >> np.
 class Vector(NamedTuple):
     value: Floats
     nonzero: Indices
-    count: Integers  # one number
+    length: Integers  # of that list: one number
 
 
 class Triangle(NamedTuple):
@@ -67,30 +67,30 @@ def new_factors(height: int, room: int) -> Factors:
 
 @inlined
 def clear(vector: Vector) -> None:
-    for at in range(vector.count[0]):
+    for at in range(vector.length[0]):
         vector.value[vector.nonzero[at]] = 0.0
-    vector.count[0] = 0
+    vector.length[0] = 0
 
 
 @inlined
 def add(vector: Vector, row: int, amount: float) -> None:
     before = vector.value[row]
-    vector.nonzero[vector.count[0]] = row
-    vector.count[0] += before == 0.0
+    vector.nonzero[vector.length[0]] = row
+    vector.length[0] += before == 0.0
     vector.value[row] = before + amount if before + amount != 0.0 else _MARK
 
 
 @inlined
 def copy(source: Vector, target: Vector) -> None:
     clear(target)
-    for at in range(source.count[0]):
+    for at in range(source.length[0]):
         row = source.nonzero[at]
         target.nonzero[at], target.value[row] = row, source.value[row]
-    target.count[0] = source.count[0]
+    target.length[0] = source.length[0]
 
 
 @inner
-def solve(factors: Factors, vector: Vector, enters: bool) -> None:
+def solve(factors: Factors, vector: Vector, enters: np.bool_) -> None:
     """B x = vector, in place. A column that `enters` is kept for the exchange."""
     _substitute(factors.lower, vector, factors.due)
     lists = factors.eliminations
@@ -106,7 +106,7 @@ def solve(factors: Factors, vector: Vector, enters: bool) -> None:
 
 
 @inner
-def solve_transposed(factors: Factors, vector: Vector, leaves: bool) -> None:
+def solve_transposed(factors: Factors, vector: Vector, leaves: np.bool_) -> None:
     """B' y = vector, in place. The unit vector of a row that `leaves` is kept for the exchange."""
     _substitute(factors.upper_transposed, vector, factors.due)
     if leaves:
@@ -130,7 +130,7 @@ def exchange(factors: Factors, row: int, pivot: float) -> bool:
         pop(rows, columns.key[at], row)
     rows.end[row], columns.end[row] = rows.start[row], columns.start[row]
     spike, multipliers, scale = factors.spike, factors.multipliers, factors.upper.scale[row]
-    for at in range(spike.count[0]):
+    for at in range(spike.length[0]):
         other = spike.nonzero[at]
         if other != row and abs(spike.value[other]) > _NOTHING:
             push(columns, row, other, spike.value[other])
@@ -138,9 +138,9 @@ def exchange(factors: Factors, row: int, pivot: float) -> bool:
     lists = factors.eliminations
     lists.start[number] = lists.end[number] = lists.store[USED]
     lists.limit[number] = len(lists.key)
-    if lists.store[USED] + multipliers.count[0] >= len(lists.key):
+    if lists.store[USED] + multipliers.length[0] >= len(lists.key):
         return False
-    for at in range(multipliers.count[0]):
+    for at in range(multipliers.length[0]):
         other = multipliers.nonzero[at]
         if other != row:
             push(lists, number, other, multipliers.value[other] / scale)
@@ -159,7 +159,7 @@ def give_turn(triangle: Triangle, row: int, turn: int) -> None:
 @inner
 def _substitute(triangle: Triangle, vector: Vector, due: NDArray[np.uint64]) -> None:
     lists, value, count = triangle.lists, vector.value, 0
-    for at in range(vector.count[0]):
+    for at in range(vector.length[0]):
         _make_due(due, triangle.turn[vector.nonzero[at]])
     for word in range(len(due)):
         while due[word]:
@@ -176,7 +176,7 @@ def _substitute(triangle: Triangle, vector: Vector, due: NDArray[np.uint64]) -> 
                 later = lists.key[at]
                 value[later] -= amount * lists.value[at]
                 _make_due(due, triangle.turn[later])
-    vector.count[0] = count
+    vector.length[0] = count
 
 
 @inlined

@@ -36,7 +36,8 @@ def indices(size: int) -> Indices:
 
 
 def new_lists(count: int, room: int) -> Lists:
-    return Lists(*(indices(count) for _ in range(3)), *new_entries(room)[1:])
+    _, key, value, store = new_entries(room)
+    return Lists(indices(count), indices(count), indices(count), key, value, store)
 
 
 def new_entries(room: int) -> Entries:

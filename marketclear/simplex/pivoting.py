@@ -1,60 +1,27 @@
-"""The steps of the dual simplex method, with steepest edges and long steps that pass bounds.
-
-The programme is: minimise cost x with A x = 0, where each row has a column of its own, and every column
-has two finite bounds. So any basis is dual feasible once each column lies at the right one.
-"""
-
-from typing import NamedTuple
+"""The steps of the dual simplex method, with steepest edges."""
 
 import numpy as np
 
 from marketclear.linalg.jit import inlined, inner, kernel
-from marketclear.model.arrays import Flags, Floats, Integers
+from marketclear.model.arrays import Floats
 from marketclear.simplex.elimination import Workspace, factorise
 from marketclear.simplex.factors import Factors, Vector, add, clear, copy, exchange, solve, solve_transposed
-from marketclear.simplex.lists import USED, Indices, Lists
+from marketclear.simplex.lists import USED, Lists
+from marketclear.simplex.ratios import choose_entering, pivot_row
+from marketclear.simplex.tableau import (
+    DUAL_TOLERANCE,
+    FACTORED,
+    PRIMAL_TOLERANCE,
+    SUSPECTS,
+    WORK,
+    Scratch,
+    Tableau,
+)
 
 OPTIMAL, INFEASIBLE, CUT_OFF, UNFINISHED, CRAMPED, _STALE = range(6)
-PRIMAL_TOLERANCE, DUAL_TOLERANCE = 1e-7, 2e-9
-_LEAST_PIVOT, _MOST_DISAGREEMENT = 1e-8, 1e-7
+_MOST_DISAGREEMENT = 1e-7  # between a pivot by its row and by its column
 _LEAST_WEIGHT = 1e-4
 _ROWS_COMPARED = 300
-
-
-class Tableau(NamedTuple):
-    columns: Lists
-    rows: Lists
-    cost: Floats
-    lower: Floats
-    upper: Floats
-    # By column.
-    value: Floats
-    way: Floats  # in which it can move from its bound: 1, -1, or 0 if it is basic or fixed
-    margin: Floats  # what a move that way costs
-    edge: Floats  # the weight that it had when it was last basic
-    # By row.
-    basic: Indices
-    level: Floats
-    least: Floats
-    most: Floats
-    weight: Floats
-    dual: Floats
-    is_suspect: Flags  # of being out of bounds
-    suspects: Indices
-    counts: Integers  # see below
-
-
-SUSPECTS, STEPS, WORK, FACTORED = range(4)
-
-
-class Scratch(NamedTuple):
-    row: Vector  # of the inverse
-    column: Vector
-    other: Vector
-    sums: Floats  # by column
-    touched: Indices  # the columns of the pivot row, and their entries
-    entries: Floats
-    ratios: Indices  # places among those: the columns that limit the step
 
 
 @kernel
@@ -159,8 +126,8 @@ def _iterate(tableau: Tableau, factors: Factors, scratch: Scratch, room: float, 
         clear(inverse)
         add(inverse, row, 1.0)
         solve_transposed(factors, inverse, np.True_)
-        length = _pivot_row(tableau, scratch, side)
-        place, passed = _entering(tableau, scratch, length, abs(excess))
+        length = pivot_row(tableau, scratch, side)
+        place, passed = choose_entering(tableau, scratch, length, abs(excess))
         if place < 0:
             return _STALE if factors.exchanges[0] else INFEASIBLE
         entering, leaving = scratch.touched[place], tableau.basic[row]
@@ -168,7 +135,7 @@ def _iterate(tableau: Tableau, factors: Factors, scratch: Scratch, room: float, 
         _add_column(entering_column, tableau.columns, entering, 1.0)
         solve(factors, entering_column, np.True_)
         pivot, expected = entering_column.value[row], side * tableau.way[entering] * scratch.entries[place]
-        counts[WORK] += length + 3 * (inverse.count[0] + entering_column.count[0]) + len(factors.due) // 2
+        counts[WORK] += length + 3 * (inverse.length[0] + entering_column.length[0]) + len(factors.due) // 2
         if abs(pivot - expected) > _MOST_DISAGREEMENT * abs(pivot):
             if factors.exchanges[0]:
                 return _STALE
@@ -188,14 +155,13 @@ def _iterate(tableau: Tableau, factors: Factors, scratch: Scratch, room: float, 
 
         copy(inverse, other)
         solve(factors, other, np.False_)
-        counts[WORK] += 2 * other.count[0] + factors.eliminations.store[USED]
+        counts[WORK] += 2 * other.length[0] + factors.eliminations.store[USED]
         _move(tableau, scratch, row, move, pivot)
         tableau.value[leaving] = tableau.most[row] if excess > 0.0 else tableau.least[row]
         tableau.way[leaving] = -side if tableau.least[row] < tableau.most[row] else 0.0
         tableau.margin[leaving], tableau.way[entering], tableau.basic[row] = step, 0.0, entering
         tableau.least[row], tableau.most[row] = tableau.lower[entering], tableau.upper[entering]
         _set_level(tableau, row, tableau.value[entering] + move)
-        counts[STEPS] += 1
         # Each solve reads all eliminations, and by now they have cost as much as new factors would.
         read = factors.exchanges[0] * (factors.eliminations.store[USED] + factors.exchanges[0])
         if not exchange(factors, row, pivot) or read > 10 * len(tableau.columns.key):
@@ -235,73 +201,12 @@ def _leaving_row(tableau: Tableau) -> int:
             tableau.is_suspect[row], tableau.suspects[at] = False, tableau.suspects[count]
             continue
         if excess * excess > best * tableau.weight[row]:
-            chosen, best = np.int64(row), excess * excess / tableau.weight[row]
+            chosen, best = int(row), excess * excess / tableau.weight[row]
         compared += 1
         if compared == _ROWS_COMPARED:
             break
     tableau.counts[SUSPECTS] = count
     return chosen
-
-
-@inlined
-def _pivot_row(tableau: Tableau, scratch: Scratch, side: float) -> int:
-    """Its entries are positive where a move from the bound brings the leaving row nearer to its own."""
-    rows, inverse, sums, touched, count = tableau.rows, scratch.row, scratch.sums, scratch.touched, 0
-    for place in range(inverse.count[0]):
-        row = inverse.nonzero[place]
-        multiple = side * inverse.value[row]
-        for at in range(rows.start[row], rows.end[row]):
-            column = rows.key[at]
-            before, way = sums[column], tableau.way[column]
-            sums[column], touched[np.uint64(count)] = before + multiple * way * rows.value[at], column
-            count += (before == 0.0) & (way != 0.0)
-    length = 0
-    for at in range(count):
-        column = touched[at]
-        entry, sums[column] = sums[column], 0.0
-        touched[np.uint64(length)], scratch.entries[np.uint64(length)] = column, entry
-        length += abs(entry) > 1e-13
-    return length
-
-
-@inlined
-def _entering(tableau: Tableau, scratch: Scratch, length: int, excess: float) -> tuple[int, int]:
-    """Its place in the pivot row, and how many of the `ratios` go to their other bound on the way.
-
-    Columns are passed in groups that tie within the tolerance, and the largest pivot of the last enters.
-    """
-    ratios, entries, touched, margin, count = (
-        scratch.ratios,
-        scratch.entries,
-        scratch.touched,
-        tableau.margin,
-        0,
-    )
-    for place in range(length):
-        ratios[np.uint64(count)] = place
-        count += entries[place] > _LEAST_PIVOT
-    passed, chosen, before_chosen = 0, -1, 0
-    while passed < count:
-        reach = np.inf
-        for at in range(passed, count):
-            place = ratios[at]
-            reach = min(reach, (max(margin[touched[place]], 0.0) + DUAL_TOLERANCE) / entries[place])
-        first, largest = passed, -1
-        for at in range(first, count):
-            place = ratios[at]
-            column = touched[place]
-            if margin[column] <= reach * entries[place]:
-                ratios[at], ratios[passed] = ratios[passed], place
-                passed += 1
-                excess -= entries[place] * (tableau.upper[column] - tableau.lower[column])
-                if largest < 0 or entries[place] > entries[largest]:
-                    largest = np.int64(place)
-        if chosen < 0 or entries[largest] > 0.01 * min(entries[chosen], 1.0):
-            chosen, before_chosen = largest, first
-        if excess <= PRIMAL_TOLERANCE:
-            margin[touched[chosen]] = max(margin[touched[chosen]], 0.0)
-            return chosen, before_chosen
-    return -1, 0
 
 
 @inlined
@@ -317,7 +222,7 @@ def _pass_bounds(tableau: Tableau, factors: Factors, scratch: Scratch, passed: i
             tableau.value[column] = tableau.upper[column] if way > 0.0 else tableau.lower[column]
             tableau.way[column], cost = -way, cost + tableau.margin[column] * width
         solve(factors, change, np.False_)
-        for at in range(change.count[0]):
+        for at in range(change.length[0]):
             row = change.nonzero[at]
             _set_level(tableau, row, tableau.level[row] - change.value[row])
     return float(cost)
@@ -327,10 +232,10 @@ def _pass_bounds(tableau: Tableau, factors: Factors, scratch: Scratch, passed: i
 def _move(tableau: Tableau, scratch: Scratch, leaving_row: int, move: float, pivot: float) -> None:
     """The levels and the weights of the rows, as the entering column moves."""
     inverse, column, products, weight = scratch.row, scratch.column, scratch.other.value, 0.0
-    for at in range(inverse.count[0]):
+    for at in range(inverse.length[0]):
         weight += inverse.value[inverse.nonzero[at]] ** 2
     tableau.edge[tableau.basic[leaving_row]] = weight
-    for at in range(column.count[0]):
+    for at in range(column.length[0]):
         row = column.nonzero[at]
         share = column.value[row] / pivot
         changed = tableau.weight[row] + share * (share * weight - 2.0 * products[row])

@@ -4,7 +4,7 @@ HiGHS spends most of such a solve on setting up, which is why a search has a met
 Nothing here sets a price: what it returns is a proven bound, and a point that others check.
 """
 
-from math import inf
+from math import inf, isfinite
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +15,14 @@ from marketclear.model.arrays import Floats, Integers, sums_by
 from marketclear.model.watch import Watch
 from marketclear.simplex import pivoting
 from marketclear.simplex.elimination import new_workspace
-from marketclear.simplex.factors import new_factors, new_vector
-from marketclear.simplex.lists import Indices, Lists, fill, indices, new_lists
-from marketclear.simplex.pivoting import FACTORED, STEPS, WORK, Scratch, Tableau
+from marketclear.simplex.factors import new_factors
+from marketclear.simplex.lists import Indices, Lists, fill, new_lists
+from marketclear.simplex.tableau import FACTORED, WORK, new_scratch, new_tableau
 
 _JITTER = 1e-7  # of the costs, so that ties are rare
-_FAR = 1e12
+_GOLDEN = 0.6180339887498949  # its multiples have fractions that are all far apart
+_FAR = 1e12  # bounds that no row reaches
+_SURELY = 1e-8  # by which a sum of rows must be out of reach
 _WORK_BETWEEN_LOOKS = 20_000_000  # at the watch
 
 
@@ -47,22 +49,15 @@ class DualSimplex:
         self._cost, self._row_scale, size = cost / self._money, row_scale, len(cost)
         least, most = _row_ranges(model)
         lower, upper = np.append(model.lower, -most) / self._unit, np.append(model.upper, -least) / self._unit
-        jitter = _JITTER * (0.1 + np.abs(self._cost)) * np.random.default_rng(0).uniform(0.5, 1.0, size)
+        jitter = _JITTER * (0.1 + np.abs(self._cost)) * (1.0 - 0.5 * (_GOLDEN * np.arange(size) % 1.0))
         jitter /= np.maximum(upper - lower, 1.0)
 
         rows = np.append(model.term_rows, np.arange(height)).astype(np.uint32)
         columns = np.append(model.term_columns, self._width + np.arange(height)).astype(np.uint32)
         values = np.append(model.coefficients, np.ones(height)) * row_scale[rows] * self._unit[columns]
-        self._tableau = Tableau(
-            _lists(columns, rows, values, size), _lists(rows, columns, values, height),
-            self._cost + jitter, lower, upper, lower.copy(), *np.zeros((2, size)), np.ones(size),
-            np.arange(self._width, size, dtype=np.uint32), *np.zeros((5, height)),
-            np.zeros(height, dtype=bool), indices(height), np.zeros(4, np.int64),
-        )  # fmt: skip
-        self._scratch = Scratch(
-            *(new_vector(height) for _ in range(3)),
-            np.zeros(size), indices(len(values) + 1), np.zeros(size + 1), indices(size + 1),
-        )  # fmt: skip
+        by_column, by_row = _lists(columns, rows, values, size), _lists(rows, columns, values, height)
+        self._tableau = new_tableau(by_column, by_row, self._cost + jitter, lower, upper)
+        self._scratch = new_scratch(self._tableau)
         self._make_room(3 * len(values) + 100)
         self._latest: Basis | None = None
 
@@ -70,10 +65,6 @@ class DualSimplex:
     def work(self) -> int:
         """So far, in entries of sparse vectors. Unlike time, it is the same in every run."""
         return int(self._tableau.counts[WORK])
-
-    @property
-    def steps(self) -> int:
-        return int(self._tableau.counts[STEPS])
 
     @property
     def values(self) -> Floats:
@@ -100,10 +91,8 @@ class DualSimplex:
         tableau, before = self._tableau, smaller._tableau
         places = np.append(np.arange(smaller._width), self._width + np.arange(len(before.basic)))
         tableau.basic[: len(before.basic)] = places[before.basic]
-        tableau.edge[places], tableau.value[places] = (
-            before.edge,
-            before.value * smaller._unit / self._unit[places],
-        )
+        tableau.edge[places] = before.edge
+        tableau.value[places] = before.value * smaller._unit / self._unit[places]
 
     def set_bounds(self, columns: Integers, lower: Floats, upper: Floats) -> None:
         """Within those of the model."""
@@ -138,15 +127,21 @@ class DualSimplex:
                 continue
             if outcome == pivoting.UNFINISHED and pause <= self.work < work:
                 continue
-            if outcome == pivoting.INFEASIBLE:
+            ray = self._scratch.row.value
+            if outcome == pivoting.INFEASIBLE and any(
+                self._bound(0.0 * self._cost, way * ray) > _SURELY for way in (1, -1)
+            ):
                 return Solution(inf, False)
-            bound = pivoting.proven_bound(
-                tableau.columns, self._cost, tableau.lower, tableau.upper, tableau.dual
-            )
-            if outcome == pivoting.CUT_OFF and self._offset + bound * self._money < cutoff:
-                limit += 2.0 * (limit - bound) + _JITTER  # only the jitter had taken it past
-                continue
-            return Solution(self._offset + bound * self._money, outcome == pivoting.OPTIMAL)
+            bound = self._bound(self._cost, tableau.dual)
+            if not isfinite(bound):
+                return Solution(-inf, False)
+            if outcome != pivoting.CUT_OFF or self._offset + bound * self._money >= cutoff:
+                return Solution(self._offset + bound * self._money, outcome == pivoting.OPTIMAL)
+            limit += 2.0 * abs(limit - bound) + _JITTER  # only the jitter had taken it past
+
+    def _bound(self, cost: Floats, dual: Floats) -> float:
+        tableau = self._tableau
+        return pivoting.proven_bound(tableau.columns, cost, tableau.lower, tableau.upper, dual)
 
     def _make_room(self, room: int) -> None:
         height, self._room = len(self._row_scale), room
@@ -154,7 +149,7 @@ class DualSimplex:
 
 
 def _equilibrated(model: SparseModel) -> tuple[Floats, Floats]:
-    """Powers of 2 for the rows and the columns: each column spans about 1, and so does each row's widest term."""
+    """Powers of 2 for the rows and the columns, so that a column and a row's widest term span about 1."""
     span = np.where(model.integer | (model.upper == model.lower), 1.0, model.upper - model.lower)
     # A bound far beyond what any whole number moves says nothing of a column's size.
     moved = np.abs(model.coefficients[model.integer[model.term_columns]]).max(initial=1.0)

@@ -157,7 +157,7 @@ class Programme:
         )
 
     def on_columns(self) -> tuple[Integers, Floats]:
-        """Those that say a commitment, by [bidder, period], and for how many participants each bidder stands."""
+        """Those that say a commitment, by [bidder, period], and how many participants a bidder is."""
         columns, size = np.full((len(self.designs), self._market.periods), ABSENT), np.ones(len(self.designs))
         for bidders, _, block in self.blocks:
             row, period = np.divmod(block.on.places, self._market.periods)

@@ -72,7 +72,12 @@ def _add_minimum_time(model: Builder, switch: Integers, on: Integers, periods: I
 
 
 def _add_warm_starts(
-    model: Builder, fleet: Fleet, designs: Integers, columns: Commitment, longest_off: Integers, owner: Integers
+    model: Builder,
+    fleet: Fleet,
+    designs: Integers,
+    columns: Commitment,
+    longest_off: Integers,
+    owner: Integers,
 ) -> None:
     """A start pays the dearest price, less a saving if it is paired with an earlier stop.
 
@@ -96,7 +101,9 @@ def _add_warm_starts(
     pairs = model.add_columns(possible, 0.0, 1.0, first - coldest, owner=owner)
     model.add_terms(by_start, pairs)
     model.add_terms(model.add_rows(np.ones((len(designs), 1), dtype=bool), upper=1.0), pairs)
-    for lag in (np.flatnonzero((restart[:, 1 : longest_off.max(initial=0) + 1] < coldest).any(axis=0)) + 1).tolist():
+    for lag in (
+        np.flatnonzero((restart[:, 1 : longest_off.max(initial=0) + 1] < coldest).any(axis=0)) + 1
+    ).tolist():
         saving = restart[:, lag, None] - coldest
         units = np.flatnonzero((saving[:, 0] < 0.0) & (limits["min_down"] <= lag))
         if len(units):

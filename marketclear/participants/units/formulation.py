@@ -56,7 +56,9 @@ class Formulation:
         designs, required = designs[self.units], scope.required[self.units]
         self._limits, self._stages = fleet.limits[designs], fleet.by_period(designs)
         self._may_run: Flags = required != OFF
-        self.commitment: Commitment = add_commitment(model, fleet, designs, scope.take(self.units), self.units)
+        self.commitment: Commitment = add_commitment(
+            model, fleet, designs, scope.take(self.units), self.units
+        )
         self.segments = cost_segments(fleet, designs, tangents)
         self.filled = self._add_segments(scope, required == ON)
         ports = reserve.ports if isinstance(reserve, Holdings) else PORTS

@@ -40,6 +40,7 @@ def branch(best: Incumbent, regret: Regret, effort: float, proves: bool) -> None
             return
         if idle < len(neighbourhoods) or best.cost < cost:
             lowering = search(near)
+            # The bound gets more as it comes within reach, and as these searches fail.
             nearness = _NEAR * best.room / max(best.cost - best.lower_bound, _NEAR * best.room)
             owed += lowering * nearness**2 * (1 + idle) - raising
         else:
@@ -51,16 +52,17 @@ def branch(best: Incumbent, regret: Regret, effort: float, proves: bool) -> None
 
 class _Budget:
     def __init__(self, best: Incumbent, effort: float) -> None:
-        self._best, self._patience, self._left = best, effort * _PATIENCE, effort * _MOST_WORK
+        self._best, self._effort, self._spent = best, effort, 0.0
         self._renew()
 
     def allows_more_after(self, work: float) -> bool:
         best = self._best
-        self._left, self._in_vain = self._left - work, self._in_vain + work
+        self._spent += work / self._effort
         narrowed = best.target - best.lower_bound < (1.0 - _PROGRESS) * self._gap
         if narrowed or best.cost < self._cost - _GAIN * best.room:
             self._renew()
-        return work > 0 and self._left > 0.0 and self._in_vain < self._patience
+        return work > 0 and self._spent < min(_MOST_WORK, self._spent_before + _PATIENCE)
 
     def _renew(self) -> None:
-        self._cost, self._gap, self._in_vain = self._best.cost, self._best.target - self._best.lower_bound, 0.0
+        self._cost, self._gap = self._best.cost, self._best.target - self._best.lower_bound
+        self._spent_before = self._spent

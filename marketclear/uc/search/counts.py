@@ -32,14 +32,15 @@ def add_counts(programme: Programme, market: Market) -> Counts:
     """Gives the mixed-integer model a whole-number column for each count."""
     model, (on, members) = programme.model, programme.on_columns()
     on[np.append(model.columns.lower == model.columns.upper, True)[on]] = ABSENT
-    bidders = np.flatnonzero((on != ABSENT).any(axis=1))
+    # A choice that moves no MW by itself is left to the dispatch.
+    bidders = np.flatnonzero((on != ABSENT).any(axis=1) & (market.capacity[programme.designs] > 0.0))
     on, members, design = on[bidders], members[bidders], programme.designs[bidders]
     capacity, node = market.capacity[design], market.nodes[design, 0]
     _, first, size = np.unique(_sizes(capacity), return_index=True, return_inverse=True)
     free, most = np.zeros((2, len(first), market.periods))
     np.add.at(free, size, on != ABSENT)
     np.add.at(most, size, members[:, None] * (on != ABSENT))
-    counted = (free > 1) & (capacity[first, None] > 0.0)
+    counted = free > 1
     sums, rows = model.add_columns(counted, 0.0, most, integer=True), model.add_rows(counted, 0.0, 0.0)
     model.add_terms(rows, sums, -1.0)
     model.add_terms(rows[size], on, members[:, None])

@@ -55,7 +55,7 @@ def search_near(best: Incumbent, regret: Regret, near: Neighbourhood, in_doubt: 
     groups, count = Groups.within(scope, market.design_of_member), len(spans(near.windows))
     programme = best.programme_near(scope, schedule.taken, groups)
     problem = Problem.of(programme, market)
-    values, work = programme.values_for(groups.reduce(np.add, 1.0 * on) / groups.size[:, None]), 0
+    values, work = programme.values_for(groups.reduce(np.add, on) / groups.size[:, None]), 0
     for part in problem.parts() if count > 1 else [problem]:
         tree = Tree(Relaxation(part, market, best.dual, best.watch, _WORK), best.room / count)
         found = _best_of(tree, tree.cost_of(values[part.model.columns]), best.room / count)

@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from marketclear.model.arrays import Flags
+from marketclear.model.arrays import Flags, Floats
 from marketclear.participants.kind import FREE, Requirements, Scope
 from marketclear.uc.groups import Groups
 from marketclear.uc.search.incumbent import Incumbent
@@ -19,23 +19,15 @@ _WHOLE = 1e-4
 class Proof:
     def __init__(self, best: Incumbent, regret: Regret, work: float) -> None:
         self._best, self._regret, self._most_work = best, regret, work
-        self._least, self._most = np.full((2, *best.market.bidders.required.shape), [[[1.0]], [[0.0]]])
+        shape = best.market.bidders.required.shape
+        self._least, self._most = np.ones(shape), np.zeros(shape)  # of the share of a design that is on
         self._plant()
 
     def in_doubt(self, on: Flags) -> Flags:
-        """The places in which some relaxation has differed from this commitment, and the periods beside them."""
-        market = self._best.market
-        design, size = market.design_of_member, market.bidders.size[:, None]
-        # Of identical participants, those that run the most stand for the first of a count.
-        order = np.lexsort((-on.sum(axis=1), design))
-        rank = (np.argsort(order) - np.searchsorted(design, design))[:, None]
-        differs = np.where(
-            on,
-            (size * self._least)[design] < rank + 1.0 - _WHOLE,
-            (size * self._most)[design] > rank + _WHOLE,
-        )
-        differs = np.pad(differs, ((0, 0), (1, 1)))
-        return np.asarray(differs[:, :-2] | differs[:, 1:-1] | differs[:, 2:])
+        """The places in which some relaxation has differed from this commitment, and those beside them."""
+        share = self._groups.reduce(np.add, on) / self._groups.size[:, None]
+        differs = np.pad((self._least < share - _WHOLE) | (self._most > share + _WHOLE), ((0, 0), (1, 1)))
+        return np.asarray(differs[:, :-2] | differs[:, 1:-1] | differs[:, 2:])[self._groups.of_member]
 
     def advance(self, work: float) -> int:
         """Returns the work that it did, which is none if it can do no more."""
@@ -49,36 +41,30 @@ class Proof:
         try:
             while point := tree.grow(best.cost, best.target, end):
                 assert point.values is not None
-                running = self._programme.read(relaxation.model.expand(point.values)).running
-                best.cost_exactly(best.offer_counts(self._groups, running))
+                best.cost_exactly(best.offer_counts(self._groups, self._running(point.values)))
         finally:
             best.raise_bound(min(tree.bound, self._outside))
-        columns, _ = self._programme.on_columns()
-        self._least = np.minimum(
-            self._least, np.append(relaxation.model.expand(relaxation.least), 0.0)[columns]
-        )
-        self._most = np.maximum(self._most, np.append(relaxation.model.expand(relaxation.most), 0.0)[columns])
+        ends = relaxation.least, relaxation.most
+        least, most = (self._running(values) / self._groups.size[:, None] for values in ends)
+        self._least, self._most = np.minimum(self._least, least), np.maximum(self._most, most)
         return tree.work - before
 
+    def _running(self, values: Floats) -> Floats:
+        return self._programme.read(self._tree.relaxation.model.expand(values)).running
+
     def _contested(self) -> tuple[Requirements, float]:
-        """By design: holds each place whose regret alone takes the cost past the target. Also the least such cost."""
-        best, regret, bidders = self._best, self._regret, self._best.market.bidders
-        first = np.cumsum(bidders.size) - bidders.size
-        cost = best.dual.value + regret.cost[first]
-        held = (cost >= best.target) & (bidders.required == FREE) & regret.exact
-        return np.where(held, regret.preferred[first], bidders.required).astype(np.int8), cost[held].min(
-            initial=inf
-        )
+        """Holds each place whose regret alone takes the cost past the target. Also the least such cost."""
+        best, regret, market = self._best, self._regret, self._best.market
+        required, cost = market.bidders.required[market.design_of_member], best.dual.value + regret.cost
+        held = (cost >= best.target) & (required == FREE) & regret.exact
+        return np.where(held, regret.preferred, required).astype(np.int8), cost[held].min(initial=inf)
 
     def _plant(self) -> None:
         best = self._best
         best.cost_exactly(best.schedule)
         (required, self._outside), self._knowledge = self._contested(), best.knowledge
         self._places = np.sum(required == FREE)
-        scope = Scope(required[best.market.design_of_member])
-        self._groups = Groups.within(scope, best.market.design_of_member)
-        self._programme = best.programme_of(scope, self._groups)
-        relaxation = Relaxation(
-            Problem.of(self._programme, best.market), best.market, best.dual, best.watch, self._most_work
-        )
-        self._tree = Tree(relaxation, best.room)
+        self._groups = Groups.within(Scope(required), best.market.design_of_member)
+        self._programme = best.programme_of(Scope(required), self._groups)
+        problem = Problem.of(self._programme, best.market)
+        self._tree = Tree(Relaxation(problem, best.market, best.dual, best.watch, self._most_work), best.room)

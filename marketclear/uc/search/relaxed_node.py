@@ -59,7 +59,7 @@ class GrowingRelaxation:
         self._joined = programme.joined()
         self._model, self._priced = self._joined.model, self._joined.rows
         self._simplex, self._earlier_work = DualSimplex(self._model), 0
-        self._simplex.start_at(self._priced, best.dual.prices, best.watch)
+        self._simplex.start_at(self._priced, best.dual.prices, best.watch, _MOST_WORK)
         place = programme.values_for(np.arange(scope.required.size).reshape(scope.required.shape))
         self._columns = np.flatnonzero(~np.isnan(place[self._model.columns]))
         self._places = place[self._model.columns[self._columns]].astype(np.int64)
@@ -77,13 +77,15 @@ class GrowingRelaxation:
     ) -> "RelaxedNode | None":
         """Each bidder is one of the `members`. None unless the cost is below `cutoff`."""
         market, watch = self.best.market, self.best.watch
+        if self.work >= _MOST_WORK:
+            return None
         held = bidders.required[np.argsort(members)].ravel()[self._places]
         if start and start.rows is self._rows:
             self._simplex.return_to(start.basis)
         for _ in range(_MOST_SOLVES):
             simplex = self._simplex
             simplex.set_bounds(self._columns, 1.0 * (held == ON), 1.0 * (held != OFF))
-            cost, is_optimal = simplex.solve(cutoff, watch)
+            cost, is_optimal = simplex.solve(cutoff, watch, _MOST_WORK - self._earlier_work)
             if not is_optimal or cost >= cutoff:
                 return None
             mix = self._programme.read(self._joined.model.expand(simplex.values[: len(self._model.columns)]))
@@ -145,22 +147,12 @@ class RelaxedNode:
     def narrowed(
         self, bidders: Bidders, parent: Integers, cutoff: float, accuracy: Accuracy
     ) -> "RelaxedNode | None":
-        relaxation = self._relaxation
-        return (
-            relaxation.solve(bidders, self._members[parent], cutoff, self._start)
-            if relaxation.work < _MOST_WORK
-            else None
-        )
+        return self._relaxation.solve(bidders, self._members[parent], cutoff, self._start)
 
     def dispatched(self, on: Flags, parent: Integers, cutoff: float, accuracy: Accuracy) -> Schedule | None:
         """Its own programme tells sooner if that would cost too much, and then gives prices to start from."""
-        relaxation, best, near = self._relaxation, self._relaxation.best, self.best
-        if relaxation.work < _MOST_WORK:
-            if not (
-                committed := relaxation.solve(
-                    best.market.committed(on), np.arange(len(on)), cutoff, self._start
-                )
-            ):
-                return None
-            near = committed.best
-        return dispatch(best.market, on, near, best.watch, cutoff)
+        relaxation, best = self._relaxation, self._relaxation.best
+        committed = relaxation.solve(best.market.committed(on), np.arange(len(on)), cutoff, self._start)
+        if committed is None and relaxation.work < _MOST_WORK:
+            return None
+        return dispatch(best.market, on, (committed or self).best, best.watch, cutoff)

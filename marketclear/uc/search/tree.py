@@ -29,12 +29,9 @@ class Tree:
         self._root = Point(-inf, relaxation.simplex.basis())
         self._next: Node | None = Node(-inf, {}, self._root)
         self._open: list[Node] = []
+        self.bound = -inf  # as of the last whole step, so that it holds if one is interrupted
         self._closed = inf  # the least bound of the nodes that cannot be parted
         self._gains: dict[int, Floats] = {}  # by column: what a step down, and one up, has added to a bound
-
-    @property
-    def bound(self) -> float:
-        return min(self._closed, self._open_bound)
 
     @property
     def _open_bound(self) -> float:
@@ -70,8 +67,9 @@ class Tree:
                 self._part(node, cutoff, reach)
             else:
                 self._closed = min(self._closed, node.bound)
-                if node.point.values is not None:
-                    return node.point
+            self.bound = min(self._closed, self._open_bound)
+            if node.bound < cutoff and node.point.values is not None:
+                return node.point
         return None
 
     def _keep(self, node: Node) -> None:
