@@ -135,7 +135,7 @@ def test_lumpy_cases_of_the_thesis_are_proven_without_highs(name, monkeypatch):
 def test_twins_take_turns_where_a_fixed_order_would_break_a_minimum_time():
     case = random_case(0, units=3, periods=6)
     unit = Unit(name="A", p_min=10.0, p_max=20.0, min_up_hours=3.0, initial_hours=-9.0)
-    market = market_of(replace(case, units=(unit, replace(unit, name="B")), period_hours=1.0))
+    market = market_of(replace(case, units=(unit, replace(unit, name="B"))))
     groups = Groups.within(Scope(market.bidders.required[[0, 0]]), market.design_of_member)
     prices, off = np.zeros((market.node_count, 6)), np.zeros((2, 6), dtype=bool)
 
