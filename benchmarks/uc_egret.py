@@ -18,7 +18,6 @@ class Limits(NamedTuple):
     seconds: float
     relaxed: bool = False
     gap: float = 1e-3
-    enough_bound: float = math.inf  # stop once the bound is this high
 
 
 class PeerRun(NamedTuple):
@@ -46,10 +45,6 @@ def solve(highs: highspy.Highs, limits: Limits) -> PeerRun:
     }
     for option, value in options.items():
         highs.setOptionValue(option, value)
-    if limits.enough_bound < math.inf:
-        highs.cbMipInterrupt.subscribe(
-            lambda event: event.interrupt(event.data_out.mip_dual_bound >= limits.enough_bound)
-        )
     before = highs.getRunTime()
     highs.run()
     info, finished = highs.getInfo(), highs.getModelStatus() == highspy.HighsModelStatus.kOptimal

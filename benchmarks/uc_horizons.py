@@ -103,7 +103,7 @@ def growth() -> Iterator[bool]:
 
 
 if __name__ == "__main__":
-    clear("uc", CASES / "uc4.yaml")  # fills the compiler's cache
+    clear("uc", CASES / "uc26.yaml")  # fills the compiler's cache
     parts = {"quarter-hours": quarter_hours, "growth": growth}
     held = [passed for name in sys.argv[1:] or parts for passed in parts[name]()]
     raise SystemExit(not all(held))

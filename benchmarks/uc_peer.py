@@ -9,13 +9,12 @@ once the ratio is shown reads "at least".
 import argparse
 import math
 import statistics
-import time
 
 from benchmarks import uc_compare, uc_growth
 from benchmarks.measure import Run, clear
 from benchmarks.uc_cases import CASES, THESIS, pglib_names, pglib_path
 from benchmarks.uc_egret import Limits, PeerRun, run_peer, solve
-from marketclear import clear_uc, load_case
+from marketclear import load_case
 from marketclear.highs.session import Session
 from marketclear.participants.kind import Scope
 from marketclear.uc.assembly import Assembly
@@ -25,11 +24,10 @@ SAMPLES = {
     "ca": ["ca/2014-09-01_reserves_3", "ca/2015-03-01_reserves_1", "ca/Scenario400_reserves_5"],
     "ferc": ["ferc/2015-01-01_lw", "ferc/2015-07-01_hw", "ferc/2015-10-01_lw"],
 }
-PROOF_SAMPLE = [f"rts_gmlc/2020-{day}" for day in ("07-06", "06-09", "08-12", "09-20")]
 # The peer is cut off at these multiples of our time.
 SCHEDULE_CUTOFF = {"ca": 25, "ferc": 30}
 PRICES_CUTOFF = {"ca": 25, "ferc": 55}
-PEER_SECONDS = 300
+PROOF_CUTOFF, PROOF_SECONDS = 15, 300
 
 
 def ratio(ours: float, peer: PeerRun) -> str:
@@ -69,52 +67,38 @@ def prices(quick: bool) -> None:
             show(name, ours, peer, ratio(ours.seconds, peer))
 
 
-def small_markets(quick: bool) -> None:
-    """Our default cost against the peer's best in 300 s. The peer stops once its bound settles the matter."""
-    for name in pglib_names("rts_gmlc")[6:7] if quick else pglib_names("rts_gmlc"):
-        ours = clear("uc", pglib_path(name))
-        peer = run_peer(name, Limits(PEER_SECONDS, gap=0.0, enough_bound=ours["cost"] / 1.0025))
-        settled = peer.bound >= ours["cost"] / 1.0025
-        excess = (
-            f"at most {ours['cost'] / peer.bound - 1:+.3%}"
-            if settled
-            else f"{ours['cost'] / peer.cost - 1:+.3%}"
-        )
-        show(name, ours, peer, f"our cost {excess}")
-
-
 def proofs(quick: bool) -> None:
-    """Time to a proven 0.1%, where duality gaps are smallest. The peer is cut off at five times our time."""
-    ratios = []
-    for name in PROOF_SAMPLE[: 1 if quick else None]:
-        ours = clear("uc", pglib_path(name), "--prove")
-        peer = run_peer(name, Limits(5 * ours.seconds))
+    """`--prove` where units are few and large, with the same limit on each side."""
+    ratios, proven = [], [0, 0]
+    for name in pglib_names("rts_gmlc")[6:7] if quick else pglib_names("rts_gmlc"):
+        ours = clear("uc", pglib_path(name), "--prove", "--time-limit", str(PROOF_SECONDS))
+        is_proven = ours.summary["status"] == "optimal"
+        peer = run_peer(name, Limits(min(PROOF_CUTOFF * ours.seconds, PROOF_SECONDS)))
         ratios.append(peer.seconds / ours.seconds)
+        proven = [proven[0] + is_proven, proven[1] + peer.finished]
         show(name, ours, peer, ratio(ours.seconds, peer))
-    print(f"geometric mean: {statistics.geometric_mean(ratios):.2f}x")
+    print(
+        f"geometric mean: {statistics.geometric_mean(ratios):.1f}x; proven by us, and by the peer: {proven}"
+    )
 
 
 def thesis(quick: bool) -> None:
-    """Solve against solve: our default run, and HiGHS to 0.1% on our tight formulation of the whole case."""
-    clear_uc(load_case(CASES / "uc4.yaml"))
+    """Our default run, and HiGHS to 0.1% on our tight formulation of the whole case."""
     for name in list(THESIS)[: 2 if quick else None]:
-        case, best_known = load_case(CASES / f"{name}.yaml"), THESIS[name][1]
-        started = time.perf_counter()
-        cost = clear_uc(case).summary["cost"]
-        seconds = time.perf_counter() - started
+        path, best_known = CASES / f"{name}.yaml", THESIS[name][1]
+        case, ours, fine = load_case(path), clear("uc", path), clear("uc", path, "--gap", "0.0003")
         market, session = Assembly(case).market, Session()
         scope = Scope(market.bidders.required[market.design_of_member])
         session.load(
             Programme.of_members(market, market.rows, scope, [], *market.offers.all_open()).reduce()[0], 1.0
         )
-        peer = solve(session._highs, Limits(max(4 * seconds, 5)))
-        started = time.perf_counter()
-        fine = clear_uc(case, gap=3e-4).summary["cost"]
+        peer = solve(session._highs, Limits(10 * ours.seconds))
         print(
-            f"{name:11} ours {seconds:4.1f} s {cost / best_known - 1:+.3%}",
-            f"| peer {peer.seconds:4.1f} s | {ratio(seconds, peer):14}",
-            f"| gap 0.0003: {time.perf_counter() - started:4.1f} s",
-            f"{fine / best_known - 1:+.4%} on the best known",
+            f"{name:11} ours {ours.seconds:4.1f} s {ours.summary['status']}",
+            f"{ours['cost'] / best_known - 1:+.3%}",
+            f"| peer {peer.seconds:4.1f} s | {ratio(ours.seconds, peer):14}",
+            f"| gap 0.0003: {fine.seconds:4.1f} s {fine.summary['status']}",
+            f"{fine['cost'] / best_known - 1:+.4%} on the best known",
             flush=True,
         )
 
@@ -129,7 +113,7 @@ def rules(quick: bool) -> None:
     uc_compare.report(SAMPLES["ferc"][: 1 if quick else None], repeats=1)
 
 
-PARTS = {part.__name__: part for part in (schedules, prices, small_markets, proofs, thesis, growth, rules)}
+PARTS = {part.__name__: part for part in (schedules, prices, proofs, thesis, growth, rules)}
 
 
 def main() -> None:
@@ -137,7 +121,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", metavar="PART", default=list(PARTS), help=", ".join(PARTS))
     parser.add_argument("--quick", action="store_true", help="one file of each kind")
     arguments = parser.parse_args()
-    clear("uc", CASES / "uc4.yaml")  # fills the compiler's cache
+    clear("uc", CASES / "uc26.yaml")  # fills the compiler's cache
     for part in arguments.parts:
         print(f"\n{part}: {PARTS[part].__doc__}", flush=True)
         PARTS[part](arguments.quick)

@@ -34,7 +34,7 @@ def main() -> None:
     parser.add_argument("--prices-only", action="store_true")
     arguments = parser.parse_args()
     options = ["--prices-only"] * arguments.prices_only
-    clear("uc", pglib_path(pglib_names("rts_gmlc")[0]), "--prices-only")  # fills the compiler's cache
+    clear("uc", pglib_path(pglib_names("rts_gmlc")[1]), *options)  # fills the compiler's cache
     missed = 0
     for family in arguments.families:
         seconds = []
@@ -43,7 +43,8 @@ def main() -> None:
             seconds.append(run.seconds)
             missed += bool(misses(name, run))
             print(row(name, run), *(f"MISSED {miss}" for miss in misses(name, run)), flush=True)
-        print(f"{family}: median {statistics.median(seconds):.1f} s, at most {max(seconds):.1f} s")
+        median, mean = statistics.median(seconds), statistics.mean(seconds)
+        print(f"{family}: median {median:.1f} s, mean {mean:.1f} s, at most {max(seconds):.1f} s")
     raise SystemExit(missed > 0)
 
 

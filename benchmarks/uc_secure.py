@@ -16,7 +16,6 @@ from pathlib import Path
 from benchmarks.measure import clear
 from benchmarks.secure_cases import invented_area, write_commitment
 from benchmarks.secure_peer import SecurePeer, Stage
-from benchmarks.uc_cases import CASES
 
 INVENTED_GRID = "case2383wp_k"
 
@@ -35,6 +34,7 @@ def show(task, figures, ours, peer):
 def compare(path, cutoff):
     """Whether all is well, and the ratios for the schedule and for prices."""
     print(path.name.split(".")[0], flush=True)
+    clear("uc", path)  # fills the compiler's cache
     ours, our_prices = clear("uc", path), clear("uc", path, "--prices-only")
     relaxed = whole = Stage(0.0, False)
     if cutoff:
@@ -65,7 +65,6 @@ def main():
         "--no-peer", action="store_const", const=0.0, dest="cutoff", help="time only ourselves"
     )
     options = parser.parse_args()
-    clear("uc", CASES / "ieee14-uc.yaml")  # fills the compiler's cache
     with tempfile.TemporaryDirectory() as folder:
         invented = Path(folder, f"invented-{INVENTED_GRID}.json")
         paths = options.files or [write_commitment(invented_area(INVENTED_GRID), invented)]

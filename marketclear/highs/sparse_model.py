@@ -1,6 +1,6 @@
 """A model in the form that solvers take."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -64,9 +64,8 @@ class SparseModel(NamedTuple):
             "term_rows": len(self.rows) + np.arange(count),
             "coefficients": np.ones(count),
         }
-        return SparseModel(
-            **self._asdict() | {name: np.append(getattr(self, name), more[name]) for name in more}
-        )
+        longer: dict[str, Any] = {name: np.append(getattr(self, name), more[name]) for name in more}
+        return self._replace(**longer)
 
     def expand(self, values: Floats) -> Floats:
         whole = self.fixed_values.copy()

@@ -72,7 +72,7 @@ def _dive(best: Incumbent, dual: Dual, regret: Callable[[], Regret], provable: b
     """
     near = _rounded(best, dual)
     rounding = cache(lambda: dispatch(best.market, near, best.dual, best.watch))
-    schedule = rounding() if provable else None
+    schedule = rounding() if provable and dual.planes_are_quick else None
     if schedule and schedule.cost - best.lower_bound > _LUMPY * best.room:
         best.offer(schedule)
         return near
