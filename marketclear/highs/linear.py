@@ -30,15 +30,10 @@ class Optimum(NamedTuple):
 class LinearSolver:
     """A linear programme that can be changed and solved again from its last basis."""
 
-    def __init__(
-        self, model: SparseModel, price_scale: float, tolerance: float = 1e-9, presolve: bool = True
-    ) -> None:
+    def __init__(self, model: SparseModel, price_scale: float, tolerance: float = 1e-9) -> None:
         self._scale, self._columns = TYPICAL_PRICE / price_scale, len(model.cost)
         self._session = Session(
-            primal_feasibility_tolerance=tolerance,
-            dual_feasibility_tolerance=tolerance,
-            solver="simplex",
-            presolve="choose" if presolve else "off",
+            primal_feasibility_tolerance=tolerance, dual_feasibility_tolerance=tolerance, solver="simplex"
         )
         self._session.load(model._replace(integer=np.zeros_like(model.integer)), self._scale)
 

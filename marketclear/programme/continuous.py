@@ -43,7 +43,7 @@ class Continuous:
         optimum = self._interior.exact() if self._is_large or joined.blocks.bend.any() else None
         if optimum is None:
             # Without its bends the model still gives a feasible point, which the caller judges.
-            return LinearSolver(joined.model, price_scale, presolve=False).solve(watch)
+            return LinearSolver(joined.model, price_scale).solve(watch)
         if _largest_breach(joined, optimum.values) <= _FEASIBLE:
             return optimum
         return _mended(joined.model, optimum, price_scale, watch)
