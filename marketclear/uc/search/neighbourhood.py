@@ -20,7 +20,7 @@ from marketclear.uc.search.windows import cheapest_places, scope_within, spans
 # Each sweep of the horizon: the hours in a window, and the participant-hours that are free in it.
 _SWEEPS = ((5, 60), (12, 150), (22, 250), (28, 400))
 _MOST_SEARCHES = 6  # in a sweep
-_WORK = 6e7  # for a tree
+TREE_WORK = 6e7
 _REACH = 0.6
 _CLOSE = 0.2  # of the gap sought: a gain that a tree need not rule out
 
@@ -57,7 +57,7 @@ def search_near(best: Incumbent, regret: Regret, near: Neighbourhood, in_doubt: 
     problem = Problem.of(programme, market)
     values, work = programme.values_for(groups.reduce(np.add, on) / groups.size[:, None]), 0
     for part in problem.parts() if count > 1 else [problem]:
-        tree = Tree(Relaxation(part, market, best.dual, best.watch, _WORK), best.room / count)
+        tree = Tree(Relaxation(part, market, best.dual, best.watch, TREE_WORK), best.room / count)
         found = _best_of(tree, tree.cost_of(values[part.model.columns]), best.room / count)
         if found is not None:
             values[part.model.columns] = found

@@ -76,9 +76,10 @@ def _dive(best: Incumbent, dual: Dual, regret: Callable[[], Regret], provable: b
     if schedule and schedule.cost - best.lower_bound > _LUMPY * best.room:
         best.offer(schedule)
         return near
-    for generosity in _GENEROSITIES if dual.planes_are_quick else ():
+    generosities = _GENEROSITIES[:1] if provable else _GENEROSITIES
+    for generosity in generosities if dual.planes_are_quick else ():
         Dive(PlanesNode(dual.planes, best.watch), best, generosity).run()
-        if best.schedule is None or best.within(best.gap) or provable:
+        if best.schedule is None or best.within(best.gap):
             break
     has_dived = best.schedule is not None
     best.offer(schedule if has_dived else rounding())
@@ -91,7 +92,7 @@ def _dive(best: Incumbent, dual: Dual, regret: Callable[[], Regret], provable: b
             dive = Dive(root, best, _GENEROSITIES[0])
             dive.run(rounded_cost)
             near = near if dive.last_commitment is None else dive.last_commitment
-        if best.within(best.gap) or (root and (root.is_dear or provable) and best.cost < rounded_cost):
+        if best.within(best.gap) or (root and root.is_dear and best.cost < rounded_cost):
             break
     return near
 
