@@ -6,11 +6,13 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, cached_property, update_wrapper
+from pathlib import Path
 from threading import RLock
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from marketclear.linalg.machine.arguments import classes, describe
 from marketclear.linalg.machine.delays import COMPILING
+from marketclear.linalg.machine.store import Store, folder_digest
 
 if TYPE_CHECKING:
     from marketclear.linalg.machine.loading import Entry
@@ -60,6 +62,8 @@ class _Kernel(_Compiled):
     def __init__(self, function: Callable[..., Any], inline: bool) -> None:
         super().__init__(function, inline)
         update_wrapper(self, function)
+        # Taken at import, since an upgrade may replace the files before the first call.
+        folder_digest(Path(function.__code__.co_filename).parent)
         self._entries: dict[str, Entry] = {}
         self._variants: list[tuple[Entry, tuple[object, ...]]] = []
 
@@ -86,9 +90,8 @@ class _Kernel(_Compiled):
             return None
         try:
             from marketclear.linalg.machine.loading import load, processor
-            from marketclear.linalg.machine.store import Store
 
-            store = Store(self.py_func, (description, processor()))
+            store = Store(self.py_func, (description, processor(), os.environ.get("NUMBA_BOUNDSCHECK")))
             if (code := store.read()) is None:
                 with COMPILING:
                     from marketclear.linalg.machine.compiling import compile_for

@@ -42,6 +42,26 @@ def test_a_damaged_cache_costs_one_compilation_and_a_sound_one_needs_no_numba(tm
 
 
 @needs_stored_code
+def test_code_is_stored_under_the_source_that_was_imported(tmp_path):
+    newer = PROGRAM.replace("2 *", "3 *")
+    upgrade = f"from pathlib import Path; Path(__file__).write_text({newer!r})\nwith on_first"
+    (tmp_path / "program.py").write_text(PROGRAM.replace("with on_first", upgrade))
+    assert output(tmp_path) == COMPILED
+    assert output(tmp_path) == ["compiled", "63", "True"]
+
+
+@needs_stored_code
+def test_stored_code_that_fails_raises_an_error(tmp_path):
+    program = PROGRAM.replace("    return 2 *", "    assert number < 0\n    return 2 *")
+    (tmp_path / "program.py").write_text(program)
+    for _ in range(2):
+        ended = run(
+            sys.executable, tmp_path / "program.py", env=ENVIRONMENT | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        )
+        assert "RuntimeError" in ended.stderr
+
+
+@needs_stored_code
 def test_code_goes_to_the_users_cache_where_it_cannot_be_written(tmp_path):
     (tmp_path / "program.py").write_text(PROGRAM)
     assert output(tmp_path, "program.py/cache") == COMPILED

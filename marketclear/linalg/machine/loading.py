@@ -37,6 +37,8 @@ def target_machine() -> binding.TargetMachine:
 def load(code: bytes) -> Entry:
     """`code` holds the symbols that it needs, and the object files of the function and its entry."""
     needs, object_files = marshal.loads(code)
+    # The code takes this symbol for the class itself, as numba binds it, and not for Python's pointer to it.
+    binding.add_symbol("PyExc_RuntimeError", id(RuntimeError))
     engine = binding.create_mcjit_compiler(binding.parse_assembly(""), target_machine())
     if missing := [name for name in needs if not binding.address_of_symbol(name)]:
         raise LookupError(missing)  # LLVM would end the process

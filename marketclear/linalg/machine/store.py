@@ -1,6 +1,7 @@
 """Machine code on disk. A damaged file or a full disk costs one compilation, not the run."""
 
 import os
+import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 _SEAL = sha256().digest_size
+_ROOT = Path(__file__).parents[3]
 
 
 class Store:
@@ -17,8 +19,9 @@ class Store:
 
     def __init__(self, function: Callable[..., Any], purpose: object) -> None:
         source = Path(function.__code__.co_filename)
-        # The whole folder counts, since the function takes in those that it calls.
         sources = folder_digest(source.parent), folder_digest(Path(__file__).parent)
+        if not all(sources):
+            raise LookupError(source)  # as in a zip file, where nothing would tell two versions apart
         key = repr((function.__qualname__, purpose, sources, sys.implementation.cache_tag))
         name = f"{source.stem}.{function.__name__}-{sha256(key.encode()).hexdigest()[:24]}.nbc"
         self._paths = [folder / name for folder in _folders(source)]
@@ -55,4 +58,9 @@ def _folders(source: Path) -> list[Path]:
 
 @cache
 def folder_digest(folder: Path) -> str:
-    return sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))).hexdigest()
+    """Of its files and of those that they import: a kernel takes in functions and constants from both."""
+    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    for module in sorted(set(re.findall(rb"^from (marketclear[\w.]*) import", sources, re.MULTILINE))):
+        with suppress(OSError):
+            sources += Path(_ROOT, *module.decode().split(".")).with_suffix(".py").read_bytes()
+    return sha256(sources).hexdigest() if sources else ""
