@@ -74,6 +74,10 @@ class Assembly:
         """The buses, and the most MW that is taken in each period."""
         return 1, np.abs(self.case.demand) + self.pumping().sum()
 
+    def most_taken(self) -> float:
+        """The peak, with what is left out of it for being endless or lost on the way."""
+        return self.market.setting.peak
+
     def products(self) -> tuple[Reserves, ReserveOffers]:
         return Reserves.none(self.case.periods), ReserveOffers.none(self.case.periods)
 
@@ -91,11 +95,11 @@ class Assembly:
     @cached_property
     def for_search(self) -> Self:
         """The same schedules, with capacities cut to what the market can take. Its dual prices differ."""
-        setting = self.market.setting
-        if np.all(self.market.capacity <= _OVERSIZED * self.market.power_scale):
+        setting, most = self.market.setting, self.most_taken()
+        if np.all(self.market.capacity <= _OVERSIZED * most * setting.megawatt):
             return self
         cut = copy.copy(self)
-        cut.market = cut.build(replace(setting, unlimited=_ENOUGH * setting.peak))
+        cut.market = cut.build(replace(setting, unlimited=_ENOUGH * most))
         return cut
 
     def contradictions(self) -> list[Imbalance]:

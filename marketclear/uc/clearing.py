@@ -6,6 +6,8 @@ The thesis's own methods are imported only when they are asked for, which keeps 
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from marketclear.model.errors import Imbalance, InfeasibleError, NoScheduleError, OptionError, SolverError
 from marketclear.model.pool import Prices
 from marketclear.model.uc import UcCase
@@ -206,7 +208,11 @@ class _Solve:
                 )
             raise SolverError("HiGHS neither found a schedule nor proved that there is none")
         if guide is not self._guide:
+            setting = guide.market.setting
+            is_cut_short = np.abs(found.quantity[:, 0]).max() > 0.99 * setting.unlimited * setting.megawatt
             found = schedule_of(self._market, found.on, found.quantity, found.taken, found.point)
+            if is_cut_short:  # the true market would trade more, so this bound is none for it
+                return found, self._guide.point.value
         return found, best.lower_bound
 
     def _recover_as_in_thesis(self, dual: DualSolution) -> Schedule:

@@ -159,3 +159,35 @@ def test_a_minimum_output_far_above_the_load_is_named():
 
     with pytest.raises(InfeasibleError, match=r"4999 MW in excess in period 1.*G"):
         clear_uc(case)
+
+
+@pytest.mark.parametrize("export", [1e3, 5e3, 1e9])
+def test_a_plant_sells_all_it_can_to_a_grid_that_dwarfs_the_load(export):
+    case = uc_case(
+        units=[{"name": "plant", "p_max": 400, "linear_cost": 20, "startup_cost": 100}],
+        consumers=[{"name": "house", "demand": [2, 2]}],
+        suppliers=[{"name": "grid", "p_min": -export, "p_max": export, "linear_cost": 50}],
+    )
+    assert clear_uc(case).summary["cost"] == pytest.approx(100 + 2 * (400 * 20 - 398 * 50))
+
+
+def test_a_vast_unit_makes_up_for_what_a_link_loses():
+    case = uc_case(
+        buses=["a", "b"],
+        units=[{"name": "G", "bus": "a", "p_max": 1e6, "linear_cost": 1, "startup_cost": 100}],
+        links=[{"name": "k", "from": "a", "to": "b", "limit": 1000, "loss_fraction": 0.8}],
+        consumers=[{"name": "town", "bus": "b", "demand": [100, 100]}],
+        shed_price=500,
+    )
+    assert clear_uc(case).summary["cost"] == pytest.approx(100 + 2 * 500)
+
+
+def test_a_trade_without_limit_on_either_side_is_not_called_optimal():
+    case = uc_case(
+        units=[{"name": "plant", "p_max": 1e6, "linear_cost": 20, "startup_cost": 100}],
+        consumers=[{"name": "house", "demand": [2, 2]}],
+        suppliers=[{"name": "grid", "p_min": -1e6, "p_max": 0, "linear_cost": 50}],
+    )
+    summary = clear_uc(case).summary
+    assert summary["status"] == "feasible"
+    assert summary["lower_bound"] == pytest.approx(100 + 2 * (1e6 * 20 - (1e6 - 2) * 50))

@@ -51,6 +51,7 @@ from marketclear.uc.secure.product_rows import (
 )
 
 _ENDLESS = 1e3  # times the firm load; so large an amount says nothing of the size of the market
+_BOUNDLESS = 1e5  # times the peak; no search could tell a seller that gives so much from one that is off
 
 
 class NetworkAssembly(Assembly):
@@ -131,22 +132,39 @@ class NetworkAssembly(Assembly):
         return groups
 
     def sizes(self) -> tuple[int, Floats]:
-        network, suppliers = self.network, self.network.suppliers
+        network = self.network
         sizes = [np.abs(network.consumers.demand), np.abs(network.shunt)[:, None], network.contracts.schedule]
-        room = (network.stores.energy_max - network.stores.energy_min) / network.period_hours
-        optional = [np.minimum(network.stores.charge_max, room), np.maximum(-suppliers.p_min, 0.0)]
-        optional.append(self.pumping())
-        if network.surplus_price is not None:
-            optional += [
-                np.abs(suppliers.p_max),
-                *(np.array([[max(unit.highest, 0.0)]]) for unit in self.case.units),
-            ]
-            optional += [source.p_max[None] for source in self.case.renewables]
+        optional = self._optional_uses()
         firm = float(sum((part.sum(axis=0) for part in sizes), np.zeros(network.periods)).max())
         known = np.concatenate([part.ravel() for part in optional])
         endless = _ENDLESS * (firm or (float(known[known > 0.0].min()) if known.any() else 0.0))
         sizes += [np.where(part < endless, part, 0.0) for part in optional]
         return len(network.buses), sum((part.sum(axis=0) for part in sizes), np.zeros(network.periods))
+
+    def most_taken(self) -> float:
+        network, peak, links = self.network, self.market.setting.peak, self.network.links
+        optional = sum((part.sum(axis=0) for part in self._optional_uses()), np.zeros(network.periods)).max()
+        sellers = [network.suppliers.p_max.max(axis=1), network.stores.discharge_max.max(axis=1)]
+        sellers += [np.array([unit.highest for unit in self.case.units])]
+        sizes = np.concatenate([*sellers, [source.p_max.max() for source in self.case.renewables]])
+        taken = peak + min(optional, sizes[(sizes > 0.0) & (sizes < _BOUNDLESS * peak)].sum())
+        lossy = links.loss_fraction > 0.0
+        lost = links.loss_fraction[lossy] @ np.maximum(links.limit, links.reverse_limit)[lossy].max(axis=1)
+        return float(min(taken + lost, taken / max(np.prod(1.0 - links.loss_fraction), 1e-9)))
+
+    def _optional_uses(self) -> list[Floats]:
+        """The most MW that may be taken beyond the firm load, by [party, period]."""
+        network, suppliers = self.network, self.network.suppliers
+        room = (network.stores.energy_max - network.stores.energy_min) / network.period_hours
+        uses = [
+            np.minimum(network.stores.charge_max, room),
+            np.maximum(-suppliers.p_min, 0.0),
+            self.pumping(),
+        ]
+        if network.surplus_price is not None:
+            uses += [np.abs(suppliers.p_max), *(source.p_max[None] for source in self.case.renewables)]
+            uses += [np.array([[max(unit.highest, 0.0)]]) for unit in self.case.units]
+        return uses
 
     def contradictions(self) -> list[Imbalance]:
         return super().contradictions() + list(closed_lines(self.limits))
