@@ -27,7 +27,7 @@ SAMPLES = {
 # The peer is cut off at these multiples of our time.
 SCHEDULE_CUTOFF = {"ca": 25, "ferc": 30}
 PRICES_CUTOFF = {"ca": 25, "ferc": 55}
-PROOF_CUTOFF, PROOF_SECONDS = 15, 300
+PROOF_CUTOFF, PROOF_SECONDS = 10, 300
 
 
 def ratio(ours: float, peer: PeerRun) -> str:
