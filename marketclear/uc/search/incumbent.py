@@ -17,6 +17,8 @@ from marketclear.uc.market import Market
 from marketclear.uc.programme import Programme
 from marketclear.uc.search.dispatch import Schedule, dispatch, feasible_commitment
 
+_ROUNDING = 1e-13  # of a cost; of two schedules that tie, the first stays
+
 
 class Found(NamedTuple):
     on: Flags | None
@@ -70,7 +72,7 @@ class Incumbent:
         self._commitments_tried += 1
         if schedule:
             self.dual = self.dual.on_rows(self.dual.rows.joined(schedule.point.rows))
-        if schedule and schedule.cost < self.cost:
+        if schedule and schedule.cost + _ROUNDING * abs(schedule.cost) < self.cost:
             self.schedule = schedule
         self._report(self.cost, self.lower_bound)
 
