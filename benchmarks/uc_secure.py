@@ -31,11 +31,14 @@ def show(task, figures, ours, peer):
     return peer.seconds / ours.seconds
 
 
-def compare(path, cutoff):
+def our_runs(path):
+    clear("uc", path)  # fills the compiler's cache
+    return clear("uc", path), clear("uc", path, "--prices-only")
+
+
+def compare(path, ours, our_prices, cutoff):
     """Whether all is well, and the ratios for the schedule and for prices."""
     print(path.name.split(".")[0], flush=True)
-    clear("uc", path)  # fills the compiler's cache
-    ours, our_prices = clear("uc", path), clear("uc", path, "--prices-only")
     relaxed = whole = Stage(0.0, False)
     if cutoff:
         peer = SecurePeer(path)
@@ -68,7 +71,9 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         invented = Path(folder, f"invented-{INVENTED_GRID}.json")
         paths = options.files or [write_commitment(invented_area(INVENTED_GRID), invented)]
-        is_well, schedules, prices = zip(*(compare(path, options.cutoff) for path in paths), strict=True)
+        # Ours first: a process inherits the peak memory of this one, which the peer swells.
+        runs = [(path, *our_runs(path)) for path in paths]
+        is_well, schedules, prices = zip(*(compare(*run, options.cutoff) for run in runs), strict=True)
     if options.cutoff and len(paths) > 1:
         means = map(statistics.geometric_mean, (schedules, prices))
         print("geometric means: schedule {:.1f}x, prices {:.1f}x".format(*means))
