@@ -92,7 +92,7 @@ def _dive(best: Incumbent, dual: Dual, regret: Callable[[], Regret], provable: b
             dive = Dive(root, best, _GENEROSITIES[0])
             dive.run(rounded_cost)
             near = near if dive.last_commitment is None else dive.last_commitment
-        if best.within(best.gap) or (root and root.is_dear and best.cost < rounded_cost):
+        if best.within(best.gap) or (root and (root.is_spent or (root.is_dear and best.cost < rounded_cost))):
             break
     return near
 

@@ -125,6 +125,10 @@ class RelaxedNode:
         self.bidders, self.best, self.running = bidders, best, running
 
     @property
+    def is_spent(self) -> bool:
+        return self._relaxation.work >= _MOST_WORK
+
+    @property
     def is_dear(self) -> bool:
         """Whether its programme is so large, or has been so much work, that a wider one would not pay."""
         return self._relaxation.height > _MANY_ROWS or self._relaxation.work > 0.1 * _MOST_WORK
