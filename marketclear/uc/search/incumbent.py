@@ -59,8 +59,7 @@ class Incumbent:
         return len(self.dual.rows), len(self._known) * self.market.is_curved
 
     def raise_bound(self, bound: float) -> None:
-        if self.schedule or bound < inf:  # only HiGHS is trusted to say that there is no schedule at all
-            self.lower_bound = max(self.lower_bound, min(bound, self.cost))
+        self.lower_bound = max(self.lower_bound, min(bound, self.cost))
         self._report(self.cost, self.lower_bound)
 
     def within(self, gap: float) -> bool:
